@@ -1,0 +1,83 @@
+"""The one place that holds Numba's options and the cache policy."""
+
+import functools
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+
+from scnd_kernels import compilation
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without reference counting (`_nrt`), passing a tuple of arrays costs no atomic operations, which threads would
+# fight over. The price: a kernel cannot allocate, return an array or assign one slice to another.
+# Fast-math stays off: infinities mean "no lane", and the vector loops spell out their own order (see simd.py).
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+@functools.cache
+def _source_digest() -> str:
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+
+
+class _Cache(FunctionCache):
+    """A cache keyed on all kernel sources, because Numba's own misses a change to a callee in another file."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file._source_stamp = _source_digest()
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return (*super()._index_key(signature, codegen), _source_digest(), numba.config.BOUNDSCHECK)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):  # a damaged cache file only costs a compilation
+            return super().load_overload(signature, context)
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # so does a full disk
+            super().save_overload(signature, compiled)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls: on first use, cached, serial, and without the GIL."""
+    if numba.config.DISABLE_JIT:
+        return function
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # no writable folder: compile in every process
+        dispatcher._cache = _Cache(function)
+    build, load_or_build = dispatcher._compiler.compile, dispatcher.compile
+
+    def announced_build(*arguments: Any) -> Any:
+        for listener in compilation.listeners:
+            listener()
+        return build(*arguments)
+
+    def timed_compile(signature: Any) -> Any:
+        with global_compiler_lock, compilation.timed():
+            return load_or_build(signature)
+
+    dispatcher._compiler.compile, dispatcher.compile = announced_build, timed_compile
+    return dispatcher
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that kernels call. It has no Python entry point, which makes it quicker to compile."""
+    if numba.config.DISABLE_JIT:
+        return function
+    return numba.extending.register_jitable(**_OPTIONS, no_cpython_wrapper=True)(function)
+
+
+def inline(function: Function) -> Function:
+    """Like `helper`, for a small function in a hot loop: LLVM always inlines it."""
+    if numba.config.DISABLE_JIT:
+        return function
+    return numba.extending.register_jitable(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)

@@ -1,0 +1,13 @@
+"""Every numeric tolerance of the project. Importing this does not import Numba."""
+
+EQUAL = 1e-9
+"""Objective values within this relative distance count as equal. It also applies to `limits`."""
+
+FIT = 1e-12
+"""A load may pass its capacity, or a lane `max_distance`, by this share, so that 0.1 + 0.2 fits 0.3."""
+
+ROUNDING = 1e-13
+"""Relative allowance for float64 rounding in a bound, and in recognising multiples of a common unit."""
+
+SINGLE = 2.0**-24
+"""Relative error of one float32 operation. Bounds summed in float32 are lowered by a multiple of it."""

@@ -1,0 +1,66 @@
+"""Proven Pareto fronts of cost, CO2 and service distance for supply chain network design.
+
+Names load on first use, so that importing the package imports neither NumPy nor Numba.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
+
+if TYPE_CHECKING:
+    from scnd_fast import paper as paper
+    from scnd_fast import reports as reports
+    from scnd_fast.examples import example as example
+    from scnd_fast.experiments.scenarios import stress_test as stress_test
+    from scnd_fast.experiments.sweep import sweep as sweep
+    from scnd_fast.io.network import from_tables as from_tables
+    from scnd_fast.io.network import load as load
+    from scnd_fast.io.network import save as save
+    from scnd_fast.io.result_json import load_result as load_result
+    from scnd_fast.model.design import Design as Design
+    from scnd_fast.model.design import evaluate as evaluate
+    from scnd_fast.model.generate import generate as generate
+    from scnd_fast.model.instance import Instance as Instance
+    from scnd_fast.model.results import Front as Front
+    from scnd_fast.model.results import Progress as Progress
+    from scnd_fast.model.results import Solution as Solution
+    from scnd_fast.solvers.front import pareto_front as pareto_front
+    from scnd_fast.solvers.single import solve as solve
+
+__version__ = "0.1.0"
+
+_PACKAGES = ("paper", "reports")
+_HOMES = {
+    "Design": "model.design",
+    "Front": "model.results",
+    "Instance": "model.instance",
+    "Progress": "model.results",
+    "Solution": "model.results",
+    "evaluate": "model.design",
+    "example": "examples",
+    "from_tables": "io.network",
+    "generate": "model.generate",
+    "load": "io.network",
+    "load_result": "io.result_json",
+    "pareto_front": "solvers.front",
+    "save": "io.network",
+    "solve": "solvers.single",
+    "stress_test": "experiments.scenarios",
+    "sweep": "experiments.sweep",
+}
+__all__ = ["InfeasibleError", "InputError", "NoDesignError"]
+__all__ += [*_PACKAGES, *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return importlib.import_module(f"{__name__}.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

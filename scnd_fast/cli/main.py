@@ -1,0 +1,83 @@
+"""Parse the command, run it, and turn errors into exit codes.
+
+Each command is the module of its name, with `add_arguments(parser)` and `run(arguments) -> exit code`.
+Only the chosen one is imported, and it imports solvers inside `run`, so that `--help` never loads Numba.
+"""
+
+import argparse
+import functools
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from scnd_fast import InfeasibleError, InputError, NoDesignError, __version__
+from scnd_kernels import compilation
+
+COMMANDS = {
+    "front": "find the Pareto front, exact or within a proven 1 + eps",
+    "solve": "find the best design for one objective or a weighted sum",
+    "evaluate": "score a given assignment and list the rules it breaks",
+    "compare": "run every method side by side, with gaps and times",
+    "reproduce": "compute the paper's tables beside its printed values",
+    "generate": "write a seeded random network",
+    "convert": "write a network as JSON, CSV files or a workbook",
+    "sweep": "solve a grid of networks and parameters, resumably",
+    "stress": "test the designs of a front against uncertain demand",
+    "report": "redraw a saved result without solving",
+}
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    announce = functools.cache(lambda: _say("compiling kernels; they are cached for later runs"))
+    compilation.listeners.append(announce)
+    try:
+        arguments = _parser(words[0] if words else None).parse_args(words)
+        code = arguments.run(arguments)
+        sys.stdout.flush()
+        return code
+    except InputError as error:
+        return _fail(f"error: {error}", 2)
+    except InfeasibleError as error:
+        return _fail(f"infeasible: {error}", 3)
+    except NoDesignError as error:
+        return _fail(f"no design: {error}", 4)
+    except KeyboardInterrupt:
+        return _fail("interrupted", INTERRUPTED)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    finally:
+        compilation.listeners.remove(announce)
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="scnd-fast",
+        description="Which distribution centres should open, when cost, CO2 and service distance pull apart?",
+        epilog="Start with: scnd-fast front example:paper",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        if name == chosen:
+            module = importlib.import_module(f"scnd_fast.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _say(message: str) -> None:
+    print(f"scnd-fast: {message}", file=sys.stderr, flush=True)
+
+
+def _fail(message: str, code: int) -> int:
+    _say(message)
+    return code

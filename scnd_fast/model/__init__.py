@@ -1,0 +1,1 @@
+"""Networks, designs and results. Nothing here reads a file or runs a solver."""

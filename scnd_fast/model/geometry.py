@@ -1,0 +1,40 @@
+"""Distances from positions."""
+
+from typing import Any
+
+import numpy as np
+
+from scnd_fast.errors import InputError
+from scnd_fast.model import checks
+from scnd_fast.model.checks import Floats
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+def positions(kind: str, value: Any, *, geographic: bool) -> Floats:
+    """Return checked, read-only (x, y) rows. On the globe, x is longitude and y is latitude."""
+    xy = checks.floats(f"{kind}_xy", value)
+    if xy.ndim != 2 or xy.shape[1] != 2:
+        raise InputError(f"{kind} positions have shape {xy.shape}; they need one pair of coordinates per {kind}")
+    names, bounds = (("longitude", "latitude"), (360, 90)) if geographic else ("xy", (checks.LARGEST,) * 2)
+    outside = np.argwhere(~(np.abs(xy) <= bounds))
+    if len(outside):
+        row, axis = outside[0]
+        raise InputError(
+            f"{names[axis]} of {kind} number {row + 1} is {xy[row, axis]:g}; it must lie within ±{bounds[axis]:g}"
+        )
+    return checks.frozen(xy)
+
+
+def distances(customer_xy: Floats, site_xy: Floats, *, geographic: bool, circuity: float) -> Floats:
+    """Return the customers × sites matrix of straight or great-circle (km) distances, times `circuity`."""
+    if geographic:
+        lon, lat = np.radians(customer_xy).T[:, :, None]
+        site_lon, site_lat = np.radians(site_xy).T
+        haversine = np.sin((lat - site_lat) / 2) ** 2
+        haversine += np.cos(lat) * np.cos(site_lat) * np.sin((lon - site_lon) / 2) ** 2
+        direct = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+    else:
+        direct = np.hypot(customer_xy[:, :1] - site_xy[:, 0], customer_xy[:, 1:] - site_xy[:, 1])
+    direct *= circuity
+    return direct
