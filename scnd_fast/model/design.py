@@ -58,6 +58,28 @@ class Design:
         values = ", ".join(f"{name}={getattr(self, name):.8g}" for name in OBJECTIVES)
         return f"Design({values}, open_sites={self.open_sites})"
 
+    def measures(self, *, within: float | None = None) -> dict[str, Any]:
+        """Return fixed and transport parts, distances, fairness, and the share of demand `within` a distance."""
+        from scnd_fast.model.measures import measures
+
+        return measures(self, within=within)
+
+    def records(self, table: str = "sites") -> list[dict[str, Any]]:
+        """Return the rows of "sites" (load, utilisation) or "assignments", ready for a data frame."""
+        from scnd_fast.reports.records import design_records
+
+        return list(design_records(self, table))
+
+    def __str__(self) -> str:
+        from scnd_fast.reports.terminal import design_text
+
+        return design_text(self)
+
+    def _repr_html_(self) -> str:
+        from scnd_fast.reports.notebook import design_html
+
+        return design_html(self)
+
 
 def evaluate(network: Instance, assignment: Any, open_sites: Iterable[Any] | None = None) -> Design:
     """Score an assignment. The design's `violations` name the rules that it breaks.

@@ -1,12 +1,17 @@
-"""What solvers return."""
+"""What solvers return. Tables, files and displays live in `reports`, and load when a method asks for them."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, overload
+from pathlib import Path
+from typing import Any, Literal, Self, cast, overload
 
 import numpy as np
 
+from scnd_fast.errors import InputError
+from scnd_fast.model import choosing, measures
 from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.design import Design
 from scnd_fast.model.instance import OBJECTIVES, Instance
@@ -14,8 +19,75 @@ from scnd_fast.model.instance import OBJECTIVES, Instance
 Status = Literal["proven", "time_limit", "interrupted", "heuristic"]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Front:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _Result:
+    """What a front and a solution have in common."""
+
+    baseline: Design | None = None
+
+    def with_baseline(self, baseline: Design | None) -> Self:
+        """Return a copy whose tables and report show each design's change against today's network."""
+        if baseline is not None:
+            require_baseline(self._result.network, baseline)
+        return replace(self, baseline=baseline)
+
+    def records(self, table: str = "designs", *, within: float | None = None) -> list[dict[str, Any]]:
+        """Return the rows of "designs", "sites" or "assignments", ready for a data frame.
+
+        Args:
+            within: a distance; "designs" then has the share of demand served within it.
+        """
+        from scnd_fast.reports.overview import overview
+        from scnd_fast.reports.records import records
+
+        return list(records(overview(self._result, within=within), table))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one JSON file, network included, that `load_result` reads."""
+        from scnd_fast.io.result_json import save_result
+
+        save_result(self._result, path)
+
+    def write(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        choice: choosing.Choice | None = None,
+        within: float | None = None,
+        workbook: bool = False,
+        geojson: bool = False,
+        figures: str | None = None,
+    ) -> list[Path]:
+        """Write the JSON result, the CSV tables and report.html into a folder, and return their paths.
+
+        Args:
+            choice: the design to recommend, in place of the best compromise.
+            workbook, geojson: also write results.xlsx, or network.geojson for a lat/lon network.
+            figures: "png", "svg" or "pdf", to also write the comparison and the network drawing.
+        """
+        from scnd_fast.reports.folder import write_folder
+        from scnd_fast.reports.overview import overview
+
+        shown = overview(self._result, choice=choice, within=within)
+        return write_folder(shown, folder, workbook=workbook, geojson=geojson, figures=figures)
+
+    @property
+    def _result(self) -> "Front | Solution":
+        return cast("Front | Solution", self)
+
+    def __str__(self) -> str:
+        from scnd_fast.reports.terminal import result_text
+
+        return result_text(self._result)
+
+    def _repr_html_(self) -> str:
+        from scnd_fast.reports.notebook import result_html
+
+        return result_html(self._result)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Front(_Result):
     """Designs of which none dominates another, sorted by cost, then emissions, then dissatisfaction.
 
     Attributes:
@@ -24,6 +96,7 @@ class Front:
         objective_names: the objectives that the front trades off.
         seconds: the time of the search, without compilation.
         statistics: counts of the work done. The keys may change between releases.
+        baseline: today's design, if one was given to compare with.
     """
 
     network: Instance
@@ -40,6 +113,46 @@ class Front:
         rows = [(design.cost, design.emissions, design.dissatisfaction) for design in self.designs]
         return frozen(np.array(rows).reshape(-1, 3))
 
+    @property
+    def open_shares(self) -> dict[str, float]:
+        """For each site's id, the share of the designs in which it is open."""
+        return dict(zip(self.network.site_ids, measures.open_shares(self.network, self.designs).tolist(), strict=True))
+
+    def choose(
+        self,
+        *,
+        minimise: str | None = None,
+        weights: Sequence[float] | None = None,
+        scale: Sequence[float] | None = None,
+        carbon_price: float | None = None,
+        caps: Mapping[str, float] | None = None,
+    ) -> choosing.Choice:
+        """Pick a design. With no argument, the compromise: its largest relative gap to a best value is least.
+
+        Args:
+            minimise: the name of one objective.
+            weights, scale: minimise the sum of weight × objective / scale, as `solve` does.
+            carbon_price: minimise cost + price × emissions.
+            caps: such as `{"emissions": 900}`. Given alone, the first objective without a cap is minimised.
+
+        Raises:
+            InfeasibleError: it is proven that no feasible design meets the caps.
+            NoDesignError: no design of this front meets them, but another one might.
+        """
+        goal: dict[str, Any] = {"minimise": minimise, "weights": weights, "scale": scale, "carbon_price": carbon_price}
+        return choosing.choose(self, choosing.make_preference(self.network, self.objective_names, caps=caps, **goal))
+
+    def representatives(self, count: int = 5) -> dict[int, Design]:
+        """Return well-spread designs by number: the compromise, each objective's best, then the most unlike those."""
+        return {index: self.designs[index] for index in choosing.representatives(self, count)}
+
+    def abatement(self) -> list[dict[str, Any]]:
+        """Return the cost per unit of emissions avoided between neighbouring cost-emissions designs, as records."""
+        return choosing.abatement(self)
+
+    def __repr__(self) -> str:
+        return f"Front({len(self)} designs, status={self.status!r}, eps={self.eps:.6g})"
+
     def __len__(self) -> int:
         return len(self.designs)
 
@@ -54,8 +167,8 @@ class Front:
         return self.designs[index]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Solution:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Solution(_Result):
     """The best design found for one objective or one weighted sum.
 
     Attributes:
@@ -73,11 +186,19 @@ class Solution:
     statistics: Mapping[str, int] = field(default_factory=dict)
 
     @property
+    def network(self) -> Instance:
+        return self.design.network
+
+    @property
     def eps(self) -> float:
         """Proven: `value` is within 1 + eps of the optimum."""
         if self.value <= self.lower_bound:
             return 0.0
-        return self.value / self.lower_bound - 1 if self.lower_bound > 0 else float("inf")
+        return self.value / self.lower_bound - 1 if self.lower_bound > 0 else math.inf
+
+    def __repr__(self) -> str:
+        bounds = f"value={self.value:.8g}, lower_bound={self.lower_bound:.8g}"
+        return f"Solution({bounds}, status={self.status!r}, design={self.design!r})"
 
 
 @dataclass(frozen=True)
@@ -87,3 +208,16 @@ class Progress:
     designs: int
     eps: float
     seconds: float
+
+
+def require_baseline(network: Instance, baseline: Design) -> None:
+    """Raise unless designs of the network can be compared with this one. It may break rules."""
+    if not isinstance(baseline, Design) or baseline.network != network:
+        raise InputError("the baseline must be a design of the same network, such as evaluate(network, assignment)")
+    if not math.isfinite(baseline.cost):
+        customer = int(np.isinf(measures.lane_lengths(baseline)).argmax())
+        site = network.site_ids[baseline.assignment[customer]]
+        raise InputError(
+            f"the baseline serves customer {network.customer_ids[customer]!r} from site {site!r}, "
+            "but the network has no distance for that lane"
+        )

@@ -1,0 +1,87 @@
+"""How `front`, `solve` and `report` hand over a result: on standard output, and as files."""
+
+import argparse
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
+from scnd_fast.io.result_json import result_lines
+from scnd_fast.model import checks
+from scnd_fast.model.design import Design
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.results import Front, Solution, require_baseline
+from scnd_fast.reports import summary, terminal, text
+from scnd_fast.reports.folder import FIGURE_FORMATS, prepare_folder, write_folder
+from scnd_fast.reports.overview import Overview, overview
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
+    group.add_argument("--out", metavar="DIR", help="write the JSON result, CSV tables and report.html here")
+    group.add_argument("--workbook", action="store_true", help="with --out: also results.xlsx")
+    group.add_argument("--geojson", action="store_true", help="with --out: also network.geojson (lat/lon networks)")
+    group.add_argument("--figures", choices=FIGURE_FORMATS, help="with --out: also the comparison and network figures")
+    group.add_argument("--baseline", metavar="FILE", help="today's assignment; show each design's change against it")
+    group.add_argument("--within", type=float, metavar="D", help="report the share of demand served within distance D")
+    parser.set_defaults(show=None, all=False, details=False, abatement=False)
+
+
+def prepare(arguments: argparse.Namespace, network: Instance) -> Design | None:
+    """Refuse, before any search, what could not be delivered after it. Return the baseline, if one is given."""
+    if arguments.show is not None:
+        checks.count("--show", arguments.show)
+    if arguments.within is not None:
+        checks.amount("--within", arguments.within)
+    baseline = None
+    if arguments.baseline is not None:
+        from scnd_fast.cli.inputs import read_assignment
+
+        baseline = read_assignment(arguments.baseline, network)
+        require_baseline(network, baseline)
+    if arguments.out is not None:
+        prepare_folder(arguments.out, network, geojson=arguments.geojson)
+    elif extras := [flag for flag in ("workbook", "geojson", "figures") if getattr(arguments, flag)]:
+        raise InputError(f"--{extras[0]} needs --out DIR, the folder to write to")
+    return baseline
+
+
+def deliver(result: Front | Solution, arguments: argparse.Namespace, criteria: Mapping[str, Any]) -> None:
+    """Write and print the result. Caps that no design meets are raised last, so that the front is not lost."""
+    choice, unmet = None, None
+    if isinstance(result, Front):
+        try:
+            choice = result.choose(**criteria)
+        except (InfeasibleError, NoDesignError) as error:
+            unmet = error
+    shown = overview(result, choice=choice, within=arguments.within)
+    try:
+        written = _write(shown, arguments)
+    finally:
+        _print(shown, arguments)
+    if written:
+        print(text.printable(f"scnd-fast: wrote {', '.join(written)} in {arguments.out}"), file=sys.stderr)
+    if unmet is not None:
+        raise unmet
+
+
+def _write(shown: Overview, arguments: argparse.Namespace) -> list[str]:
+    if arguments.out is None:
+        return []
+    extras = {name: getattr(arguments, name) for name in ("workbook", "geojson", "figures")}
+    return [path.name for path in write_folder(shown, arguments.out, **extras)]
+
+
+def _print(shown: Overview, arguments: argparse.Namespace) -> None:
+    if arguments.json:
+        sys.stdout.writelines(result_lines(shown.result, choice=shown.choice))
+    else:
+        most = len(shown.front) if arguments.all else arguments.show or summary.SHOWN_DESIGNS
+        blocks = list(summary.result_blocks(shown, most=most, more="--all lists every one"))
+        if shown.choice is not None and (arguments.details or arguments.within is not None):
+            blocks += summary.design_blocks(shown.choice.design, within=shown.within)
+        if shown.choice is not None and arguments.abatement:
+            blocks += summary.abatement_blocks(shown.front, most=None if arguments.all else summary.SHOWN_DESIGNS * 2)
+        print(terminal.render(blocks, columns=None if arguments.all else text.WIDTH))
+    sys.stdout.flush()

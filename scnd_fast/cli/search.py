@@ -1,0 +1,68 @@
+"""What `front` and `solve` share before and during the search: its options, and the live progress line."""
+
+import argparse
+import math
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TextIO
+
+from scnd_fast.model import checks
+from scnd_fast.model.choosing import rounded_up
+from scnd_fast.model.results import Progress
+from scnd_fast.reports.text import counted
+
+LARGE_FRONT = 1000
+"""From this many designs on, an exact search suggests an eps."""
+
+
+def add_search_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("search")
+    group.add_argument(
+        "--eps", type=float, default=0.0, metavar="E", help="prove a factor of 1 + E, such as 0.01 (default: exact)"
+    )
+    group.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds with what is proven so far")
+    group.add_argument("--threads", type=int, metavar="N", help="default: every core")
+
+
+def search_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the solver's options, checked under the names of their flags."""
+    limit, threads = arguments.time_limit, arguments.threads
+    return {
+        "eps": checks.amount("--eps", arguments.eps),
+        "time_limit": None if limit is None else checks.amount("--time-limit", limit),
+        "threads": None if threads is None else checks.count("--threads", threads),
+    }
+
+
+@contextmanager
+def live_progress(*, exact_front: bool, stream: TextIO | None = None) -> Iterator[Callable[[Progress], None] | None]:
+    """Yield a callback that redraws one line, which is wiped at the end; `None` when not on a terminal."""
+    terminal = stream or sys.stderr
+    if not terminal.isatty():
+        yield None
+        return
+    drawn, may_suggest = 0, exact_front
+
+    def draw(line: str) -> None:
+        nonlocal drawn
+        line = line[: shutil.get_terminal_size().columns - 1]
+        if line or drawn:
+            terminal.write(f"\r{line:<{drawn}}\r")
+            terminal.flush()
+        drawn = len(line)
+
+    def show(progress: Progress) -> None:
+        nonlocal may_suggest
+        if may_suggest and progress.designs >= LARGE_FRONT:
+            may_suggest = False
+            draw("")
+            terminal.write("scnd-fast: the exact front is large; --eps 0.01 proves a smaller one sooner\n")
+        proven = f"proven within {rounded_up(progress.eps)}" if math.isfinite(progress.eps) else "nothing proven yet"
+        draw(f"{progress.seconds:.1f} s: {counted(progress.designs, 'design')}, {proven} (Ctrl-C keeps them)")
+
+    try:
+        yield show
+    finally:
+        draw("")

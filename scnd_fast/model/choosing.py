@@ -1,0 +1,234 @@
+"""Pick one design from a front, and say what the pick is guaranteed to be."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
+from scnd_fast.model import checks
+from scnd_fast.model.checks import Floats
+from scnd_fast.model.design import Design
+from scnd_fast.model.goal import make_goal
+from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_kernels.tolerance import EQUAL
+
+if TYPE_CHECKING:
+    from scnd_fast.model.results import Front
+
+_UNPROVEN = "It is the best of the designs found; a better one may exist."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """A design picked from a front.
+
+    Attributes:
+        index: its number in the front.
+        rule: how it was picked, as a phrase.
+        guarantee: what is proven about it among all feasible designs, and what is not.
+        criteria: the arguments of `Front.choose` that pick it.
+    """
+
+    design: Design
+    index: int
+    rule: str
+    guarantee: str
+    criteria: Mapping[str, Any]
+
+    def __str__(self) -> str:
+        return f"Design {self.index}, {self.rule}. {self.guarantee}"
+
+
+class Preference(NamedTuple):
+    """Checked criteria. Without `factors` on the objectives, the compromise is wanted."""
+
+    factors: Floats | None
+    caps: Mapping[str, float]
+    rule: str
+    criteria: Mapping[str, Any]
+
+
+def make_preference(
+    network: Instance,
+    objective_names: Sequence[str],
+    *,
+    minimise: str | None = None,
+    weights: Sequence[float] | None = None,
+    scale: Sequence[float] | None = None,
+    carbon_price: float | None = None,
+    caps: Mapping[str, float] | None = None,
+) -> Preference:
+    """Check the arguments of `Front.choose`. No front is needed, so that a mistake shows before the search."""
+    if sum(goal is not None for goal in (minimise, weights, carbon_price)) > 1:
+        raise InputError("choose by one of minimise, weights and carbon_price, not by several")
+    if scale is not None and weights is None:
+        raise InputError("scale goes with three weights")
+    limits = _checked_caps(caps)
+    criteria: dict[str, Any] = {"caps": limits} if limits else {}
+    if weights is not None:
+        goal = make_goal(network, checks.floats("weights", weights).tolist(), scale)
+        factors, rule = goal.factors, f"the best for weights {', '.join(f'{weight:g}' for weight in goal.weights)}"
+        criteria |= {"weights": list(goal.weights), "scale": list(goal.scale)}
+    elif carbon_price is not None:
+        price = criteria["carbon_price"] = checks.amount("carbon_price", carbon_price)
+        factors, rule = np.array([1.0, price, 0.0]), f"the cheapest at a carbon price of {price:.10g}"
+    elif minimise is not None or limits:
+        uncapped = next((name for name in objective_names if name not in limits), objective_names[0])
+        name = criteria["minimise"] = checks.choice("minimise", uncapped if minimise is None else minimise, OBJECTIVES)
+        factors, rule = make_goal(network, name).factors, f"the least {name}"
+    else:
+        factors, rule = None, "the best compromise"
+    return Preference(factors, limits, f"{rule} with {_cap_phrase(limits)}" if limits else rule, criteria)
+
+
+def choose(front: "Front", preference: Preference) -> Choice:
+    if not len(front):
+        raise NoDesignError("the front holds no design to choose from")
+    rule = preference.rule
+    if preference.factors is None:
+        index = compromise(front)
+        guarantee = _compromise_guarantee(front)
+        worst = relative_gaps(front)[index, _columns(front)].max()
+        if 0 < worst < math.inf:
+            rule += f": no objective is more than {rounded_up(worst)} above its best"
+    else:
+        candidates = np.flatnonzero(_within(front, preference.caps, 0.0))
+        if not len(candidates):
+            raise _unmet(front, preference.caps)
+        values = front.objectives[candidates] @ preference.factors
+        index = int(candidates[np.argmax(values <= values.min() * (1 + EQUAL))])
+        guarantee = _goal_guarantee(front, preference.factors, preference.caps)
+    return Choice(design=front[index], index=index, rule=rule, guarantee=guarantee, criteria=preference.criteria)
+
+
+def relative_gaps(front: "Front") -> Floats:
+    """Designs × 3: each value's distance from the front's best, as a share of that best; `inf` above a best of 0."""
+    best = front.objectives.min(axis=0, initial=math.inf)
+    excess = front.objectives - best
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(excess <= best * EQUAL, 0.0, excess / best)
+
+
+def compromise(front: "Front") -> int:
+    """Return the design whose largest relative gap is least. Where a best is 0, the worst value is the yardstick."""
+    values = front.objectives[:, _columns(front)]
+    best, worst = values.min(axis=0), values.max(axis=0)
+    gaps = (values - best) / np.where(best > 0, best, np.where(worst > 0, worst, 1.0))
+    largest = gaps.max(axis=1)
+    return int(np.argmin(np.where(largest <= largest.min() + EQUAL, gaps.sum(axis=1), math.inf)))
+
+
+def representatives(front: "Front", count: int, *, first: int | None = None) -> list[int]:
+    """Return `first` or the compromise, each objective's best, then each time the design farthest from all those."""
+    if checks.count("count", count) >= len(front):
+        return list(range(len(front)))
+    values = front.objectives[:, _columns(front)]
+    span = np.ptp(values, axis=0)
+    points = (values - values.min(axis=0)) / np.where(span > 0, span, 1.0)
+    wanted = list(dict.fromkeys([compromise(front) if first is None else first, *values.argmin(axis=0).tolist()]))
+    picked, nearest = [], np.full(len(front), math.inf)
+    for turn in range(int(count)):
+        index = wanted[turn] if turn < len(wanted) else int(nearest.argmax())
+        picked.append(index)
+        np.minimum(nearest, np.square(points - points[index]).sum(axis=1), out=nearest)
+        nearest[index] = -1.0
+    return sorted(picked)
+
+
+def abatement(front: "Front") -> list[dict[str, Any]]:
+    """Return a record for each step from a design to the cheapest one that emits less, cheapest first."""
+    cost, emissions = front.objectives[:, :2].T.tolist()
+    stairs: list[int] = []
+    for index in np.lexsort((emissions, cost)).tolist():
+        if stairs and emissions[index] * (1 + EQUAL) >= emissions[stairs[-1]]:
+            continue
+        while stairs and cost[index] <= cost[stairs[-1]] * (1 + EQUAL):
+            stairs.pop()
+        stairs.append(index)
+    return [
+        {
+            "from_design": before,
+            "to_design": after,
+            "extra_cost": cost[after] - cost[before],
+            "emissions_avoided": emissions[before] - emissions[after],
+            "cost_per_unit_avoided": (cost[after] - cost[before]) / (emissions[before] - emissions[after]),
+        }
+        for before, after in itertools.pairwise(stairs)
+    ]
+
+
+def rounded_up(share: float) -> str:
+    """Write a bound as a percentage with three digits, never rounding it to a stronger claim."""
+    if share <= 0:
+        return "0%"
+    step = 10.0 ** (math.floor(math.log10(share * 100)) - 2)
+    return f"{math.ceil(share * 100 / step - EQUAL) * step:,.10g}%"
+
+
+def _columns(front: "Front") -> list[int]:
+    return [OBJECTIVES.index(name) for name in front.objective_names]
+
+
+def _checked_caps(caps: Mapping[str, float] | None) -> dict[str, float]:
+    if caps is not None and not isinstance(caps, Mapping):
+        raise InputError(f"caps must map objectives to limits, such as {{'emissions': 900}}, not {caps!r}")
+    return {
+        checks.choice("an objective in caps", name, OBJECTIVES): checks.amount(f"the cap on {name}", cap)
+        for name, cap in (caps or {}).items()
+    }
+
+
+def _cap_phrase(caps: Mapping[str, float]) -> str:
+    return " and ".join(f"{name} at most {cap:,.10g}" for name, cap in caps.items())
+
+
+def _within(front: "Front", caps: Mapping[str, float], slack: float) -> NDArray[np.bool_]:
+    limits = np.array([caps.get(name, math.inf) for name in OBJECTIVES])
+    return np.all(front.objectives <= limits * (1 + slack) * (1 + EQUAL), axis=1)
+
+
+def _unmet(front: "Front", caps: Mapping[str, float]) -> Exception:
+    least = ", ".join(f"{name} {front.objectives[:, OBJECTIVES.index(name)].min():,.10g}" for name in caps)
+    covered = {name: cap for name, cap in caps.items() if name in front.objective_names}
+    # A feasible design within the caps would have a design of the front within 1 + eps of them.
+    if math.isfinite(front.eps) and not _within(front, covered, front.eps).any():
+        return InfeasibleError(f"no feasible design has {_cap_phrase(caps)} (least on the front: {least})")
+    return NoDesignError(
+        f"no design of this front has {_cap_phrase(caps)} (least on the front: {least}), but a feasible one may; "
+        "put the caps in the network's limits and solve again"
+    )
+
+
+def _compromise_guarantee(front: "Front") -> str:
+    if not math.isfinite(front.eps):
+        return _UNPROVEN
+    if front.eps == 0:
+        return "No feasible design is a better compromise."
+    # A design better by more than 1 + eps everywhere would be covered by one that dominates this one.
+    return (
+        f"It is at most {rounded_up(front.eps)} above any feasible design in at least one objective. "
+        "The bests are those of this front, so the exact front's compromise may be another design."
+    )
+
+
+def _goal_guarantee(front: "Front", factors: Floats, caps: Mapping[str, float]) -> str:
+    used = [name for name, factor in zip(OBJECTIVES, factors, strict=True) if factor > 0 or name in caps]
+    if ignored := [name for name in used if name not in front.objective_names]:
+        return f"This front leaves out {ignored[0]}, so nothing is proven about the choice. {_UNPROVEN}"
+    if not math.isfinite(front.eps):
+        return _UNPROVEN
+    if front.eps == 0:
+        return "No feasible design does better by this rule."
+    within = f"By this rule it is within {rounded_up(front.eps)} of"
+    if not caps:
+        return f"{within} the best feasible design, which may be another one."
+    # Only a design that clears the caps by 1 + eps is sure to be covered by one that meets them.
+    return (
+        f"{within} every feasible design that would meet the caps if it were {rounded_up(front.eps)} higher. "
+        "A design closer to a cap may be better by more; to rule that out, put the caps in the network's limits."
+    )

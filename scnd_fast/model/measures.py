@@ -1,0 +1,86 @@
+"""What a design means beyond its three objectives. A measure that is undefined is `None`."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from scnd_fast.model import checks
+from scnd_fast.model.checks import Floats
+from scnd_fast.model.design import Design
+from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_kernels.tolerance import EQUAL, FIT
+
+
+def lane_lengths(design: Design) -> Floats:
+    """Return each customer's distance from its site."""
+    return design.network.distance[np.arange(design.network.num_customers), design.assignment]
+
+
+def lane_values(design: Design) -> Floats:
+    """Return objectives × customers: what each customer's lane adds, handling included."""
+    return design.network.lane_terms[:, np.arange(design.network.num_customers), design.assignment]
+
+
+def measures(design: Design, *, within: float | None = None) -> dict[str, Any]:
+    """Return the shares, distances, fairness and resilience of a design, by name."""
+    network, sites = design.network, list(design.open_sites)
+    demand, lengths = float(network.demand.sum()), lane_lengths(design)
+    found: dict[str, Any] = {"sites_open": len(sites)}
+    for name, fixed_terms, handling_rates in (
+        ("cost", network.fixed_cost, network.handling_cost),
+        ("emissions", network.fixed_emissions, network.handling_emissions),
+    ):
+        total, fixed = getattr(design, name), float(fixed_terms[sites].sum())
+        handling = float(handling_rates @ design.loads)
+        transport = total - fixed - handling
+        found[f"fixed_{name}"] = fixed
+        found[f"transport_{name}"] = transport if transport >= total * FIT else 0.0  # not the rounding's residue
+        found[f"handling_{name}"] = handling
+        found[f"fixed_{name}_share"] = ratio(fixed, total)
+    found["mean_distance"] = ratio(design.dissatisfaction, demand)
+    found["longest_distance"] = float(lengths.max())
+    if within is not None:
+        reach = checks.amount("within", within) * (1 + FIT)
+        found["demand_share_within"] = ratio(float(network.demand[lengths <= reach].sum()), demand)
+    found["distance_gini"] = _gini(lengths, network.demand)
+    limited = [site for site in sites if 0 < network.capacity[site] < math.inf]
+    found["highest_utilisation"] = float((design.loads[limited] / network.capacity[limited]).max()) if limited else None
+    found["largest_site_share"] = ratio(float(design.loads.max()), demand)
+    return found
+
+
+def change(design: Design, baseline: Design) -> dict[str, Any]:
+    """Return each objective's change from the baseline, as an amount and a share, and what has to move."""
+    found: dict[str, Any] = {}
+    for name in OBJECTIVES:
+        before, after = getattr(baseline, name), getattr(design, name)
+        difference = 0.0 if math.isclose(after, before, rel_tol=EQUAL) else after - before
+        found[f"{name}_change"] = difference
+        found[f"{name}_change_share"] = ratio(difference, before) if difference else 0.0
+    found["sites_opened"] = len(set(design.open_sites) - set(baseline.open_sites))
+    found["sites_closed"] = len(set(baseline.open_sites) - set(design.open_sites))
+    found["customers_moved"] = int(np.count_nonzero(design.assignment != baseline.assignment))
+    return found
+
+
+def open_shares(network: Instance, designs: Sequence[Design]) -> Floats:
+    """Return, for each site, the share of the designs in which it is open."""
+    opened = np.array([site for design in designs for site in design.open_sites], dtype=np.int64)
+    return np.bincount(opened, minlength=network.num_sites) / max(len(designs), 1)
+
+
+def ratio(part: float, whole: float) -> float | None:
+    return part / whole if 0 < whole < math.inf and math.isfinite(part) else None
+
+
+def _gini(lengths: Floats, demand: Floats) -> float | None:
+    """The mean difference in distance between two units of demand, over twice their mean distance."""
+    if not (demand.any() and np.isfinite(lengths).all()):
+        return None
+    order = np.argsort(lengths)
+    lengths, shares = lengths[order], demand[order] / demand.sum()
+    mean, reached = float(shares @ lengths), np.cumsum(shares)
+    # Each distance counts once for the demand below it, and against it once for the demand above.
+    return max(float((shares * lengths) @ (2 * reached - shares - 1)) / mean, 0.0) if mean else 0.0

@@ -1,0 +1,100 @@
+"""The files of a result, written into one folder."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from scnd_fast.errors import InputError
+from scnd_fast.io.files import PathLike, writable_folder, write_text
+from scnd_fast.io.result_json import save_result
+from scnd_fast.model import checks, choosing
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.results import Front
+from scnd_fast.reports.overview import Overview
+from scnd_fast.reports.records import TABLES, Record, records
+from scnd_fast.reports.text import printable
+
+FIGURE_FORMATS = ("png", "svg", "pdf")
+SHEET_ROWS = 100_000
+"""A longer sheet of sites or assignments is cut to well-spread designs. The CSV files always hold all."""
+
+Sheet = tuple[list[str], Iterable[list[Any]]]
+
+
+def prepare_folder(path: PathLike, network: Instance, *, geojson: bool = False) -> Path:
+    """Create the folder, and raise if the result could not be written there or would replace a user's table."""
+    if geojson and not (network.geographic and network.site_xy is not None):
+        raise InputError("GeoJSON needs a network with latitudes and longitudes")
+    folder = writable_folder(path)
+    tables = [f"{table}.csv" for table in TABLES]
+    for file in folder.iterdir():
+        if file.name in (*tables, "front.json", "solution.json", "report.html") and file.is_dir():
+            raise InputError(f"cannot write {file}: it is a folder")
+        if file.name.lower() in tables and not _is_result_table(file):
+            raise InputError(f"{file} is not from an earlier result, and would be replaced; write to another folder")
+    return folder
+
+
+def write_folder(
+    shown: Overview, path: PathLike, *, workbook: bool = False, geojson: bool = False, figures: str | None = None
+) -> list[Path]:
+    """Write the result and return the paths. The JSON file comes first: all others can be redrawn from it."""
+    from scnd_fast.io.sheets import write_csv, write_workbook
+    from scnd_fast.reports.page import report_html
+
+    if figures is not None:
+        checks.choice("figures", figures, FIGURE_FORMATS)
+    folder, names = prepare_folder(path, shown.result.network, geojson=geojson), []
+
+    def file(name: str) -> Path:
+        names.append(name)
+        return folder / name
+
+    name = "front.json" if isinstance(shown.result, Front) else "solution.json"
+    save_result(shown.result, file(name), choice=shown.choice)
+    for table in TABLES:
+        write_csv(file(f"{table}.csv"), *_sheet(records(shown, table)))
+    write_text(file("report.html"), report_html(shown))
+    if workbook:
+        write_workbook(file("results.xlsx"), _sheets(shown))
+    if geojson:
+        from scnd_fast.reports.geojson import geojson_text
+
+        write_text(file("network.geojson"), geojson_text(shown))
+    if figures is not None:
+        from scnd_fast.reports.figures import comparison_figure, network_figure, save_figure
+
+        star = shown.front[shown.recommended]
+        save_figure(comparison_figure(front=shown.front, star=star), file(f"comparison.{figures}"))
+        save_figure(network_figure(star), file(f"network.{figures}"))
+    return [folder / name for name in names]
+
+
+def _is_result_table(file: Path) -> bool:
+    try:
+        with file.open("rb") as stream:
+            return re.match(rb'(\xef\xbb\xbf)?"?design"?[,;\t]', stream.read(16)) is not None
+    except OSError:
+        return False
+
+
+def _sheet(rows: Iterator[Record]) -> Sheet:
+    first = next(rows)
+    return list(first), (list(row.values()) for row in itertools.chain([first], rows))
+
+
+def _sheets(shown: Overview) -> dict[str, Sheet]:
+    front, network = shown.front, shown.front.network
+    notes = [["network", printable(network.name)], ["size", shown.heading], ["status", front.status]]
+    notes += [["proof", shown.proof]] + [["choice", shown.recommendation]] * bool(shown.recommendation)
+    sheets: dict[str, Sheet] = {"summary": (["about", "value"], notes), "designs": _sheet(records(shown, "designs"))}
+    for table, rows_each in (("sites", network.num_sites), ("assignments", network.num_customers)):
+        kept = choosing.representatives(front, max(SHEET_ROWS // rows_each, 1), first=shown.recommended)
+        sheets[table] = _sheet(records(shown, table, kept))
+        if len(kept) < len(front):
+            notes.append([table, f"This sheet holds {len(kept):,} of {len(front):,} designs; {table}.csv holds all."])
+    if steps := front.abatement():
+        sheets["abatement"] = _sheet(iter(steps))
+    return sheets

@@ -1,0 +1,100 @@
+"""A result together with what every table, file and page says about it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from scnd_fast.errors import InputError
+from scnd_fast.model import checks
+from scnd_fast.model.choosing import Choice, rounded_up
+from scnd_fast.model.instance import OBJECTIVES
+from scnd_fast.model.results import Front, Solution
+from scnd_fast.reports.text import counted
+from scnd_kernels.tolerance import EQUAL
+
+_STOPS = {"time_limit": "Stopped at the time limit. ", "interrupted": "Interrupted. ", "heuristic": "Heuristic. "}
+
+
+@dataclass(frozen=True)
+class Overview:
+    """A solution counts as a front of one design, so that both share their reports.
+
+    Attributes:
+        choice: the recommended design of a front.
+        within: the distance within which the share of demand is reported.
+    """
+
+    result: Front | Solution
+    choice: Choice | None
+    within: float | None
+
+    @cached_property
+    def front(self) -> Front:
+        result = self.result
+        if isinstance(result, Front):
+            return result
+        return Front(
+            network=result.network,
+            designs=(result.design,),
+            status=result.status,
+            eps=math.inf,
+            seconds=result.seconds,
+            baseline=result.baseline,
+        )
+
+    @property
+    def recommended(self) -> int:
+        return 0 if self.choice is None else self.choice.index
+
+    @property
+    def heading(self) -> str:
+        network = self.result.network
+        sizes = f"{counted(network.num_customers, 'customer')}, {counted(network.num_sites, 'site')}"
+        return sizes if network.max_open is None else f"{sizes}, at most {network.max_open} open"
+
+    @property
+    def proof(self) -> str:
+        """What is proven, in plain words."""
+        result = self.result
+        claim = _front_claim(result) if isinstance(result, Front) else _solution_claim(result)
+        return _STOPS.get(result.status, "") + claim
+
+    @property
+    def recommendation(self) -> str:
+        return "" if self.choice is None else f"Recommended: d{str(self.choice)[1:]}"
+
+
+def overview(result: Front | Solution, *, choice: Choice | None = None, within: float | None = None) -> Overview:
+    """Check the options. A front's recommended design is its compromise unless another is chosen."""
+    if choice is None:
+        choice = result.choose() if isinstance(result, Front) else None
+    elif not (isinstance(result, Front) and isinstance(choice, Choice) and _holds(result, choice)):
+        raise InputError("choice must be what choose() returned for this front")
+    return Overview(result, choice, None if within is None else checks.amount("within", within))
+
+
+def _holds(front: Front, choice: Choice) -> bool:
+    return choice.index < len(front) and front[choice.index] == choice.design
+
+
+def _front_claim(front: Front) -> str:
+    names = f"{', '.join(front.objective_names[:-1])} and {front.objective_names[-1]}"
+    if front.eps == 0:
+        return f"Proven exact: every feasible design is matched or beaten in {names} by a design of this front."
+    if math.isfinite(front.eps):
+        near = rounded_up(front.eps)
+        return f"Proven within {near}: for every feasible design, this front has one at most {near} worse in {names}."
+    return "Nothing is proven: these designs are feasible, but better ones may exist."
+
+
+def _solution_claim(solution: Solution) -> str:
+    terms = [term for term in zip(OBJECTIVES, solution.weights, solution.scale, strict=True) if term[1]]
+    named = len(terms) == 1 and terms[0][1] == terms[0][2]
+    goal = terms[0][0] if named else f"the sum with weights {', '.join(f'{weight:g}' for weight in solution.weights)}"
+    value = f"{goal} is {solution.value:,.10g}"
+    if solution.eps <= EQUAL:
+        return f"Proven optimal: {value}, and no feasible design has less."
+    if math.isfinite(solution.eps):
+        bound = f"no feasible design has less than {solution.lower_bound:,.10g}"
+        return f"Proven within {rounded_up(solution.eps)} of the optimum: {value}, and {bound}."
+    return f"Nothing is proven: {value}, and a better design may exist."
