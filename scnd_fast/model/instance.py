@@ -71,7 +71,7 @@ class Instance:
         circuity: float = 1.0,
     ) -> None:
         self.name = str(name)
-        self.geographic = bool(geographic)
+        self.geographic = bool(geographic) and customer_xy is not None
         self.circuity = checks.amount("circuity", circuity)
         if self.circuity == 0:
             raise InputError("circuity is 0; it must be positive")
@@ -126,7 +126,7 @@ class Instance:
     def replace(self, **changes: Any) -> "Instance":
         """Return a copy with some arguments changed. Distances that came from positions follow them."""
         for field in changes:
-            checks.choice("the field to replace", field, _FIELDS)
+            checks.choice("the field to replace", field, FIELDS)
         fields = self._fields() | changes
         before = None if _GEOMETRY.isdisjoint(changes) or "distance" in changes else self.distance_from_positions()
         if before is not None and fields["customer_xy"] is not None:
@@ -163,6 +163,11 @@ class Instance:
         if self.max_distance is not None:
             usable &= self.distance <= self.max_distance * (1 + FIT)
         return frozen(usable)
+
+    @cached_property
+    def unrestricted(self) -> bool:
+        """Every site is a candidate, and every lane is usable."""
+        return self.status.count("candidate") == self.num_sites and bool(self.usable.all())
 
     @cached_property
     def site_terms(self) -> Floats:
@@ -202,7 +207,7 @@ class Instance:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        return self is other or all(_same(getattr(self, field), getattr(other, field)) for field in _FIELDS)
+        return self is other or all(_same(getattr(self, field), getattr(other, field)) for field in FIELDS)
 
     def __hash__(self) -> int:
         return hash((self.name, self.customer_ids, self.site_ids, self.max_open))
@@ -212,7 +217,7 @@ class Instance:
         return f"Instance({name}{self.num_customers} customers, {self.num_sites} sites, max_open={self.max_open})"
 
     def _fields(self) -> dict[str, Any]:
-        return {field: getattr(self, field) for field in _FIELDS} | {"limits": dict(self.limits)}
+        return {field: getattr(self, field) for field in FIELDS} | {"limits": dict(self.limits)}
 
     def _distance_matrix(self, distance: ArrayLike | None) -> Floats:
         matrix = self.distance_from_positions() if distance is None else checks.floats("distance", distance)
@@ -234,7 +239,7 @@ class Instance:
         return 0.0
 
 
-_FIELDS = tuple(inspect.signature(Instance).parameters)
+FIELDS = tuple(inspect.signature(Instance).parameters)
 _GEOMETRY = {"customer_xy", "site_xy", "geographic", "circuity"}
 
 

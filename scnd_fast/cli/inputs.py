@@ -1,0 +1,164 @@
+"""The options that name a network, say how to read it, and set its rates and rules."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from scnd_fast.errors import InputError
+from scnd_fast.io.reading import Reading
+from scnd_fast.io.source import did_you_mean
+
+if TYPE_CHECKING:
+    from scnd_fast.model.design import Design
+    from scnd_fast.model.instance import Instance
+
+_TABLES = ("customers", "sites", "lanes", "settings")
+_VALUES = (
+    ("cost_rate", float, "RATE", "cost per unit of demand and of distance"),
+    ("emission_rate", float, "RATE", "emissions per unit of demand and of distance"),
+    ("circuity", float, "FACTOR", "factor on distances that come from positions"),
+    ("capacity", float, "AMOUNT", "one capacity for every site"),
+    ("fixed_cost", float, "AMOUNT", "one fixed cost for every site"),
+    ("fixed_emissions", float, "AMOUNT", "one fixed emission for every site"),
+    ("max_open", int, "N", "the most sites that may open"),
+    ("min_open", int, "N", "the fewest sites that must open"),
+    ("max_distance", float, "LENGTH", "the longest lane that may be used"),
+)
+_REPEATED = (
+    ("limit", "OBJECTIVE=CAP", "cap an objective, such as emissions=900"),
+    ("open", "SITE", "this site must be open"),
+    ("close", "SITE", "this site must stay closed"),
+    ("ban", "CUSTOMER=SITE", "this site may not serve this customer"),
+    ("pin", "CUSTOMER=SITE", "only this site may serve this customer"),
+)
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add INPUT and every option that `read_network` reads."""
+    parser.add_argument(
+        "input", nargs="?", metavar="INPUT", help="a JSON file, a folder of CSV files, a workbook, or example:NAME"
+    )
+    tables = parser.add_argument_group("tables in separate files, in place of INPUT or of its table of that name")
+    for name in _TABLES:
+        tables.add_argument(f"--{name}", metavar="FILE", help=f"the {name} table, as CSV or .xlsx")
+    add_reading_arguments(parser)
+    add_rule_arguments(parser)
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading")
+    group.add_argument("--format", help="json, csv, xlsx, holmberg, diaz, orlib, pmedcap, voptlib or kong")
+    group.add_argument(
+        "--column",
+        action="append",
+        metavar="FIELD=HEADER",
+        help="the column that holds a field, such as demand=POP2000 or sites.id=NAME; repeatable",
+    )
+    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark in tables: . or ,")
+    group.add_argument("--encoding", help="the code page of text files, such as cp1250")
+
+
+def add_rule_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("rates and rules, which replace those in the input")
+    for name, kind, metavar, summary in _VALUES:
+        group.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=metavar, help=summary)
+    for name, metavar, summary in _REPEATED:
+        group.add_argument(f"--{name}", action="append", metavar=metavar, help=f"{summary}; repeatable")
+
+
+def read_network(arguments: argparse.Namespace) -> "Instance":
+    """Read the network that `add_input_arguments` describes."""
+    tables = {name: getattr(arguments, name) for name in _TABLES if getattr(arguments, name) is not None}
+    if not tables:
+        if arguments.input is None:
+            raise InputError("give an INPUT, such as example:paper, or --customers FILE and --sites FILE")
+        return read_input(arguments.input, arguments)
+    from scnd_fast.io.network import format_of
+    from scnd_fast.io.tables.read import read_tables
+
+    source = None if arguments.input is None else Path(arguments.input)
+    if source is not None and (arguments.format or format_of(source)) not in ("csv", "xlsx"):
+        raise InputError(f"--{next(iter(tables))} goes with a folder of CSV files, a workbook, or no INPUT")
+    return _with_rules(read_tables(source, tables, _reading(arguments), _changes(arguments)), arguments)
+
+
+def read_input(source: str, arguments: argparse.Namespace) -> "Instance":
+    """Read one of several inputs, under whichever reading and rule options the command has."""
+    from scnd_fast.io.network import read_path
+
+    network = read_path(source, getattr(arguments, "format", None), _reading(arguments), _changes(arguments))
+    return _with_rules(network, arguments)
+
+
+def read_assignment(path: str, network: "Instance", arguments: argparse.Namespace | None = None) -> "Design":
+    """Read and score a table of customers and their sites. `arguments` supplies --column and --encoding."""
+    from scnd_fast.io.assignment import read_design
+
+    return read_design(path, network, _reading(arguments or argparse.Namespace()))
+
+
+def _reading(arguments: argparse.Namespace) -> Reading:
+    def note(remark: str) -> None:
+        print(f"scnd-fast: note: {remark}", file=sys.stderr)
+
+    columns = dict(_pair("--column", "FIELD=HEADER", text) for text in _repeated(arguments, "column"))
+    return Reading(columns, getattr(arguments, "decimal", None), getattr(arguments, "encoding", None), note)
+
+
+def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name, *_ in _VALUES if (value := getattr(arguments, name, None)) is not None}
+
+
+def _repeated(arguments: argparse.Namespace, name: str) -> list[str]:
+    return getattr(arguments, name, None) or []
+
+
+def _pair(flag: str, form: str, text: str) -> tuple[str, str]:
+    left, equals, right = text.partition("=")
+    if not equals or not left:
+        raise InputError(f"{flag} takes {form}, not {text!r}")
+    return left.strip(), right.strip()
+
+
+def _with_rules(network: "Instance", arguments: argparse.Namespace) -> "Instance":
+    """Apply the rules that add to the network's own, or that name its ids."""
+    changes: dict[str, Any] = {}
+    for text in _repeated(arguments, "limit"):
+        objective, cap = _pair("--limit", "OBJECTIVE=CAP", text)
+        try:
+            changes.setdefault("limits", dict(network.limits))[objective.lower()] = float(cap)
+        except ValueError:
+            raise InputError(f"--limit {text}: {cap!r} is not a plain number, such as 1200.5") from None
+    opened, closed = (_sites(network, flag, _repeated(arguments, flag)) for flag in ("open", "close"))
+    if both := opened & closed:
+        raise InputError(f"site {network.site_ids[min(both)]!r} is given to both --open and --close")
+    if opened or closed:
+        words = dict.fromkeys(opened, "open") | dict.fromkeys(closed, "closed")
+        changes["status"] = [words.get(site, word) for site, word in enumerate(network.status)]
+    for flag in ("ban", "pin"):
+        for text in _repeated(arguments, flag):
+            customer, site = _lane(network, flag, text)
+            allowed = changes.setdefault("allowed", network.allowed.copy())
+            allowed[customer] &= [(other == site) == (flag == "pin") for other in range(network.num_sites)]
+    return network.replace(**changes) if changes else network
+
+
+def _sites(network: "Instance", flag: str, texts: list[str]) -> set[int]:
+    """Each text is one id, or several with commas between."""
+    names = [name for text in texts for name in ([text] if text in network.site_ids else text.split(","))]
+    return {_index(flag, "site", network.site_ids, name) for name in names}
+
+
+def _lane(network: "Instance", flag: str, text: str) -> tuple[int, int]:
+    splits = [(text[:at], text[at + 1 :]) for at, letter in enumerate(text) if letter == "="]  # an id may hold "="
+    known = [pair for pair in splits if pair[0] in network.customer_ids and pair[1] in network.site_ids]
+    customer, site = known[0] if known else _pair(f"--{flag}", "CUSTOMER=SITE", text)
+    return _index(flag, "customer", network.customer_ids, customer), _index(flag, "site", network.site_ids, site)
+
+
+def _index(flag: str, kind: str, ids: tuple[str, ...], name: str) -> int:
+    for spelling in (name, name.strip()):
+        if spelling in ids:
+            return ids.index(spelling)
+    raise InputError(f"--{flag}: there is no {kind} with id {name!r}.{did_you_mean(name, ids)}")

@@ -1,0 +1,18 @@
+"""Networks that ship with the package. Each is a JSON instance file in this folder."""
+
+from pathlib import Path
+
+from scnd_fast.io.instance_json import read_instance
+from scnd_fast.model import checks
+from scnd_fast.model.instance import Instance
+
+NAMES = ("paper", "europe")
+
+
+def example(name: str = "paper") -> Instance:
+    """Return a network that ships with the package.
+
+    "paper" has the 8 customers and 5 sites of the paper. "europe" has European cities at their real positions;
+    its demands, capacities, costs and emissions are illustrative.
+    """
+    return read_instance(Path(__file__).with_name(f"{checks.choice('the example', name, NAMES)}.json"))

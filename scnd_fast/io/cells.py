@@ -1,0 +1,38 @@
+"""Text in a cell stays text: the one escape that writers add and readers remove.
+
+A spreadsheet runs a CSV cell that starts like a formula, and our readers trim cells and refuse a row named
+"Total". A leading apostrophe, the spreadsheets' own mark for text, prevents all three.
+"""
+
+import re
+
+_TOTAL = re.compile(
+    r"(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt(?:summe)?|totaal|totale|somme|suma|razem|итого|合计|合計)"
+    r"(?: (?:demand|capacity|general|général))?\s*:?",
+    re.IGNORECASE,
+)
+
+
+class Verbatim(str):
+    """Text that is written with the escape even where a spreadsheet would not need it."""
+
+
+def is_total(text: str) -> bool:
+    return _TOTAL.fullmatch(text) is not None
+
+
+def needs_escape(text: str) -> bool:
+    core = text.lstrip("'")
+    return isinstance(text, Verbatim) or core.startswith(("=", "+", "-", "@")) or core != core.strip()
+
+
+def is_escaped(cell: str) -> bool:
+    return cell.startswith("'") and (needs_escape(cell[1:]) or is_total(cell.lstrip("'")))
+
+
+def unescape(cell: str) -> str:
+    """Return the text that a cell stands for, trimmed unless it is escaped."""
+    if is_escaped(cell):
+        return cell[1:]
+    text = cell.strip()
+    return text[2:-1] if len(text) > 2 and text.startswith('="') and text.endswith('"') else text

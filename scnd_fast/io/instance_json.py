@@ -1,0 +1,214 @@
+"""The JSON instance format, read and written without loss."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scnd_fast.errors import InputError
+from scnd_fast.io import records
+from scnd_fast.io.files import PathLike, write_text
+from scnd_fast.io.records import FORMAT, SITE_AMOUNTS, Columns, Lanes
+from scnd_fast.io.source import Faults, decode, did_you_mean, quoted, read_bytes
+from scnd_fast.model.checks import LARGEST, Floats
+from scnd_fast.model.instance import Instance, require_size
+
+_SETTINGS = ("name", "max_open", "min_open", "max_distance", "cost_rate", "emission_rate", "circuity", "limits")
+_PLACE = ("id", "x", "y", "lat", "lon")
+_KEYS = {
+    "customers": (*_PLACE, "demand"),
+    "sites": (*_PLACE, *SITE_AMOUNTS, "status"),
+    "lanes": ("customer", "site", "distance", "cost", "emissions", "allowed"),
+}
+
+
+def instance_to_dict(network: Instance) -> dict[str, Any]:
+    """Return the network as plain values that strict JSON can hold."""
+    data = {key: value for key, value in records.settings_of(network).items() if value is not None}
+    if network.limits:
+        data["limits"] = dict(network.limits)
+    data["customers"] = _objects(records.customers_of(network))
+    data["sites"] = _objects(records.sites_of(network))
+    if (lanes := _objects(records.lanes_of(network))) or network.customer_xy is None:
+        data["lanes"] = lanes
+    return data
+
+
+def instance_from_dict(data: Any, source: str = "instance", *, changes: Mapping[str, Any] | None = None) -> Instance:
+    """Check parsed JSON and build its network. `source` names it in messages; `changes` replace its fields."""
+    try:
+        return records.build_network(*_contents(data), changes or {})
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def read_instance(path: PathLike, *, encoding: str | None = None, changes: Mapping[str, Any] | None = None) -> Instance:
+    return instance_from_dict(read_json(path, encoding=encoding), str(path), changes=changes)
+
+
+def write_instance(network: Instance, path: PathLike) -> None:
+    write_text(path, instance_text(network))
+
+
+def instance_text(network: Instance) -> str:
+    """Return the JSON text, with a line for each customer, site and lane."""
+    encode = json.JSONEncoder(allow_nan=False, ensure_ascii=False).encode
+    parts = [
+        f' "{key}": [\n  ' + ",\n  ".join(map(encode, value)) + "\n ]" if key in _KEYS else f' "{key}": {encode(value)}'
+        for key, value in instance_to_dict(network).items()
+    ]
+    return "{\n" + ",\n".join(parts) + "\n}\n"
+
+
+def read_json(path: PathLike, *, encoding: str | None = None) -> Any:
+    """Parse a file as strict JSON: no NaN, no Infinity, no key given twice."""
+    text = decode(read_bytes(Path(path)), str(path), encoding)
+    if not text.strip():
+        raise InputError(f"{path} is empty")
+    try:
+        return json.loads(text, object_pairs_hook=_distinct, parse_constant=_refuse_constant)
+    except json.JSONDecodeError as error:
+        if not text.lstrip().startswith(("{", "[", "/")):
+            raise InputError(f"{path} is not JSON; if it is in another format, name that with --format") from None
+        found = text[error.pos : error.pos + 20]
+        seen = f"found {found!r}" if found.strip() else "the file ends too early"
+        place = f"{path}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON: {error.msg}; {seen}") from None
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    if len(result) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        owner = f" in the object with id {quoted(result['id'])}" if "id" in result else " in one object"
+        raise InputError(f"the key {quoted(key)} is given twice{owner}")
+    return result
+
+
+def _refuse_constant(word: str) -> None:
+    raise InputError(f"{word} is not a number in JSON; for no limit, leave the key out or write null")
+
+
+def _objects(columns: Columns) -> list[dict[str, Any]]:
+    return [
+        {key: value for key, value in zip(columns, row, strict=True) if value is not None}
+        for row in zip(*columns.values(), strict=True)
+    ]
+
+
+def _contents(data: Any) -> tuple[dict[str, Any], Lanes | None]:
+    if not isinstance(data, Mapping):
+        raise InputError('an instance is one object, with "customers" and "sites"')
+    if data.get("format", FORMAT) != FORMAT:
+        raise InputError(f"its format is {quoted(data['format'])}, not {FORMAT!r}")
+    records.require_version(data.get("version", records.VERSION))
+    faults = Faults()
+    _check_keys(data, ("format", "version", *_SETTINGS, *_KEYS), "", faults)
+    if not isinstance(data.get("name") or "", str):
+        faults.add(f"name must be text, not {quoted(data['name'])}")
+    customers, sites, lanes = (_List(data, name, faults) for name in _KEYS)
+    faults.raise_any()
+    require_size(len(customers.items), len(sites.items))
+
+    fields = {key: data[key] for key in _SETTINGS if data.get(key) is not None}
+    fields |= {"customer_ids": customers.ids("id"), "site_ids": sites.ids("id"), "demand": customers.numbers("demand")}
+    fields |= {name: sites.numbers(name, math.inf if name == "capacity" else 0) for name in SITE_AMOUNTS}
+    fields["status"] = ["candidate" if word is None else word for word in sites.values("status")]
+    used = customers.keys | sites.keys
+    plane, globe = bool(used & {"x", "y"}), bool(used & {"lat", "lon"})
+    if plane and globe:
+        faults.add("positions are given both as x, y and as lat, lon; use one kind throughout")
+    elif plane or globe:
+        axes = (("lon", 360), ("lat", 90)) if globe else (("x", LARGEST), ("y", LARGEST))
+        for name, places in (("customer_xy", customers), ("site_xy", sites)):
+            fields[name] = np.column_stack([places.numbers(key, low=-bound, high=bound) for key, bound in axes])
+        fields["geographic"] = globe
+    listed = None if data.get("lanes") is None else _lanes(lanes, fields, located=plane or globe)
+    faults.raise_any()
+    return fields, listed
+
+
+def _check_keys(item: Mapping[str, Any], known: Collection[str], place: str, faults: Faults) -> None:
+    for key in item:
+        if key not in known:
+            hint = did_you_mean(str(key), known) or f" The keys are {', '.join(known)}."
+            faults.add(f"{place}unknown key {quoted(key)}.{hint}")
+
+
+class _List:
+    """One of the lists of objects, read a key at a time."""
+
+    def __init__(self, data: Mapping[str, Any], name: str, faults: Faults) -> None:
+        self.name, self.faults = name, faults
+        self.items: Any = [] if name == "lanes" and data.get(name) is None else data.get(name)
+        if not isinstance(self.items, list | tuple) or not all(isinstance(item, dict) for item in self.items):
+            faults.add(f'"{name}" is missing' if self.items is None else f'"{name}" must be a list of objects')
+            self.items = []
+        keys = set().union(*self.items)
+        for key in sorted(keys.difference(_KEYS[name]), key=str):
+            first = next(index for index, item in enumerate(self.items) if key in item)
+            _check_keys({key: None}, _KEYS[name], f"{name}[{first}]: ", faults)
+            if faults.count > 20:  # each search above reads the whole list
+                faults.raise_any()
+        self.keys = {key for key in keys if any(item.get(key) is not None for item in self.items)}
+
+    def fault(self, index: int, message: str) -> None:
+        known = f" (id {quoted(self.items[index]['id'])})" if "id" in self.items[index] else ""
+        self.faults.add(f"{self.name}[{index}]{known}: {message}")
+
+    def values(self, key: str) -> list[Any]:
+        return [item.get(key) for item in self.items]
+
+    def ids(self, key: str) -> list[str]:
+        values = self.values(key)
+        for index, value in enumerate(values):
+            if type(value) not in (str, int) or value == "":
+                self.fault(index, f"{key} is missing" if value is None else f"{key} must be text, not {quoted(value)}")
+        return list(map(str, values))
+
+    def numbers(self, key: str, default: float | None = None, *, low: float = 0, high: float = LARGEST) -> Floats:
+        values = self.values(key)
+        for index, value in enumerate(values):
+            if value is None:
+                values[index] = default
+                if default is None:
+                    self.fault(index, f"{key} is missing")
+            elif key == "distance" and value == "unknown":
+                values[index] = math.inf
+            elif isinstance(value, bool) or not isinstance(value, int | float):
+                self.fault(index, f"{key} must be a number, not {quoted(value)}")
+                values[index] = 0
+            elif not low <= value <= high:
+                cause = "not be negative" if value < low == 0 else f"lie between {low:g} and {high:g}"
+                self.fault(index, f"{key} is {quoted(value)}; it must {cause}")
+                values[index] = 0
+        return np.array(values, dtype=np.float64)
+
+
+def _lanes(lanes: _List, fields: Mapping[str, Any], *, located: bool) -> Lanes:
+    ends = []
+    for kind in ("customer", "site"):
+        index_of = {name: index for index, name in enumerate(fields[f"{kind}_ids"])}
+        ends.append(np.array([index_of.get(name, -1) for name in lanes.ids(kind)], dtype=np.int64))
+        for index in np.flatnonzero(ends[-1] < 0).tolist():
+            if lanes.items[index].get(kind) is not None:
+                lanes.fault(index, f"there is no {kind} with id {quoted(lanes.items[index][kind])}")
+    for index, earlier in records.repeated_lanes(*ends):
+        lanes.fault(index, f"this lane is already listed as lanes[{earlier}]")
+    flags = lanes.values("allowed")
+    for index, flag in enumerate(flags):
+        if flag is not None and not isinstance(flag, bool):
+            lanes.fault(index, f"allowed must be true or false, not {quoted(flag)}")
+    allowed = np.array([flag is not False for flag in flags], dtype=np.bool_)
+    distance, cost, emissions = (lanes.numbers(key, math.nan) for key in ("distance", "cost", "emissions"))
+    for index in np.flatnonzero(allowed & (np.isinf(distance) if located else ~np.isfinite(distance))).tolist():
+        lanes.fault(index, "an allowed lane needs a distance")
+    return Lanes(ends[0], ends[1], distance, cost, emissions, allowed)

@@ -1,0 +1,116 @@
+"""Load and save a network, in whichever format its path or the caller names."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from scnd_fast.errors import InputError
+from scnd_fast.io import instance_json
+from scnd_fast.io.files import PathLike
+from scnd_fast.io.reading import Reading
+from scnd_fast.model import checks
+from scnd_fast.model.instance import Instance
+
+OWN_FORMATS = ("json", "csv", "xlsx")
+_EXAMPLE = "example:"
+
+
+def load(
+    path: PathLike,
+    *,
+    format: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    **changes: Any,
+) -> Instance:
+    """Read a network from a JSON file, a folder of CSV files, a workbook, or "example:NAME".
+
+    Args:
+        format: "json", "csv", "xlsx" or a benchmark format such as "holmberg". By default the path decides.
+        columns: the header that holds a field, such as `{"demand": "POP2000", "sites.id": "NAME"}`.
+        decimal: "." or ",", for tables whose numbers can be read both ways.
+        encoding: of text files without a byte-order mark.
+        changes: arguments of `Instance` that replace or complete the file's, such as `cost_rate=0.05`.
+    """
+    return read_path(path, format, Reading(columns or {}, decimal, encoding), changes)
+
+
+def from_tables(
+    customers: Any,
+    sites: Any,
+    lanes: Any = None,
+    *,
+    settings: Any = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    **changes: Any,
+) -> Instance:
+    """Build a network from tables. Each is a data frame, a dict of columns, a list of dicts, or a file's path.
+
+    The options are those of `load`.
+    """
+    from scnd_fast.io.tables.read import read_tables
+
+    tables = {"customers": customers, "sites": sites, "lanes": lanes, "settings": settings}
+    return read_tables(None, tables, Reading(columns or {}, decimal, encoding), changes)
+
+
+def save(network: Instance, path: PathLike, *, format: str | None = None) -> None:
+    """Write a network without loss: to a .json file, an .xlsx workbook, or a folder of CSV files (no suffix)."""
+    if not isinstance(network, Instance):
+        raise InputError(f"save takes a network and then a path, not a {type(network).__name__} first")
+    target = _path(path)
+    if format is None:
+        by_suffix = {".json": "json", ".xlsx": "xlsx", "": "csv"}
+        format = "csv" if os.path.isdir(target) else by_suffix.get(target.suffix.lower())
+        if format is None:
+            raise InputError(f"{target}: end the name in .json or .xlsx, or name a folder for CSV files")
+    if checks.choice("the format to write", format, OWN_FORMATS) == "json":
+        instance_json.write_instance(network, target)
+        return
+    from scnd_fast.io.tables import write
+
+    (write.write_folder if format == "csv" else write.write_book)(network, target)
+
+
+def read_path(path: PathLike, format: str | None, reading: Reading, changes: Mapping[str, Any]) -> Instance:
+    """`load`, with the options for tables gathered."""
+    source = _path(path)
+    is_example = str(source).startswith(_EXAMPLE)
+    format = "example" if is_example else format or format_of(source)
+    if format in ("csv", "xlsx"):
+        from scnd_fast.io.tables.read import read_tables
+
+        return read_tables(source, {}, reading, changes)
+    if reading.columns:
+        raise InputError(f"{source} has no columns to map; --column is for CSV files and workbooks")
+    if format == "json":
+        return instance_json.read_instance(source, encoding=reading.encoding, changes=changes)
+    if is_example:
+        from scnd_fast.examples import example
+
+        network = example(str(source).removeprefix(_EXAMPLE))
+    else:
+        from scnd_fast.io.benchmarks import READERS
+
+        network = READERS[checks.choice("format", format, (*OWN_FORMATS, *READERS))](source)
+    return network.replace(**changes) if changes else network
+
+
+def format_of(path: Path) -> str:
+    """Tell the format from the path. What is neither a folder nor named like a table is taken for JSON."""
+    if os.path.isdir(path):
+        return "csv"
+    suffix = path.suffix.lower()
+    if suffix in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"):
+        return "xlsx"
+    return "csv" if suffix in (".csv", ".tsv") else "json"
+
+
+def _path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike) or path == "":
+        raise InputError(f"expected the path of a file or folder, not {'an empty one' if path == '' else type(path)}")
+    return Path(path)

@@ -1,0 +1,1 @@
+"""Tables as planners keep them: CSV files, workbooks and data frames."""
