@@ -38,7 +38,7 @@ def prepare(arguments: argparse.Namespace, network: Instance) -> Design | None:
     if arguments.baseline is not None:
         from scnd_fast.cli.inputs import read_assignment
 
-        baseline = read_assignment(arguments.baseline, network)
+        baseline = read_assignment(arguments.baseline, network, arguments)
         require_baseline(network, baseline)
     if arguments.out is not None:
         prepare_folder(arguments.out, network, geojson=arguments.geojson)

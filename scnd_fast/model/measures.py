@@ -83,4 +83,5 @@ def _gini(lengths: Floats, demand: Floats) -> float | None:
     lengths, shares = lengths[order], demand[order] / demand.sum()
     mean, reached = float(shares @ lengths), np.cumsum(shares)
     # Each distance counts once for the demand below it, and against it once for the demand above.
-    return max(float((shares * lengths) @ (2 * reached - shares - 1)) / mean, 0.0) if mean else 0.0
+    spread = float((shares * (lengths - lengths[0])) @ (2 * reached - shares - 1))
+    return max(spread / mean, 0.0) if mean else 0.0

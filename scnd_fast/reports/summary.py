@@ -31,7 +31,8 @@ def result_blocks(shown: Overview, *, most: int = SHOWN_DESIGNS, more: str = "re
     """Describe a result. Of a long front, `most` designs are listed, and `more` says how to see the rest."""
     result, name = shown.result, shown.result.network.name
     found = f"{counted(len(result), 'design')} in" if isinstance(result, Front) else "Solved in"
-    yield f"{name}{': ' if name else ''}{shown.heading}. {found} {result.seconds:,.{3 if result.seconds < 10 else 0}f} s."
+    seconds = f"{result.seconds:,.{3 if result.seconds < 10 else 0}f}"
+    yield f"{name}{': ' if name else ''}{shown.heading}. {found} {seconds} s."
     if isinstance(result, Front):
         indices = choosing.representatives(result, most, first=shown.recommended)
         yield _front_table(result, indices, shown.recommended)

@@ -1,0 +1,41 @@
+"""`scnd-fast report`: show a saved result again, or write its files, without solving."""
+
+import argparse
+
+from scnd_fast.cli.choice import add_choice_arguments, choice_criteria
+from scnd_fast.cli.delivery import add_output_arguments, deliver, prepare
+from scnd_fast.cli.inputs import add_reading_arguments, add_rule_arguments, read_input
+from scnd_fast.errors import InputError
+from scnd_fast.io.result_json import read_result
+from scnd_fast.model.results import Solution
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("result", metavar="RESULT", help="front.json, solution.json, or the folder that --out wrote")
+    parser.add_argument(
+        "--network", metavar="INPUT", help="the network of a result printed by --json, with the rates and rules it had"
+    )
+    add_choice_arguments(parser)
+    add_output_arguments(parser)
+    add_reading_arguments(parser)
+    add_rule_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.network is None and (rule := _given_rule(arguments)):
+        raise InputError(f"{rule} changes the network, which needs a new search: use front or solve")
+    network = None if arguments.network is None else read_input(arguments.network, arguments)
+    result, saved_criteria = read_result(arguments.result, network)
+    criteria = choice_criteria(arguments)
+    if isinstance(result, Solution) and (criteria or arguments.abatement):
+        raise InputError(f"{arguments.result} holds one design, not a front to choose from")
+    baseline = prepare(arguments, result.network) or result.baseline
+    deliver(result.with_baseline(baseline), arguments, criteria or saved_criteria)
+    return 0
+
+
+def _given_rule(arguments: argparse.Namespace) -> str | None:
+    rules = argparse.ArgumentParser()
+    add_rule_arguments(rules)
+    given = (name for name in vars(rules.parse_args([])) if getattr(arguments, name) is not None)
+    return next((f"--{name.replace('_', '-')}" for name in given), None)

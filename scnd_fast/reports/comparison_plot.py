@@ -1,0 +1,131 @@
+"""Three pairwise projections of the objectives over three bar charts."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from scnd_fast.model.checks import Floats
+from scnd_fast.model.choosing import rounded_up
+from scnd_fast.model.design import Design
+from scnd_fast.model.instance import OBJECTIVES
+from scnd_fast.model.results import Front
+from scnd_fast.reports.style import BLUE, GOLD, GREEN, GREY, INK, LITERAL, RED, caption, tidy
+from scnd_fast.reports.text import counted, number
+
+GROUPS = ("exact", "fptas", "baseline")
+
+# Legend, colour, marker and size. Later groups are smaller, so that designs at one point all show.
+_LOOKS = {
+    "exact": ("Exact", BLUE, "o", 75),
+    "front": ("Designs in the bar charts", BLUE, "o", 55),
+    "baseline": ("Baseline", RED, "D", 42),
+    "fptas": ("FPTAS", GREEN, "^", 48),
+}
+_CROWDED = 0.06  # points closer than this share of the axes get one label
+_MANY_POINTS = 2000
+
+
+class Entry(NamedTuple):
+    """A design with its short tag for the projections and its label for the bars."""
+
+    tag: str
+    label: str
+    group: str
+    design: Design
+
+
+def draw_comparison(figure: Figure, entries: Sequence[Entry], star: Design, front: Front | None) -> None:
+    bar_height = 0.9 + 0.27 * max(len(entries), 3)
+    figure.set_size_inches(12, 4.3 + bar_height)
+    upper, lower = figure.subfigures(2, 1, height_ratios=[4.3, bar_height])
+    if star.network.name:
+        upper.suptitle(caption(star.network.name, 90), fontsize=13, color=INK, **LITERAL)
+    projections = upper.subplots(1, 3)
+    for axes, pair in zip(projections, itertools.combinations(range(3), 2), strict=True):
+        _project(axes, list(pair), entries, star, front)
+    upper.legend(*projections[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
+    charts = lower.subplots(1, 3, sharey=True)
+    for axes, name in zip(charts, OBJECTIVES, strict=True):
+        _bars(axes, name, entries, star)
+    labels = [caption(entry.label, 32) + ("" if entry.design.feasible else " (not feasible)") for entry in entries]
+    charts[0].set_yticks(range(len(entries)), labels, **LITERAL)
+    charts[0].set_ylim(max(len(entries), 3) - 0.4, -0.6)
+
+
+def _project(axes: Axes, pair: list[int], entries: Sequence[Entry], star: Design, front: Front | None) -> None:
+    if front is not None:
+        many = len(front) > _MANY_POINTS
+        size = 6 if many else 18 if len(front) > 30 else 190
+        x, y = front.objectives[:, pair].T
+        axes.scatter(x, y, s=size, color=GREY, alpha=0.7, linewidths=0, label=_front_label(front), rasterized=many)
+    axes.scatter(*star.objectives[pair], s=520, marker="*", color=GOLD, edgecolors=INK, lw=0.6, label="Reference")
+    points = np.array([entry.design.objectives[pair] for entry in entries])
+    for group, (label, colour, marker, size) in _LOOKS.items():
+        x, y = points[[entry.group == group for entry in entries]].T
+        if len(x):
+            axes.scatter(x, y, s=size, marker=marker, color=colour, edgecolors="white", lw=0.6, label=label)
+    axes.set_xlabel(OBJECTIVES[pair[0]].capitalize())
+    axes.set_ylabel(OBJECTIVES[pair[1]].capitalize())
+    axes.margins(0.13)
+    tidy(axes, ticks=4)
+    _tag(axes, points, [entry.tag for entry in entries])
+
+
+def _front_label(front: Front) -> str:
+    proof = "not proven" if math.isinf(front.eps) else f"within {rounded_up(front.eps)}" if front.eps else "exact"
+    return f"Front ({counted(len(front), 'design')}, {proof})"
+
+
+def _tag(axes: Axes, points: Floats, tags: Sequence[str]) -> None:
+    """Write each point's tag beside it, with one joint label for points that nearly coincide."""
+    low, high = np.array([axes.get_xlim(), axes.get_ylim()]).T
+    places = (points - low) / (high - low)
+    crowds: dict[int, list[str]] = {}
+    for index in np.flatnonzero(np.isfinite(points).all(axis=1)).tolist():
+        near = (first for first in crowds if np.abs(places[first] - places[index]).max() < _CROWDED)
+        crowds.setdefault(next(near, index), []).append(tags[index])
+    for first, names in crowds.items():
+        side = 1 if places[first, 0] < 0.7 else -1
+        axes.annotate(
+            _ranges(names),
+            tuple(points[first]),
+            xytext=(9 * side, 6),
+            textcoords="offset points",
+            ha="left" if side > 0 else "right",
+            fontsize=8.5,
+            color=INK,
+        ).set_in_layout(False)
+
+
+def _ranges(tags: Sequence[str]) -> str:
+    """Write 1, 2, 3, 5 as "1–3, 5"."""
+    runs: list[list[str]] = []
+    for tag in tags:
+        if runs and tag.isdigit() and runs[-1][-1] == str(int(tag) - 1):
+            runs[-1].append(tag)
+        else:
+            runs.append([tag])
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(run) for run in runs)
+
+
+def _bars(axes: Axes, name: str, entries: Sequence[Entry], star: Design) -> None:
+    values = [getattr(entry.design, name) for entry in entries]
+    lengths = [value if math.isfinite(value) else 0.0 for value in values]
+    longest = max(*lengths, getattr(star, name))
+    bars = axes.barh(range(len(entries)), lengths, height=0.68, color=[_LOOKS[entry.group][1] for entry in entries])
+    for row, (bar, entry, value) in enumerate(zip(bars, entries, values, strict=True)):
+        if not entry.design.feasible:
+            bar.set(hatch="///", edgecolor="white", linewidth=0)
+        where = axes.get_yaxis_transform()
+        axes.text(0.99, row, number(value, like=longest), transform=where, ha="right", va="center", fontsize=8.5)
+    axes.axvline(getattr(star, name), color=INK, linestyle="--", linewidth=1)
+    axes.set_xlim(0, (longest or 1) * 1.36)
+    axes.set_xlabel(f"{name.capitalize()} (dashed: reference)")
+    tidy(axes, ticks=4)
+    axes.grid(visible=False)
+    axes.tick_params(axis="y", length=0)
