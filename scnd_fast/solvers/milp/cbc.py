@@ -1,0 +1,153 @@
+"""Run a program through PuLP and the CBC that it bundles.
+
+PuLP builds and writes the model. The process is started here, because PuLP's own call cannot stop a CBC that
+overruns its limit, and reports neither the bound nor a stop.
+"""
+
+import math
+import os
+import re
+import signal
+import subprocess
+import tempfile
+import threading
+import time
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pulp
+
+from scnd_fast.errors import NoDesignError
+from scnd_fast.model.checks import Floats
+from scnd_fast.solvers.milp.program import Program
+from scnd_fast.solvers.milp.run import Ending, Options, Outcome
+
+_GRACE = 0.5  # seconds that CBC gets to write its best design, once told to stop
+_OWN_SHARE = 0.9  # of the time left, as CBC's own limit: it needs the rest to undo its preprocessing
+_NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
+
+
+def run(program: Program, costs: Floats, options: Options) -> Outcome:
+    """Solve. Of the stages timed, "solve" is what PuLP's solve call does: "write", "process" and reading back."""
+    started = time.perf_counter()
+    problem = _build(program, costs, options)
+    built = time.perf_counter()
+    if problem is None:
+        return Outcome("time_limit", None, 0.0, {"build": built - started})
+    try:
+        with tempfile.TemporaryDirectory(prefix="scnd-fast-") as name:
+            folder = Path(name)
+            problem.writeMPS(str(folder / "model.mps"), mip=options.integer)
+            written = time.perf_counter()
+            stop = _execute(_arguments(options), folder, options)
+            ended = time.perf_counter()
+            ending, values, bound = _read(folder, len(costs), options, stop)
+    except OSError as error:
+        raise NoDesignError(f"CBC could not be run: {error}") from None
+    stages = {"build": built - started, "write": written - built, "process": ended - written}
+    return Outcome(ending, values, bound, stages | {"solve": time.perf_counter() - built})
+
+
+def start_seconds() -> float:
+    """Time a CBC process that does nothing: the share of the "process" stage that is not solving."""
+    started = time.perf_counter()
+    subprocess.run([_executable(), "-quit"], stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, check=True)
+    return time.perf_counter() - started
+
+
+def _executable() -> str:
+    return str(pulp.PULP_CBC_CMD.pulp_cbc_path)
+
+
+def _build(program: Program, costs: Floats, options: Options) -> Any:
+    """Return the PuLP problem, or `None` if time runs out. Names are indices, never a user's text."""
+    # Writing the model takes about as long as building it and cannot be stopped, so building gets half the time.
+    deadline = time.perf_counter() + options.seconds_left / 2
+    problem, columns = pulp.LpProblem("network"), []
+    for index, (lower, upper) in enumerate(zip(program.lower.tolist(), program.upper.tolist(), strict=True)):
+        if time.perf_counter() > deadline:
+            return None
+        columns.append(problem.add_variable(f"X{index:07d}", lower, upper, pulp.LpInteger))
+    problem.setObjective(pulp.LpAffineExpression(zip(columns, costs.tolist(), strict=True)))
+    rows = program.rows
+    entries = list(zip(map(columns.__getitem__, rows.columns.tolist()), rows.values.tolist(), strict=True))
+    for index, (start, end) in enumerate(pairwise(rows.starts.tolist())):
+        if time.perf_counter() > deadline:
+            return None
+        lower, upper = float(rows.lower[index]), float(rows.upper[index])
+        sense = pulp.LpConstraintGE if upper == math.inf else pulp.LpConstraintLE
+        sense = pulp.LpConstraintEQ if lower == upper else sense
+        side = lower if upper == math.inf else upper
+        problem.addConstraint(pulp.LpConstraint(entries[start:end], sense, rhs=side), f"C{index:07d}")
+    return problem
+
+
+def _arguments(options: Options) -> list[str]:
+    words = ["model.mps", "-timeMode", "elapsed", "-ratioGap", repr(options.gap)]
+    if options.threads and options.threads > 1:
+        words += ["-threads", str(options.threads)]
+    if not options.presolve:
+        words += ["-presolve", "off", "-preprocess", "off"]
+    if options.deadline < math.inf:
+        words += ["-seconds", f"{min(options.seconds_left * _OWN_SHARE, 1e8):.6f}"]
+    return [*words, "-solve" if options.integer else "-initialSolve", "-solution", "solution.txt"]
+
+
+def _execute(arguments: list[str], folder: Path, options: Options) -> Ending | None:
+    """Run CBC to its end, and return what stopped it early, if anything may have."""
+    allowed, started = options.seconds_left, time.perf_counter()
+    with (folder / "log.txt").open("wb") as log:
+        process = subprocess.Popen(
+            [_executable(), *arguments], cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+        )
+    alarm = threading.Timer(min(allowed, threading.TIMEOUT_MAX), _stop, [process])
+    try:
+        if allowed < math.inf:
+            alarm.start()
+        process.wait()
+    except KeyboardInterrupt:
+        _stop(process)
+        return "interrupted"
+    finally:
+        alarm.cancel()
+        process.kill()
+        process.wait()
+        if process.returncode:
+            (folder / "solution.txt").unlink(missing_ok=True)  # it may be half written
+    # Close to its limit, CBC can report "infeasible" for a search that it merely gave up.
+    if time.perf_counter() - started >= allowed * _OWN_SHARE:
+        return "time_limit"
+    return None
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+    try:
+        process.wait(_GRACE)
+    except subprocess.TimeoutExpired:
+        process.kill()
+
+
+def _read(folder: Path, size: int, options: Options, stop: Ending | None) -> tuple[Ending, Floats | None, float]:
+    log, solution = (folder / "log.txt").read_text(errors="replace"), folder / "solution.txt"
+    verdict, *lines = (solution.read_text().splitlines() if solution.exists() else []) or [""]
+    if stop is None and verdict.startswith(("Infeasible", "Integer infeasible")):
+        return "infeasible", None, 0.0
+    if stop is None and verdict.startswith("Stopped on") and options.deadline < math.inf:
+        stop = "time_limit"
+    if stop is None and not verdict.startswith("Optimal"):
+        last = verdict or (log.strip().splitlines() or ["it gave no output"])[-1]
+        raise NoDesignError(f"CBC failed: {last}")
+
+    values = None
+    if verdict.startswith(("Optimal", "Stopped")) and "no integer solution" not in verdict:
+        values = np.zeros(size)
+        for line in lines:
+            *_, name, value, _ = line.split()
+            values[int(name[1:])] = float(value)
+    if stop is None:
+        return "optimal", values, float(verdict.split()[-1]) * (1 - options.gap)
+    printed = re.search(rf"^Lower bound:\s+{_NUMBER}", log, re.MULTILINE)
+    return stop, values, float(printed[1]) - 1e-3 if printed else 0.0  # it is rounded to three decimals
