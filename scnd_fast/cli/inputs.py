@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from scnd_fast.model.design import Design
     from scnd_fast.model.instance import Instance
 
-_TABLES = ("customers", "sites", "lanes", "settings")
+TABLES = ("customers", "sites", "lanes", "settings")
 _VALUES = (
     ("cost_rate", float, "RATE", "cost per unit of demand and of distance"),
     ("emission_rate", float, "RATE", "emissions per unit of demand and of distance"),
@@ -40,7 +40,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         "input", nargs="?", metavar="INPUT", help="a JSON file, a folder of CSV files, a workbook, or example:NAME"
     )
     tables = parser.add_argument_group("tables in separate files, in place of INPUT or of its table of that name")
-    for name in _TABLES:
+    for name in TABLES:
         tables.add_argument(f"--{name}", metavar="FILE", help=f"the {name} table, as CSV or .xlsx")
     add_reading_arguments(parser)
     add_rule_arguments(parser)
@@ -69,7 +69,7 @@ def add_rule_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_network(arguments: argparse.Namespace) -> "Instance":
     """Read the network that `add_input_arguments` describes."""
-    tables = {name: getattr(arguments, name) for name in _TABLES if getattr(arguments, name) is not None}
+    tables = {name: getattr(arguments, name) for name in TABLES if getattr(arguments, name) is not None}
     if not tables:
         if arguments.input is None:
             raise InputError("give an INPUT, such as example:paper, or --customers FILE and --sites FILE")

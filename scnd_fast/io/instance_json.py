@@ -54,9 +54,9 @@ def write_instance(network: Instance, path: PathLike) -> None:
     write_text(path, instance_text(network))
 
 
-def instance_text(network: Instance) -> str:
+def instance_text(network: Instance, *, ascii_only: bool = False) -> str:
     """Return the JSON text, with a line for each customer, site and lane."""
-    encode = json.JSONEncoder(allow_nan=False, ensure_ascii=False).encode
+    encode = json.JSONEncoder(allow_nan=False, ensure_ascii=ascii_only).encode
     parts = [
         f' "{key}": [\n  ' + ",\n  ".join(map(encode, value)) + "\n ]" if key in _KEYS else f' "{key}": {encode(value)}'
         for key, value in instance_to_dict(network).items()

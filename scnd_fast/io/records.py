@@ -39,19 +39,31 @@ def build_network(fields: Mapping[str, Any], lanes: Lanes | None, changes: Mappi
     fields = {**fields, **changes}
     shape = len(fields["customer_ids"]), len(fields["site_ids"])
     require_size(*shape)
-    if lanes is not None:
-        fields = _lane_matrices(fields, lanes, shape) | fields
-    elif fields.get("customer_xy") is None and "distance" not in fields:
-        raise InputError("there are no distances: give x and y, or lat and lon, for customers and sites, or list lanes")
     faults = Faults()
-    for rate, own in (("cost_rate", "lane_cost"), ("emission_rate", "lane_emissions")):
-        if fields.get(rate) is None and fields.get(own) is None:
-            faults.add(
-                f"{rate} is missing: give the rate per unit of demand and of distance (0 for none), "
-                f"as a setting or with --{rate.replace('_', '-')}"
-            )
+    if lanes is None and fields.get("customer_xy") is None and "distance" not in fields:
+        faults.add("there are no distances: give x and y, or lat and lon, for customers and sites, or list lanes")
+    check_rates(fields, lanes, faults)
     faults.raise_any()
-    return Instance(**fields)
+    return Instance(**(fields if lanes is None else _lane_matrices(fields, lanes, shape) | fields))
+
+
+def check_rates(fields: Mapping[str, Any], lanes: Lanes | None, faults: Faults) -> None:
+    """A rate is never assumed. It may be left out only where every allowed lane has its own value."""
+    for rate, own in (("cost_rate", "cost"), ("emission_rate", "emissions")):
+        if fields.get(rate) is not None or f"lane_{own}" in fields:
+            continue
+        cause = ""
+        if lanes is not None and not (blank := np.isnan(getattr(lanes, own))).all():
+            lacking = np.count_nonzero(blank & lanes.allowed)
+            if fields.get("customer_xy") is not None:
+                lacking += len(fields["customer_ids"]) * len(fields["site_ids"]) - len(blank)
+            if lacking <= 0:
+                continue
+            cause = f", and {lacking:,} of the lanes have no {own} of their own"
+        faults.add(
+            f"{rate} is missing{cause}: give the rate per unit of demand and of distance (0 for none), "
+            f"as a setting or with --{rate.replace('_', '-')}"
+        )
 
 
 def repeated_lanes(customer: NDArray[np.int64], site: NDArray[np.int64]) -> list[tuple[int, int]]:

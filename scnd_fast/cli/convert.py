@@ -1,0 +1,69 @@
+"""`scnd-fast convert`: any network, with its rules, as JSON, CSV files or a workbook."""
+
+import argparse
+import os
+import sys
+from typing import TYPE_CHECKING
+
+from scnd_fast.cli.inputs import TABLES, add_input_arguments, read_network
+from scnd_fast.errors import InputError
+from scnd_fast.reports.text import counted, printable
+
+if TYPE_CHECKING:
+    from scnd_fast.model.instance import Instance
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    add_target_arguments(parser)
+
+
+def add_target_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "output",
+        nargs="?",
+        metavar="OUTPUT",
+        help="NAME.json, NAME.xlsx, or a folder for CSV files (default: print JSON)",
+    )
+    group = parser.add_argument_group("output")
+    group.add_argument("--out", metavar="OUTPUT", help="the same as OUTPUT")
+    group.add_argument("--to", choices=("json", "csv", "xlsx"), help="the format, if the name does not tell it")
+    group.add_argument("--json", action="store_true", help="print the network as JSON, also when writing OUTPUT")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.customers and arguments.sites and arguments.output is None and arguments.out is None:
+        arguments.input, arguments.output = None, arguments.input  # the tables are the input
+    target = target_of(arguments)
+    sources = [source for name in ("input", *TABLES) if (source := getattr(arguments, name)) is not None]
+    if target is not None and any(_replaces(target, source) for source in sources):
+        raise InputError(f"writing {target} would replace the input, with any columns that are not read; name another")
+    return deliver(read_network(arguments), arguments)
+
+
+def target_of(arguments: argparse.Namespace) -> str | None:
+    if arguments.output is not None and arguments.out is not None:
+        raise InputError("give OUTPUT or --out, not both")
+    target = arguments.out if arguments.output is None else arguments.output
+    if target is None and arguments.to not in (None, "json"):
+        raise InputError(f"--to {arguments.to} needs an OUTPUT to write to")
+    return target
+
+
+def deliver(network: "Instance", arguments: argparse.Namespace) -> int:
+    from scnd_fast.io.instance_json import instance_text
+    from scnd_fast.io.network import save
+
+    target = target_of(arguments)
+    if target is not None:
+        save(network, target, format=arguments.to)
+        size = f"{counted(network.num_customers, 'customer')} and {counted(network.num_sites, 'site')}"
+        print(printable(f"scnd-fast: wrote {size} to {target}"), file=sys.stderr)
+    if target is None or arguments.json:
+        sys.stdout.write(instance_text(network, ascii_only=True))
+    return 0
+
+
+def _replaces(target: str, source: str) -> bool:
+    written = [target, *(os.path.join(target, f"{table}.csv") for table in TABLES)]
+    return os.path.exists(source) and any(os.path.exists(path) and os.path.samefile(path, source) for path in written)

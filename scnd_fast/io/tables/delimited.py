@@ -1,0 +1,68 @@
+"""Text tables, separated by commas, semicolons, tabs or bars."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import islice
+
+from scnd_fast.errors import InputError
+from scnd_fast.io.source import MAX_CELLS, MAX_ROWS
+from scnd_fast.io.tables import names
+from scnd_fast.io.tables.grid import HEADER_ROWS, Grid
+
+_SEPARATORS = "\t;|,"  # in a tie the comma loses, as it also occurs inside numbers
+_SAMPLE = 2**18
+
+
+def read_delimited(text: str, source: str) -> Grid:
+    if "\0" in text:
+        raise InputError(f"{source} is not a text table: it holds NUL bytes")
+    if declared := re.match(r'"?sep=(.)"?\r?\n', text, re.IGNORECASE):
+        separator, text = declared[1], "\n" + text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _fit(text.lstrip("\r\n")[:_SAMPLE], candidate))
+    if separator not in _SEPARATORS:
+        raise InputError(f"{source} declares the separator {separator!r}; use commas, semicolons or tabs")
+    lines = max(text.count("\n"), text.count("\r"))
+    if lines > MAX_ROWS + HEADER_ROWS or lines + text.count(separator) > MAX_CELLS:
+        raise InputError(f"{source} is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells for one table")
+    grid = Grid(source, [], [], delimited=True, dot_is_decimal=separator == ",")
+    for number, row in enumerate(_records(text, separator, source), 1):
+        if "".join(row).strip():
+            grid.rows.append(row)
+            grid.numbers.append(number)
+    return grid
+
+
+def _fit(sample: str, separator: str) -> tuple[int, int]:
+    """Rate a separator by the known names that it finds in one row, then by the rows that it splits alike."""
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
+        rows.extend(row for row in islice(reader, HEADER_ROWS) if len(row) > 1)
+    known = max((len(names.KNOWN.intersection(map(names.key, row[:50]))) for row in rows), default=0)
+    return known, max(Counter(map(len, rows)).values(), default=0)
+
+
+def _records(text: str, separator: str, source: str) -> list[Sequence[str]]:
+    """Split into rows. Sloppy quotes pass, unless one could have swallowed the rows after it."""
+    for strict in (True, False):
+        rows: list[Sequence[str]] = []
+        try:
+            for row in csv.reader(
+                io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict
+            ):
+                if not strict and any("\n" in cell or "\r" in cell for cell in row):
+                    break
+                rows.append(tuple(row))  # tuples of text drop out of garbage collection, which keeps this linear
+            else:
+                return rows
+        except csv.Error:
+            continue
+    raise InputError(
+        f'{source}, row {len(rows) + 1}: a quotation mark (") is not closed, '
+        f"or a cell is longer than {csv.field_size_limit():,} characters"
+    )

@@ -1,0 +1,53 @@
+"""Cells as a file or a data frame holds them, before any is given a meaning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from scnd_fast.io.cells import unescape
+
+HEADER_ROWS = 100
+"""A header is looked for in this many rows from the top."""
+
+
+class Unreadable(NamedTuple):
+    """A cell that holds no usable value. It is a fault only in a column that is read."""
+
+    cause: str
+
+
+@dataclass
+class Grid:
+    """The rows that are not blank. A cell is text ("" if blank), a number, a truth value or `Unreadable`.
+
+    Attributes:
+        numbers: each row's number, as its author sees it.
+        delimited: it came from text, where a stray separator moves cells into the wrong column.
+        dot_is_decimal: "1.234" is not a thousand and more, unless other numbers say so.
+        headed: the first row is known to be the header.
+    """
+
+    source: str
+    rows: list[Sequence[Any]]
+    numbers: list[int]
+    delimited: bool = False
+    dot_is_decimal: bool = False
+    headed: bool = False
+
+    @property
+    def top(self) -> list[Sequence[Any]]:
+        """The rows that may be the header."""
+        return self.rows[: 1 if self.headed else HEADER_ROWS]
+
+
+def text_of(cell: Any) -> str:
+    """Return a cell as an id or a header. The number 7 is "7"."""
+    if isinstance(cell, str):
+        return unescape(cell)
+    if isinstance(cell, Unreadable):
+        return ""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def is_blank(cell: Any) -> bool:
+    return isinstance(cell, str) and not cell.strip()

@@ -1,0 +1,41 @@
+"""A network as four tables. Optional columns and settings are written blank, so that they serve as a template."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from scnd_fast.io import records
+from scnd_fast.io.cells import Verbatim, is_total
+from scnd_fast.io.files import replacing, writable_folder
+from scnd_fast.io.sheets import write_csv, write_workbook
+from scnd_fast.model.instance import OBJECTIVES, Instance
+
+
+def write_folder(network: Instance, path: Path) -> None:
+    """All four files are always written, so that none is left over from another network."""
+    tables = _tables(network)
+    folder = writable_folder(path)
+    with ExitStack() as together:
+        for name, (header, rows) in tables.items():
+            write_csv(together.enter_context(replacing(folder / f"{name}.csv")), header, rows)
+
+
+def write_book(network: Instance, path: Path) -> None:
+    write_workbook(path, _tables(network))
+
+
+def _tables(network: Instance) -> dict[str, tuple[list[str], list[tuple[Any, ...]]]]:
+    settings = records.settings_of(network) | {f"limits.{name}": network.limits.get(name) for name in OBJECTIVES}
+    tables = {
+        "customers": records.customers_of(network),
+        "sites": records.sites_of(network),
+        "lanes": records.lanes_of(network),
+        "settings": {"setting": list(settings), "value": list(settings.values())},
+    }
+    texts = (*network.customer_ids, *network.site_ids, network.name)
+    if escaped := {text: Verbatim(text) for text in texts if is_total(text.lstrip("'"))}:
+        tables = {
+            name: {title: [escaped.get(value, value) for value in values] for title, values in columns.items()}
+            for name, columns in tables.items()
+        }
+    return {name: (list(columns), list(zip(*columns.values(), strict=True))) for name, columns in tables.items()}
