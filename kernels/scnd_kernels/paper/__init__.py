@@ -1,0 +1,1 @@
+"""Kernels of the paper's heuristics: greedy assignment, the two enumerations, and the grid."""

@@ -1,0 +1,198 @@
+"""Drive the pruned enumeration: set it up, run it in slices, and spread it over threads."""
+
+import functools
+import math
+import os
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from scnd_fast.errors import InputError, NoDesignError
+from scnd_fast.model.checks import Floats
+from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_fast.paper.greedy import kernel_network, sites_with
+from scnd_kernels import compilation, simd
+from scnd_kernels.paper import pruned
+from scnd_kernels.paper.greedy import Indices, least_room
+from scnd_kernels.paper.singles import fill_singles
+from scnd_kernels.tolerance import EQUAL, SINGLE
+
+MOST_WORK = 10**12
+"""The largest number of sets × customers that is attempted. Unpruned, its bounds alone take minutes."""
+
+_THREADED_WORK = 10**8
+_SLICE_WORK = 10**7  # lanes looked at between two checks of the clock and Ctrl-C
+_ROWS = 2048
+_SHARES_PER_THREAD = 4
+
+
+COST, EMISSIONS, BOTH = (1.0, 0.0), (0.0, 1.0), (1.0, 1.0)
+
+
+class Sets(NamedTuple):
+    """Sets of sites, as ascending rows padded with −1, and the objectives of their greedy designs."""
+
+    members: Indices
+    values: Floats
+
+    def take(self, rows: Indices) -> "Sets":
+        return Sets(self.members[rows], self.values[rows])
+
+    def join(self, other: "Sets") -> "Sets":
+        if not (len(self.values) and len(other.values)):
+            return self if len(self.values) else other
+        return Sets(np.concatenate([self.members, other.members]), np.concatenate([self.values, other.values]))
+
+    def sites(self, row: int) -> list[int]:
+        return [site for site in self.members[row].tolist() if site >= 0]
+
+
+Reduce = Callable[[Sets], Sets]
+"""Keeps the sets that still matter, when many have piled up. It must not depend on their order, nor on their batches."""
+
+
+@functools.lru_cache(maxsize=256)
+def count_sets(sites: int, fewest: int, most: int) -> int:
+    """Return the number of sets of `fewest` to `most` sites, or some number past `MOST_WORK`."""
+    count = 0
+    for size in range(fewest, most + 1):
+        count += math.comb(sites, size)
+        if count > MOST_WORK:
+            break
+    return count
+
+
+class Enumeration:
+    """The sets of sites that the rules allow, with greedy assignment by one objective."""
+
+    def __init__(self, network: Instance, objective: int, time_limit: float | None, threads: int | None) -> None:
+        self.deadline = math.inf if time_limit is None else clock() + time_limit
+        self.network = network
+        self.forced = np.array(sites_with(network, "open"), np.int64)
+        self.free = np.array(sites_with(network, "candidate"), np.int64)
+        self.fewest = max(max(network.min_open, 1) - len(self.forced), 0)
+        self.most = min(network.most_open - len(self.forced), len(self.free))
+        count = count_sets(len(self.free), self.fewest, self.most)
+        work = count * max(network.num_customers, simd.WIDTH)
+        if work > MOST_WORK:
+            raise InputError(
+                f"the paper's method would enumerate at least {count:.1e} sets of sites, too many to finish. "
+                "Lower max_open, or use `front` (sf.pareto_front), which does not need to"
+            )
+        self.threads = (threads or _processors()) if work > _THREADED_WORK else 1
+        self.arrays = kernel_network(network, network.lane_terms[objective])
+        self.statistics = {"sets": count, "sets_bounded": 0, "sets_assigned": 0}
+        self._limits = tuple(network.limits.get(name, math.inf) * (1 + EQUAL) for name in OBJECTIVES)
+        self._room = np.concatenate([[0], np.sort(network.capacity[self.free])[::-1].cumsum()])
+        self._needed = least_room(network.demand)
+        self._singles: dict[tuple[float, float], tuple[simd.Singles, Floats, float]] = {}
+        self._prices = self._scores((COST, EMISSIONS)[objective])[0]
+        self._idle: list[tuple[pruned.Stack, pruned.Found]] = []
+        self._lock = threading.Lock()
+
+    def lowest(self, weights: tuple[float, float], reduce: Reduce) -> Sets:
+        """Return every set that ties for the lowest weighted cost and emissions, among others."""
+        if self._scores(weights)[2] or self.most < self.fewest:
+            return self._search(weights, math.inf, True, self.fewest, self.most, reduce)
+        # Every set scores 0, so no bound can prune. The paper takes smaller sets first: stop at the first size.
+        for picks in range(self.fewest, self.most + 1):
+            sets = self._search(weights, math.inf, True, picks, picks, reduce)
+            if len(sets.values):
+                break
+        return sets
+
+    def below(self, weights: tuple[float, float], ceiling: float, reduce: Reduce) -> Sets:
+        """Return every set whose weighted cost and emissions are at most the ceiling."""
+        return self._search(weights, ceiling, False, self.fewest, self.most, reduce)
+
+    def _search(
+        self, weights: tuple[float, float], ceiling: float, tighten: bool, fewest: int, most: int, reduce: Reduce
+    ) -> Sets:
+        for weighted, limit in zip((COST, EMISSIONS), self._limits, strict=False):
+            ceiling = min(ceiling, limit) if weights == weighted else ceiling
+        shares = 1 if self.threads == 1 else self.threads * _SHARES_PER_THREAD
+        query = pruned.Query(weights, np.array([ceiling]), tighten, self._limits, fewest, 0, shares)
+        stop = threading.Event() if shares > 1 else None
+        lanes, fixed, scale = self._scores(weights)
+        # A term is rounded once, added down its column of vectors, and then across the vector in four rounds.
+        error = 2 * SINGLE * (lanes.shape[1] // simd.WIDTH + 6)
+        bounds = pruned.Bounds(lanes, self._prices, fixed, scale, error, self._room, self._needed)
+        run = functools.partial(self._run, bounds, most, reduce, stop)
+        if stop is None:
+            return run(query)
+        with ThreadPoolExecutor(self.threads) as pool:
+            try:
+                parts = pool.map(run, [query._replace(share=share) for share in range(shares)])
+                return functools.reduce(Sets.join, parts)
+            finally:
+                stop.set()
+
+    def _run(
+        self, bounds: pruned.Bounds, most: int, reduce: Reduce, stop: threading.Event | None, query: pruned.Query
+    ) -> Sets:
+        customers, sites = self.arrays.prices.shape
+        with self._lock:
+            stack, found = self._idle.pop() if self._idle else self._workspace()
+        cursor = stack.cursor
+        cursor[:] = 0
+        cursor[pruned.PICKS], cursor[pruned.DEPTH] = most + 1, -1
+        kept = Sets(found.members[:0], found.values[:0])
+        steps, pile, complete = _SLICE_WORK // (customers * sites) + 1, _ROWS, False
+        while not (complete or (stop and stop.is_set())):
+            if clock() > self.deadline:
+                raise NoDesignError("the time limit ended the paper's enumeration before its answer was known")
+            complete = pruned.scan(self.arrays, bounds, query, stack, found, self.forced, self.free, steps)
+            if rows := cursor[pruned.FOUND]:
+                kept = kept.join(Sets(found.members[:rows].copy(), found.values[:rows].copy()))
+            if len(kept.values) >= pile:
+                kept = reduce(kept)
+                pile = max(_ROWS, 2 * len(kept.values))
+        with self._lock:
+            self.statistics["sets_bounded"] += int(cursor[pruned.BOUNDED])
+            self.statistics["sets_assigned"] += int(cursor[pruned.ASSIGNED])
+            self._idle.append((stack, found))
+        return kept
+
+    def _workspace(self) -> tuple[pruned.Stack, pruned.Found]:
+        depths, (customers, sites) = max(self.most, 1), self.arrays.prices.shape
+        rows = simd.aligned(depths + 1, simd.padded(customers))
+        stack = pruned.Stack(
+            cursor=np.empty(pruned.CURSOR_SIZE, np.int64),
+            nearest=rows[1:],
+            sites=np.empty((depths, sites), np.int64),
+            keys=np.empty((depths, sites)),
+            spans=np.empty((depths, 2), np.int64),
+            sums=np.empty((depths, 3)),
+            path=np.empty(sites, np.int64),
+        )
+        found = pruned.Found(
+            members=np.empty((_ROWS, self.network.most_open), np.int64),
+            values=np.empty((_ROWS, 3)),
+            choices=rows[0],
+            loads=np.empty(sites),
+            assignment=np.empty(customers, np.int64),
+        )
+        return stack, found
+
+    def _scores(self, weights: tuple[float, float]) -> tuple[simd.Singles, Floats, float]:
+        """Return the scaled lane and site terms of a score, and their scale."""
+        if weights not in self._singles:
+            network = self.network
+            lanes = simd.aligned(network.num_sites, simd.padded(network.num_customers))
+            fixed = np.empty(network.num_sites)
+            scale = fill_singles(network.lane_terms, network.site_terms, network.usable, weights, lanes, fixed)
+            self._singles[weights] = (lanes, fixed, scale)
+        return self._singles[weights]
+
+
+def clock() -> float:
+    """Seconds that leave out compilation."""
+    return time.perf_counter() - compilation.seconds()
+
+
+def _processors() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

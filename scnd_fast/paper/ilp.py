@@ -1,0 +1,84 @@
+"""A, the paper's exact method: a weighted sum, solved as an integer program."""
+
+import math
+from collections.abc import Sequence
+
+from scnd_fast.model import checks
+from scnd_fast.model.goal import Goal, make_goal
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.results import Solution
+from scnd_fast.solvers.infeasibility import check_feasible
+from scnd_fast.solvers.milp import solve_milp, solve_relaxation
+
+WEIGHTS = {
+    "Cost-Only": (1.0, 0.0, 0.0),
+    "Emission-Only": (0.0, 1.0, 0.0),
+    "Dissat-Only": (0.0, 0.0, 1.0),
+    "Cost+Emit": (0.5, 0.5, 0.0),
+    "Balanced": (0.33, 0.33, 0.34),
+    "Cost-Heavy": (0.6, 0.2, 0.2),
+    "Emit-Heavy": (0.2, 0.6, 0.2),
+    "Dissat-Heavy": (0.2, 0.2, 0.6),
+}
+STAR = "Balanced"
+
+
+def weight_sweep(
+    network: Instance, engine: str = "cbc", *, time_limit: float | None = None, threads: int | None = None
+) -> dict[str, Solution]:
+    """Solve for each of the paper's eight weightings, with "cbc" or "highs". `time_limit` is for each solve.
+
+    As printed, each is a single solve: where a weight is 0, a tie may go to a dominated design.
+    """
+    solutions = {}
+    for label, weights in WEIGHTS.items():
+        solutions[label] = weighted_solve(network, weights, engine, time_limit, threads)
+    return solutions
+
+
+def weighted_solve(
+    network: Instance, weights: Sequence[float], engine: str, time_limit: float | None, threads: int | None
+) -> Solution:
+    """Solve one row of the sweep."""
+    if time_limit is not None:
+        time_limit = checks.amount("time_limit", time_limit, may_be_infinite=True)
+    if threads is not None:
+        threads = checks.count("threads", threads)
+    check_feasible(network)
+    goal = paper_goal(network, weights)
+    solution = solve_milp(network, goal, engine=engine, time_limit=time_limit, threads=threads, break_ties=False)
+    if solution.status == "interrupted":
+        raise KeyboardInterrupt
+    return solution
+
+
+def lp_relaxation(
+    network: Instance, weights: Sequence[float] = WEIGHTS[STAR], *, engine: str = "cbc", strong: bool = False
+) -> float:
+    """Return the least weighted sum when every 0-1 variable may lie anywhere between 0 and 1.
+
+    The printed ILP bounds a site's load by its capacity. With `strong`, the bound is capacity × open, as in the
+    paper's problem statement and in the integer solves here.
+    """
+    return solve_relaxation(network, paper_goal(network, weights), engine=engine, strong=strong)
+
+
+def integrality_gap(
+    network: Instance, weights: Sequence[float] = WEIGHTS[STAR], *, engine: str = "cbc", strong: bool = False
+) -> float:
+    """Return the integer optimum divided by `lp_relaxation`."""
+    optimum = weighted_solve(network, weights, engine, None, None).value
+    return ratio(optimum, lp_relaxation(network, weights, engine=engine, strong=strong))
+
+
+def paper_goal(network: Instance, weights: Sequence[float]) -> Goal:
+    """Scale each objective by the sum of all its coefficients, which is what gives the paper's table."""
+    sums = network.site_terms.sum(axis=1) + network.lane_terms.sum(axis=(1, 2), where=network.allowed)
+    return make_goal(network, weights, [total or 1.0 for total in sums.tolist()])
+
+
+def ratio(value: float, reference: float) -> float:
+    """Return value / reference, where 0 / 0 is 1."""
+    if reference == 0:
+        return math.inf if value else 1.0
+    return value / reference
