@@ -95,7 +95,9 @@ def choose(front: "Front", preference: Preference) -> Choice:
         guarantee = _compromise_guarantee(front)
         worst = relative_gaps(front)[index, _columns(front)].max()
         if 0 < worst < math.inf:
-            rule += f": no objective is more than {rounded_up(worst)} above its best"
+            names = front.objective_names
+            which = f"neither {names[0]} nor {names[1]}" if len(names) == 2 else "no objective"
+            rule += f": {which} is more than {rounded_up(worst)} above its best"
     else:
         candidates = np.flatnonzero(_within(front, preference.caps, 0.0))
         if not len(candidates):

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,9 @@ _LOOKS = {
     "baseline": ("Baseline", RED, "D", 42),
     "fptas": ("FPTAS", GREEN, "^", 48),
 }
-_CROWDED = 0.06  # points closer than this share of the axes get one label
+# Shares of the axes: points this close get one label; a marker's radius; a letter's width and height.
+_CROWDED, _MARKER, _LETTER = 0.03, 0.044, np.array([0.019, 0.045])
+_DIRECTIONS = np.array([(1, 0), (0, 1), (-1, 0), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1)])
 _MANY_POINTS = 2000
 
 
@@ -42,7 +45,8 @@ class Entry(NamedTuple):
 def draw_comparison(figure: Figure, entries: Sequence[Entry], star: Design, front: Front | None) -> None:
     bar_height = 0.9 + 0.27 * max(len(entries), 3)
     figure.set_size_inches(12, 4.3 + bar_height)
-    upper, lower = figure.subfigures(2, 1, height_ratios=[4.3, bar_height])
+    grid = figure.add_gridspec(2, 1, height_ratios=[4.3, bar_height])
+    upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     if star.network.name:
         upper.suptitle(caption(star.network.name, 90), fontsize=13, color=INK, **LITERAL)
     projections = upper.subplots(1, 3)
@@ -63,7 +67,8 @@ def _project(axes: Axes, pair: list[int], entries: Sequence[Entry], star: Design
         size = 6 if many else 18 if len(front) > 30 else 190
         x, y = front.objectives[:, pair].T
         axes.scatter(x, y, s=size, color=GREY, alpha=0.7, linewidths=0, label=_front_label(front), rasterized=many)
-    axes.scatter(*star.objectives[pair], s=520, marker="*", color=GOLD, edgecolors=INK, lw=0.6, label="Reference")
+    x, y = star.objectives[pair]
+    axes.scatter(x, y, s=520, marker="*", color=GOLD, edgecolors=INK, lw=0.6, label="Reference")
     points = np.array([entry.design.objectives[pair] for entry in entries])
     for group, (label, colour, marker, size) in _LOOKS.items():
         x, y = points[[entry.group == group for entry in entries]].T
@@ -72,7 +77,7 @@ def _project(axes: Axes, pair: list[int], entries: Sequence[Entry], star: Design
     axes.set_xlabel(OBJECTIVES[pair[0]].capitalize())
     axes.set_ylabel(OBJECTIVES[pair[1]].capitalize())
     axes.margins(0.13)
-    tidy(axes, ticks=4)
+    tidy(axes)
     _tag(axes, points, [entry.tag for entry in entries])
 
 
@@ -89,17 +94,20 @@ def _tag(axes: Axes, points: Floats, tags: Sequence[str]) -> None:
     for index in np.flatnonzero(np.isfinite(points).all(axis=1)).tolist():
         near = (first for first in crowds if np.abs(places[first] - places[index]).max() < _CROWDED)
         crowds.setdefault(next(near, index), []).append(tags[index])
+    boxes = [(places[first], np.full(2, _MARKER * 0.6)) for first in crowds]  # centres and half sizes
     for first, names in crowds.items():
-        side = 1 if places[first, 0] < 0.7 else -1
-        axes.annotate(
-            _ranges(names),
-            tuple(points[first]),
-            xytext=(9 * side, 6),
-            textcoords="offset points",
-            ha="left" if side > 0 else "right",
-            fontsize=8.5,
-            color=INK,
-        ).set_in_layout(False)
+        label = _ranges(names)
+        half = _LETTER * (len(label), 1) / 2
+        centre = min(places[first] + _DIRECTIONS * (half + _MARKER), key=partial(_clash, half=half, boxes=boxes))
+        boxes.append((centre, half))
+        x, y = centre
+        axes.text(x, y, label, transform=axes.transAxes, ha="center", va="center", fontsize=8.5, in_layout=False)
+
+
+def _clash(centre: Floats, half: Floats, boxes: Sequence[tuple[Floats, Floats]]) -> float:
+    """Return how much of a label would lie on other boxes or outside the axes."""
+    outside = np.maximum(np.abs(centre - 0.5) + half - 0.5, 0).sum()
+    return float(outside + sum(np.maximum(half + size - np.abs(centre - at), 0).prod() for at, size in boxes))
 
 
 def _ranges(tags: Sequence[str]) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from scnd_fast.errors import InputError
 from scnd_fast.io.files import PathLike, replacing
@@ -16,6 +17,7 @@ from scnd_fast.reports.folder import FIGURE_FORMATS
 from scnd_fast.reports.network_plot import draw_network
 
 _FRONT_BARS = 8
+_PAD = 0.09  # inches
 
 
 class _Figure(Figure):
@@ -47,7 +49,7 @@ def comparison_figure(
     ]
     if front is not None and not entries:
         entries = _front_entries(front, star)
-    figure = _Figure(layout="constrained")
+    figure = _Figure(layout=ConstrainedLayoutEngine(w_pad=_PAD, h_pad=_PAD))
     draw_comparison(figure, entries, star, front)
     return figure
 
@@ -56,7 +58,7 @@ def network_figure(design: Design) -> Figure:
     """Draw open and closed sites, customers and lanes. Without positions, each site's customers by distance."""
     if not isinstance(design, Design):
         raise InputError(f"a network drawing needs a Design, such as front[0], not {type(design).__name__}")
-    figure = _Figure(layout="constrained")
+    figure = _Figure(layout=ConstrainedLayoutEngine(w_pad=_PAD, h_pad=_PAD))
     draw_network(figure, design)
     return figure
 

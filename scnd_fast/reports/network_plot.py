@@ -41,8 +41,9 @@ def _by_position(figure: Figure, axes: Axes, design: Design, places: Layout) -> 
     _draw_lanes(axes, design, places.customers, places.sites)
     if closed:
         size = 90 if network.num_sites <= _LABELLED_SITES else 28
-        axes.scatter(*places.sites[closed].T, s=size, marker="s", color=GREY, zorder=2, label="Closed site")
-    named = opened + closed if network.num_customers <= _LABELLED_CUSTOMERS >= network.num_sites else opened
+        x, y = places.sites[closed].T
+        axes.scatter(x, y, s=size, marker="s", color=GREY, zorder=2, label="Closed site")
+    named = opened + closed if max(network.distance.shape) <= _LABELLED_CUSTOMERS else opened
     for site in named if len(named) <= _LABELLED_SITES else []:
         _name(axes, caption(network.site_ids[site], 24), places.sites[site], 9, bold=site in opened)
     if network.num_customers <= _LABELLED_CUSTOMERS:
@@ -67,7 +68,7 @@ def _by_distance(figure: Figure, axes: Axes, design: Design) -> None:
     if network.num_customers <= _LABELLED_CUSTOMERS:
         for name, demand, place in zip(network.customer_ids, network.demand, customers, strict=True):
             label = f"{caption(name, 16)} ({number(demand)})"
-            axes.annotate(label, place, xytext=(9, -3), textcoords="offset points", fontsize=8, **LITERAL)
+            axes.annotate(label, tuple(place), xytext=(9, -3), textcoords="offset points", fontsize=8, **LITERAL)
         axes.margins(x=0.1)
     axes.set_yticks(range(len(used)), [caption(network.site_ids[site], 24) for site in used], **LITERAL)
     axes.set_ylim(len(used) - 0.4, -0.6)
@@ -82,7 +83,8 @@ def _draw_lanes(axes: Axes, design: Design, customers: Floats, sites: Floats) ->
     axes.add_collection(LineCollection(lanes, colors=BLUE, zorder=1, label="Lane", **look))  # type: ignore[arg-type]
     areas = crowding * (12 + 130 * demand / (demand.max() or 1))
     label = "Customer (demand)" if len(demand) <= _LABELLED_CUSTOMERS else "Customer (area: demand)"
-    axes.scatter(*customers.T, s=areas, color=GREEN, edgecolors="white", lw=0.5 * crowding, zorder=3, label=label)
+    x, y = customers.T
+    axes.scatter(x, y, s=areas, color=GREEN, edgecolors="white", lw=0.5 * crowding, zorder=3, label=label)
     x, y = sites[list(design.open_sites)].T
     size = 150 if len(x) <= _LABELLED_SITES else 60
     axes.scatter(x, y, s=size, marker="s", color=GOLD, edgecolors=INK, lw=0.9, zorder=4, label="Open site")

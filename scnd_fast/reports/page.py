@@ -51,7 +51,6 @@ def _data(shown: Overview) -> dict[str, Any]:
     return {
         "heading": shown.heading,
         "status": front.status,
-        "eps": shown.result.eps if math.isfinite(shown.result.eps) else None,
         "proof": shown.proof,
         "recommendation": shown.recommendation,
         "recommended": shown.recommended,
@@ -81,7 +80,6 @@ def _network(network: Instance) -> dict[str, Any]:
             "customers": places.customers.tolist(),
             "sites": places.sites.tolist(),
             "aspect": places.aspect,
-            "axisNames": places.axis_names,
         },
     }
 

@@ -58,7 +58,7 @@ def _designs(shown: Overview, indices: Iterable[int]) -> Iterator[Record]:
     front, gaps = shown.front, choosing.relative_gaps(shown.front)
     for index in indices:
         design = front[index]
-        row = {"design": index, "recommended": index == shown.recommended}
+        row: Record = {"design": index, "recommended": index == shown.recommended}
         row |= zip(OBJECTIVES, design.objectives.tolist(), strict=True)
         if shown.choice is not None:
             row |= zip((f"{name}_gap" for name in OBJECTIVES), _finite(gaps[index].tolist()), strict=True)

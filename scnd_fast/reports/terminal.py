@@ -41,8 +41,8 @@ def _id_list(ids: list[str], room: int | None) -> str:
     if room is None or text.width(whole) <= room:
         return whole
     for kept in range(min(len(names) - 1, room // 2), 0, -1):
-        cut = f"{separator.join(names[:kept])} +{len(names) - kept}"
+        cut = f"{separator.join(names[:kept])} (+{len(names) - kept})"
         if text.width(cut) <= room:
             return cut
-    rest = f" +{len(names) - 1}" if len(names) > 1 else ""
+    rest = f" (+{len(names) - 1})" if len(names) > 1 else ""
     return text.shortened(names[0], room - len(rest)) + rest

@@ -22,7 +22,7 @@ const FIGURES = {
   fixed_emissions_share: ["Fixed share of emissions", true],
   mean_distance: ["Mean distance"],
   longest_distance: ["Longest distance"],
-  distance_gini: ["Inequality of distance (Gini)", true],
+  distance_gini: ["Inequality of distance (Gini)"],
   highest_utilisation: ["Highest utilisation", true],
   largest_site_share: ["Demand at the busiest site", true],
 };
@@ -71,16 +71,21 @@ function percent(share) {
 }
 
 const same = (a, b) => Math.abs(a - b) <= EQUAL * Math.max(Math.abs(a), Math.abs(b));
-const signed = (value, write) => (value > 0 ? "+" : "−") + write(Math.abs(value));
+const signed = (value, write) => (value > 0 ? "+" : value < 0 ? "−" : "") + write(Math.abs(value));
 const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
 const nameOf = (index) => (index === BASELINE ? "Baseline" : `Design ${index}`);
-const figure = (key, index) => (FIGURES[key][1] ? percent : amount)(values[key][index]);
+
+function figure(key, index) {
+  const value = values[key][index];
+  if (key === "distance_gini" && value !== null) return value.toFixed(3);
+  return FIGURES[key][1] ? percent(value) : amount(value);
+}
 
 /** The change of a figure from one design to another: in points for a share, and else relative where it can be. */
 function changeOf(key, index, reference) {
   const after = values[key][index], before = values[key][reference];
   if (after === null || before === null) return "n/a";
   if (same(after, before)) return "same";
-  if (FIGURES[key][1]) return signed(after - before, (size) => `${(100 * size).toFixed(1)} pts`);
+  if (FIGURES[key][1]) return signed(after - before, (size) => `${(100 * size).toFixed(1)}\u00a0pts`);
   return before && key !== "sites_open" ? signed(after / before - 1, percent) : signed(after - before, amount);
 }

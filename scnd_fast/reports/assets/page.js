@@ -69,7 +69,8 @@ function showChanges() {
   const itself = design.index === reference.index;
   const hint = data.count > 1 ? " Select another design to see what changes." : "";
   byId("changes-against").textContent = itself ? "" : `against ${nameOf(reference.index).toLowerCase()}`;
-  byId("changes").textContent = itself ? `This is the design compared with.${hint}` : sentences.filter(Boolean).join(" ");
+  const story = itself ? `Changes are measured from this design.${hint}` : sentences.filter(Boolean).join(" ");
+  byId("changes").textContent = story;
   const faulty = data.baselineFaults && [design.index, reference.index].includes(BASELINE);
   byId("faults").textContent = faulty ? `The baseline is not feasible. ${data.baselineFaults}` : "";
   const rows = moved
@@ -80,9 +81,9 @@ function showChanges() {
       network.sites[reference.site[customer]],
       network.sites[design.site[customer]],
       amount(network.demand[customer]),
-      signed(design.distance[customer] - reference.distance[customer], amount),
+      signed(Number((design.distance[customer] - reference.distance[customer]).toPrecision(4)), amount),
     ]);
-  fill("moves", ["Customer", "From", "To", "Demand", "Distance"], rows);
+  fill("moves", ["Customer", "From", "To", "Demand", "Distance change"], rows);
 }
 
 function showFigures() {
@@ -116,8 +117,9 @@ async function select(index) {
   showLoads();
   showChanges();
   showFigures();
-  const mark = selectionMark(byId("x").value, byId("y").value, index);
-  const marked = byId("front-card").hidden || Plotly.relayout("front", { "annotations[0]": mark });
+  const ring = selectionRing(byId("x").value, byId("y").value, index);
+  const moves = Object.fromEntries(["xanchor", "yanchor", "visible"].map((key) => [`shapes[0].${key}`, ring[key]]));
+  const marked = byId("front-card").hidden || Plotly.relayout("front", moves);
   await Promise.all([marked, drawNetwork(design, reference), showService()]);
   document.body.dataset.drawn = index;
 }
@@ -145,10 +147,11 @@ function showWholeFront() {
 }
 
 function showHeader() {
-  const stops = { time_limit: "Time limit", interrupted: "Interrupted", heuristic: "Heuristic" };
-  byId("status").textContent = stops[data.status] ?? "Proven";
+  const colon = data.proof.indexOf(":");
+  byId("status").textContent = data.proof.slice(0, colon);
   byId("status").classList.toggle("proven", data.status === "proven");
-  for (const id of ["proof", "recommendation"]) byId(id).textContent = data[id];
+  byId("proof").textContent = data.proof[colon + 2].toUpperCase() + data.proof.slice(colon + 3);
+  byId("recommendation").textContent = data.recommendation;
   byId("heading").textContent = `${data.heading} · ${counted(data.count, "design")}`;
   byId("network-note").textContent = network.places ? "" : "no positions given, so customers are placed by distance";
 }
@@ -161,7 +164,8 @@ function addControls() {
     byId(id).onchange = () => drawFront(byId("x").value, byId("y").value, design.index);
   });
   if (data.hasBaseline) byId("reference").append(new Option("the baseline", BASELINE));
-  byId("reference").append(new Option(data.recommendation ? "the recommended design" : "this design", data.recommended));
+  const recommended = data.recommendation ? "the recommended design" : "the design found";
+  byId("reference").append(new Option(recommended, data.recommended));
   byId("reference").onchange = () => select(design.index);
   byId("within").value = data.within ?? Number((1.5 * (values.mean_distance[data.recommended] ?? 0)).toPrecision(2));
   byId("within").oninput = showService;

@@ -3,9 +3,11 @@
 const BLUE = "#2f6db5", GREEN = "#3a9a5b", RED = "#cf4a3c", GOLD = "#f5bf2a", GREY = "#b4bac2", INK = "#1f2933";
 const ORANGE = "#e07b1a";
 const LABELLED_SITES = 30;
+const LEGEND = { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false };
 const CONFIG = {
   responsive: true,
   displaylogo: false,
+  typesetMath: false,
   modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
 };
 
@@ -14,14 +16,14 @@ const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").
 const clipped = (text) => ([...text].length > 24 ? `${[...text].slice(0, 23).join("")}…` : text);
 
 function axis(title, more = {}) {
-  return { title: { text: title, standoff: 8 }, automargin: true, zeroline: false, gridcolor: "#eef0f3", ...more };
+  return { title: { text: title, standoff: 6 }, zeroline: false, gridcolor: "#eef0f3", ...more };
 }
 
 function draw(id, traces, layout) {
   const common = {
-    margin: { l: 10, r: 10, t: 30, b: 10 },
+    margin: { l: 62, r: 10, t: 32, b: 42 }, // fixed, because each automatic margin costs a redraw
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+    legend: LEGEND,
     hovermode: "closest",
     hoverlabel: { bgcolor: "white" },
   };
@@ -57,25 +59,15 @@ function drawFront(x, y, selected) {
     points(data.hasBaseline ? [BASELINE] : [], "Baseline", { symbol: "diamond", size: 12, color: RED, ...outlined }),
   ];
   const layout = { xaxis: axis(FIGURES[x][0]), yaxis: axis(FIGURES[y][0]), showlegend: true, uirevision: x + y };
-  return draw("front", traces, { ...layout, annotations: [selectionMark(x, y, selected)] });
+  return draw("front", traces, { ...layout, shapes: [selectionRing(x, y, selected)] });
 }
 
-/** An annotation, not a trace, so that moving it does not redraw thousands of points. */
-function selectionMark(x, y, selected) {
-  return {
-    x: values[x][selected],
-    y: values[y][selected],
-    visible: values[x][selected] !== null && values[y][selected] !== null,
-    text: nameOf(selected),
-    font: { color: "white" },
-    bgcolor: INK,
-    borderpad: 3,
-    arrowcolor: INK,
-    arrowhead: 2,
-    standoff: 6,
-    ax: 34,
-    ay: -34,
-  };
+/** A shape, not a trace, so that moving it does not restyle thousands of points. */
+function selectionRing(x, y, selected) {
+  const [xanchor, yanchor] = [values[x][selected], values[y][selected]];
+  const size = { xsizemode: "pixel", ysizemode: "pixel", x0: -13, x1: 13, y0: -13, y1: 13 };
+  const visible = xanchor !== null && yanchor !== null;
+  return { type: "circle", xanchor, yanchor, visible, ...size, line: { color: ORANGE, width: 3 } };
 }
 
 /** Without positions, each site in use gets a row, and its customers sit at their true distance from it. */
@@ -88,20 +80,21 @@ function placesByDistance(design) {
     sites[site][1] + 0.8 * ((seen[site]++ + 0.5) / design.served[site] - 0.5),
   ]);
   const ticks = { tickvals: [...rows.keys()], ticktext: rows.map((site) => literal(clipped(network.sites[site]))) };
-  const yaxis = axis("", { ...ticks, autorange: "reversed", showgrid: false });
-  return { customers, sites, layout: { xaxis: axis("Distance from the serving site"), yaxis } };
+  const yaxis = axis("", { ...ticks, autorange: "reversed", showgrid: false, automargin: true });
+  return { customers, sites, layout: { xaxis: axis("Distance from the site"), yaxis } };
 }
 
 function placesByPosition() {
-  const { customers, sites, aspect, axisNames } = network.places;
-  const yaxis = axis(axisNames[1], { scaleanchor: "x", scaleratio: aspect });
-  return { customers, sites, layout: { xaxis: axis(axisNames[0]), yaxis, uirevision: "map" } };
+  const { customers, sites, aspect } = network.places;
+  const yaxis = axis("", { scaleanchor: "x", scaleratio: aspect });
+  const margin = { l: 36, r: 6, t: 46, b: 20 };
+  return { customers, sites, layout: { xaxis: axis(""), yaxis, margin, uirevision: "map" } };
 }
 
 function drawNetwork(design, reference) {
   const { customers, sites, layout } = network.places ? placesByPosition() : placesByDistance(design);
   const everyone = [...customers.keys()], heaviest = largest(network.demand) || 1;
-  const crowding = Math.sqrt(Math.min(1, Math.max(0.02, 30 / customers.length)));
+  const crowding = Math.sqrt(Math.min(1, Math.max(0.005, 30 / customers.length)));
   const xy = (places) => ({ x: places.map((place) => place[0]), y: places.map((place) => place[1]) });
   const laneTrace = (name, color, moved) => ({
     mode: "lines",
@@ -138,7 +131,7 @@ function drawNetwork(design, reference) {
       color: GREEN,
       opacity: 1,
       line: { width: 0 },
-      size: network.demand.map((demand) => 2 + 12 * Math.sqrt((crowding * demand) / heaviest)),
+      size: network.demand.map((demand) => 2 + 12 * crowding ** 0.75 * Math.sqrt(demand / heaviest)),
     },
     hovertext: everyone.map(
       (customer) =>
@@ -150,8 +143,8 @@ function drawNetwork(design, reference) {
   const isOpen = (site) => design.open.has(site), wasOpen = (site) => reference.open.has(site);
   const traces = [
     laneTrace("Lane", BLUE, false),
-    laneTrace("Changed lane", ORANGE, true),
-    siteTrace("Closed", (site) => !isOpen(site) && !wasOpen(site), { color: GREY, size: 8 }, false),
+    laneTrace("Changed", ORANGE, true),
+    siteTrace("Closed", (site) => !isOpen(site) && !wasOpen(site), { color: GREY, size: network.sites.length > LABELLED_SITES ? 6 : 9 }, false),
     customerTrace,
     siteTrace("Closes", (site) => !isOpen(site) && wasOpen(site), { color: RED, size: 11, symbol: "x" }, true),
     siteTrace("Open", isOpen, { color: GOLD, size: 13, line: { color: INK, width: 1 } }, true),
