@@ -140,6 +140,7 @@ def _result_file(path: Path) -> Path:
 
 
 def _document(file: Path) -> Any:
+    """Unlike a network, a result has no size limit: whatever was saved can be read again."""
     try:
         return json.loads(file.read_bytes())  # finds UTF-8, -16 or -32, as a shell's redirection may leave it
     except OSError as error:
@@ -169,10 +170,7 @@ def _network(document: Mapping[str, Any], given: Instance | None) -> Instance:
         return given
     from scnd_fast.io.instance_json import instance_from_dict
 
-    try:
-        saved = instance_from_dict(document["instance"])
-    except InputError as error:
-        raise InputError(f"instance: {error}") from None
+    saved = instance_from_dict(document["instance"])
     if given is not None and given != saved.replace(name=given.name):
         raise InputError("it holds its own network, which differs from the one given")
     return given or saved

@@ -56,11 +56,18 @@ def wait_for(page, index):
     page.wait_for_selector(f"body[data-drawn='{index}']")
 
 
-def click_point(page, index, *, trace=0, place=None):
-    points = page.locator("#front .scatterlayer .trace").nth(trace).locator(".point")
-    box = points.nth(index if place is None else place).bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    page.locator("#front .hovertext", has_text="Baseline" if trace == 2 else f"Design {index}cost").wait_for()
+def point(page, place, trace=0):
+    return page.locator("#front .scatterlayer .trace").nth(trace).locator(".point").nth(place)
+
+
+def centre(element):
+    box = element.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def click_point(page, index, *, baseline=False):
+    page.mouse.move(*centre(point(page, 0, trace=2) if baseline else point(page, index)))
+    page.locator("#front .hovertext", has_text="Baseline" if baseline else f"Design {index}cost").wait_for()
     page.mouse.down()
     page.mouse.up()
     wait_for(page, index)
@@ -75,8 +82,8 @@ def cells(page, table):
 def drawn_lanes(page):
     """The lanes in the plot, as {customer position: site position}."""
     traces = page.evaluate("document.getElementById('network').data.slice(0, 2).map(trace => [trace.x, trace.y])")
-    points = [point for x, y in traces for point in zip(x, y, strict=True)]
-    return dict(zip(points[1::3], points[::3], strict=True))
+    ends = [end for x, y in traces for end in zip(x, y, strict=True)]
+    return dict(zip(ends[1::3], ends[::3], strict=True))
 
 
 def true_lanes(design):
@@ -91,7 +98,7 @@ def test_clicking_a_point_shows_that_design(show):
     assert page.inner_text("#selected") == "Design 6 (recommended)"
     click_point(page, 0)
     assert page.inner_text("#selected") == "Design 0"
-    assert page.evaluate("document.getElementById('front').layout.shapes.map(ring => ring.xanchor)") == [front[0].cost]
+    assert centre(page.locator("#ring")) == pytest.approx(centre(point(page, 0)), abs=1)
     assert drawn_lanes(page) == true_lanes(front[0])
     assert cells(page, "loads") == [["DC0", "2", "50", "80", "62.5%"], ["DC2", "2", "50", "70", "71.4%"]]
     assert page.inner_text("#changes").startswith("Opens DC2. Closes DC1.")
@@ -109,6 +116,7 @@ def test_clicking_a_point_shows_that_design(show):
     assert cells(page, "loads") == [["DC1", "4", "100", "unlimited", "n/a"]]
     page.select_option("#y", "dissatisfaction")
     assert page.evaluate("document.getElementById('front').data[0].y") == front.objectives[:, 2].tolist()
+    assert centre(page.locator("#ring")) == pytest.approx(centre(point(page, 3)), abs=1)
     page.click("#reset")
     wait_for(page, 6)
 
@@ -124,7 +132,7 @@ def test_a_baseline_no_positions_and_ids_that_look_like_markup(show):
     assert page.locator("#network .ytick").all_text_contents() == [f"{name[:23]}…" for name in HOSTILE[1:3]]
     page.select_option("#reference", label="the recommended design")
     assert page.inner_text("#changes-against") == "against design 6"
-    click_point(page, 7, trace=2, place=0)
+    click_point(page, 7, baseline=True)
     assert cells(page, "loads") == [["=1+1", "4", "100", "80", "125.0%"]]
     assert page.evaluate("window.pwned") is None
 

@@ -102,6 +102,10 @@ function showService() {
   return drawService(design, reference, reach);
 }
 
+function showRing() {
+  if (!byId("front-card").hidden) placeRing(byId("x").value, byId("y").value, design.index);
+}
+
 async function select(index) {
   design = unpack(index);
   reference = unpack(Number(byId("reference").value));
@@ -117,10 +121,8 @@ async function select(index) {
   showLoads();
   showChanges();
   showFigures();
-  const ring = selectionRing(byId("x").value, byId("y").value, index);
-  const moves = Object.fromEntries(["xanchor", "yanchor", "visible"].map((key) => [`shapes[0].${key}`, ring[key]]));
-  const marked = byId("front-card").hidden || Plotly.relayout("front", moves);
-  await Promise.all([marked, drawNetwork(design, reference), showService()]);
+  showRing();
+  await Promise.all([drawNetwork(design, reference), showService()]);
   document.body.dataset.drawn = index;
 }
 
@@ -161,7 +163,7 @@ function addControls() {
     const keys = [...OBJECTIVES, "sites_open", "mean_distance", "longest_distance", "distance_gini"];
     byId(id).append(...keys.map((key) => new Option(FIGURES[key][0].replace(" of distance", ""), key)));
     byId(id).value = data.objectiveNames[at];
-    byId(id).onchange = () => drawFront(byId("x").value, byId("y").value, design.index);
+    byId(id).onchange = () => drawFront(byId("x").value, byId("y").value);
   });
   if (data.hasBaseline) byId("reference").append(new Option("the baseline", BASELINE));
   const recommended = data.recommendation ? "the recommended design" : "the design found";
@@ -189,8 +191,9 @@ async function start() {
   addControls();
   showWholeFront();
   if (!alone) {
-    await drawFront(byId("x").value, byId("y").value, data.recommended);
+    await drawFront(byId("x").value, byId("y").value);
     byId("front").on("plotly_click", (event) => select(event.points[0].customdata));
+    byId("front").on("plotly_afterplot", showRing);
   }
   await select(data.recommended);
 }

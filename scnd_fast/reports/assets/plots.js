@@ -34,7 +34,7 @@ const frontLabels = values.cost.map((_, index) =>
   [`<b>${nameOf(index)}</b>`, ...OBJECTIVES.map((key) => `${key} ${figure(key, index)}`)].join("<br>"),
 );
 
-function drawFront(x, y, selected) {
+function drawFront(x, y) {
   const points = (indices, name, marker) => ({
     mode: "markers",
     name,
@@ -59,15 +59,19 @@ function drawFront(x, y, selected) {
     points(data.hasBaseline ? [BASELINE] : [], "Baseline", { symbol: "diamond", size: 12, color: RED, ...outlined }),
   ];
   const layout = { xaxis: axis(FIGURES[x][0]), yaxis: axis(FIGURES[y][0]), showlegend: true, uirevision: x + y };
-  return draw("front", traces, { ...layout, shapes: [selectionRing(x, y, selected)] });
+  return draw("front", traces, layout);
 }
 
-/** A shape, not a trace, so that moving it does not restyle thousands of points. */
-function selectionRing(x, y, selected) {
-  const [xanchor, yanchor] = [values[x][selected], values[y][selected]];
-  const size = { xsizemode: "pixel", ysizemode: "pixel", x0: -13, x1: 13, y0: -13, y1: 13 };
-  const visible = xanchor !== null && yanchor !== null;
-  return { type: "circle", xanchor, yanchor, visible, ...size, line: { color: ORANGE, width: 3 } };
+/** The ring lies over the plot, not in it, so that moving it does not redraw thousands of points. */
+function placeRing(x, y, selected) {
+  const plot = document.getElementById("front"), ring = document.getElementById("ring");
+  const area = plot.querySelector(".nsewdrag").getBoundingClientRect(), frame = plot.getBoundingClientRect();
+  const along = (value, [low, high]) => (value === null ? NaN : (value - low) / (high - low));
+  const across = along(values[x][selected], plot.layout.xaxis.range);
+  const up = along(values[y][selected], plot.layout.yaxis.range);
+  ring.hidden = ![across, up].every((share) => share >= 0 && share <= 1);
+  ring.style.left = `${area.left - frame.left + across * area.width}px`;
+  ring.style.top = `${area.bottom - frame.top - up * area.height}px`;
 }
 
 /** Without positions, each site in use gets a row, and its customers sit at their true distance from it. */
