@@ -7,7 +7,16 @@ FIT = 1e-12
 """A load may pass its capacity, or a lane `max_distance`, by this share, so that 0.1 + 0.2 fits 0.3."""
 
 ROUNDING = 1e-13
-"""Relative allowance for float64 rounding in a bound, and in recognising multiples of a common unit."""
+"""Relative allowance for float64 rounding in a bound."""
 
 SINGLE = 2.0**-24
 """Relative error of one float32 operation. Bounds summed in float32 are lowered by a multiple of it."""
+
+LAST_DIGITS = 4e-15
+"""How far, relatively, a float64 may be from a decimal and still be read as that decimal."""
+
+UNIT_MARGIN = 1e-4
+"""The share of a common unit that is left above a limit rounded down to it, against rounding in the bounds."""
+
+MOST_UNITS = 1e8
+"""A total of more common units than this is treated as continuous, since the margin would drown in rounding."""

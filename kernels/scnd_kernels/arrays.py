@@ -1,0 +1,56 @@
+"""Array chores, without allocation."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from scnd_kernels.jit import helper, inline
+from scnd_kernels.problem import Floats, Indices
+
+
+@inline
+def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@inline
+def fill(target: NDArray[Any], value: float) -> None:
+    for index in range(len(target)):
+        target[index] = value
+
+
+@helper
+def sort_by(keys: Floats, items: Indices, count: int) -> None:
+    """Order `items[:count]` by rising `keys[item]`. Shell sort: quick on short and on nearly sorted lists."""
+    gap = 1
+    while gap * 9 < count:
+        gap = gap * 3 + 1
+    while gap > 0:
+        for index in range(gap, count):
+            item = items[index]
+            key, at = keys[item], index
+            while at >= gap and keys[items[at - gap]] > key:
+                items[at] = items[at - gap]
+                at -= gap
+            items[at] = item
+        gap //= 3
+
+
+@helper
+def onto_simplex(weights: Floats) -> None:
+    """Replace `weights` by the nearest non-negative ones that sum to 1."""
+    shift = -1e300
+    for _ in range(len(weights)):
+        total, count = 0.0, 0
+        for weight in weights:
+            if weight > shift:
+                total += weight
+                count += 1
+        shift = (total - 1) / max(count, 1)
+    total = 0.0
+    for index in range(len(weights)):
+        weights[index] = max(weights[index] - shift, 0.0)
+        total += weights[index]
+    for index in range(len(weights)):
+        weights[index] = weights[index] / total if total > 0 else 1 / len(weights)

@@ -1,0 +1,234 @@
+"""The knapsack bound: relax only "each customer once", and let every site pack whole customers.
+
+A site earns at most its best knapsack of `multiplier - cost`. The sites are then chosen by their cost less their
+earnings, within the limits on their number or so that they hold the total demand. Any multipliers give a bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scnd_kernels.arrays import copy, fill, sort_by
+from scnd_kernels.assignment.core import BASE, LEFT, LIMIT, PRICE, PROFIT, ROOM, SPENT, WEIGHT, Core, offer, weigh
+from scnd_kernels.assignment.knapsack import Knapsack, new_knapsack, pack
+from scnd_kernels.jit import helper, inline
+from scnd_kernels.problem import CLOSED, FREE, OPEN, Floats, Indices, Meter, Net, States, spend
+from scnd_kernels.sites.selection import take_count
+from scnd_kernels.tolerance import ROUNDING
+
+BEST_MULTIPLIER, DIRECTION, MISSING, MASS = range(4)  # rows of `Packing.customers`
+COST, VALUE, USAGE, OPENING = range(4)  # rows of `Packing.sites`
+
+
+class Packing(NamedTuple):
+    sack: Knapsack
+    customers: Floats  # (4, m)
+    sites: Floats  # (4, n): the cost of opening, that less the earnings, the average choice, the penalty of opening
+    packed: Indices  # (L,), each site's packed lanes, from its `site_first`
+    packed_count: Indices  # (n,)
+    usage: Floats  # (L,), how often the lane is packed at a chosen site, on average
+    chosen: States  # (n,)
+    found: States  # (n,), the sites of the core's best assignment
+    order: Indices  # (n,)
+    layers: Floats  # (2, R), the best weights and their direction
+
+
+def new_packing(net: Net, lanes: int) -> Packing:
+    layers, sites, customers = net.lanes.shape
+    return Packing(
+        new_knapsack(max(sites, customers)),
+        np.empty((4, customers)),
+        np.zeros((4, sites)),
+        np.empty(lanes, np.int32),
+        np.zeros(sites, np.int32),
+        np.empty(lanes),
+        np.empty(sites, np.int8),
+        np.empty(sites, np.int8),
+        np.empty(sites, np.int32),
+        np.zeros((2, layers)),
+    )
+
+
+@helper
+def evaluate(net: Net, core: Core, space: Packing, states: States, meter: Meter) -> tuple[float, float]:
+    """Solve every knapsack and choose the sites; return the bound's constant part and the chosen sites' part."""
+    sack, work, earned = space.sack, 3 * core.sizes[1], 0.0
+    for site in range(len(states)):
+        if states[site] == CLOSED:
+            continue
+        start, count = core.site_first[site], 0
+        for lane in core.by_site[start : core.site_first[site + 1]]:
+            customer = core.owner[lane]
+            earning = core.multipliers[customer] - core.cost[lane]
+            if earning > 0:
+                sack.weight[count], sack.profit[count], sack.item[count] = core.demand[customer], earning, lane
+                count += 1
+        profit, packed, price, spent = pack(sack, count, core.sites[ROOM, site])
+        for index in range(packed):
+            space.packed[start + index] = sack.item[sack.order[index]]
+        core.sites[PROFIT, site], core.sites[PRICE, site], space.packed_count[site] = profit, price, packed
+        space.sites[VALUE, site] = space.sites[COST, site] - profit
+        work, earned = work + spent + 20, earned + profit
+    spend(meter, work)
+    paid = 0.0
+    for layer, weight in enumerate(core.layers[WEIGHT]):
+        paid += weight * core.layers[SPENT, layer]
+    for customer in range(core.sizes[0]):
+        paid += core.multipliers[customer]
+    return paid - (paid + earned) * ROUNDING, choose_sites(net, space, states)
+
+
+@helper
+def choose_sites(net: Net, space: Packing, states: States) -> float:
+    """Set `chosen`, and return a lower bound on the total value of any completion of `states`; inf if none fits."""
+    values, free, opened, settled, capacity = space.sites[VALUE], 0, 0, 0.0, 0.0
+    for site in range(len(states)):
+        space.chosen[site] = OPEN if states[site] == OPEN else FREE
+        if states[site] == OPEN:
+            opened, settled, capacity = opened + 1, settled + values[site], capacity + net.capacity[site]
+        elif states[site] == FREE:
+            space.order[free] = site
+            free += 1
+    if opened > net.most or opened + free < net.fewest:
+        return np.inf
+    sort_by(values, space.order, free)
+    taken = take_count(values, space.order, free, net.fewest - opened, net.most - opened)
+    by_number, held, everything, count = settled, capacity, settled, 0
+    for at in range(free):
+        site = space.order[at]
+        everything, capacity = everything + values[site], capacity + net.capacity[site]
+        if at < taken:
+            by_number, held, space.chosen[site] = by_number + values[site], held + net.capacity[site], OPEN
+        if values[site] > 0:
+            space.sack.weight[count], space.sack.profit[count] = net.capacity[site], values[site]
+            space.sack.item[count] = site
+            count += 1
+    if held >= net.total_demand:
+        return by_number
+    if capacity < net.total_demand:
+        return np.inf
+    # The sites left out form a knapsack: together they may take no more capacity than can be spared.
+    saved, left_out, _, _ = pack(space.sack, count, capacity - net.total_demand)
+    by_capacity = everything - saved * (1 + ROUNDING)
+    if by_capacity <= by_number:
+        return by_number
+    for site in space.order[:free]:
+        space.chosen[site] = OPEN
+    for index in range(left_out):
+        space.chosen[space.sack.item[space.sack.order[index]]] = FREE
+    return by_capacity
+
+
+@helper
+def ascend(net: Net, core: Core, space: Packing, states: States, passes: int, pace: float, meter: Meter) -> None:
+    """Take subgradient steps toward the limit, and leave the best multipliers (and weights) in the core."""
+    customers, best = core.sizes[0], space.customers[BEST_MULTIPLIER]
+    direction, missing, mass = space.customers[DIRECTION], space.customers[MISSING], space.customers[MASS]
+    fill(direction[:customers], 0.0)
+    fill(space.usage[: core.sizes[1]], 0.0)
+    fill(space.sites[USAGE], 0.0)
+    fill(space.layers[1], 0.0)
+    for customer in range(customers):
+        mass[customer] = (0.1 + core.demand[customer] * len(net.demand) / (net.total_demand + 1e-300)) ** net.knobs[29]
+    bound, stalled, checkpoint, emphasis, counted = -np.inf, 0, -np.inf, 1.0, 0.0
+    patience = int(net.knobs[23] + passes * net.knobs[30])
+    for done in range(passes):
+        paid, chosen = evaluate(net, core, space, states, meter)
+        value = paid + chosen
+        stalled += 1
+        if value > bound:
+            bound, stalled = value, 0
+            copy(core.multipliers[:customers], best)
+            copy(core.layers[WEIGHT], space.layers[0])
+        if bound >= core.goal[LIMIT] or spend(meter, 8 * customers):
+            break
+        emphasis *= 1 + 4 / passes  # later passes count for more in the averages
+        counted += emphasis
+        if _count_service(core, space, emphasis) and (_offer_packed(net, core, space) or len(core.values) == 1):
+            break
+        if stalled >= patience:
+            pace, stalled = pace * net.knobs[24], 0
+        if done % (3 * patience) == 0:
+            if done > 3 * patience and bound - checkpoint < (core.goal[LIMIT] - bound) * net.knobs[25] * (30 / passes):
+                break
+            checkpoint = bound
+        fresh, slope = max(net.knobs[26], 1 / (done + 1)), 0.0
+        for customer in range(customers):
+            direction[customer] += fresh * (missing[customer] - direction[customer])
+            slope += mass[customer] * direction[customer] ** 2
+        rise = pace * (
+            min(core.goal[LIMIT] - bound, 0.1 * abs(bound) + 0.01 * core.goal[LIMIT]) * net.knobs[27]
+            + (bound - value) * net.knobs[31]
+        )
+        if len(core.values) > 1:
+            _move_weights(core, space, fresh, rise)
+        for customer in range(customers):
+            step = rise / (slope + 1e-2) * mass[customer] * direction[customer]
+            core.multipliers[customer] = max(core.multipliers[customer] + step, 0.0)
+    copy(best[:customers], core.multipliers)
+    if len(core.values) > 1:
+        copy(space.layers[0], core.layers[WEIGHT])
+        weigh(core)
+    for lane in range(core.sizes[1]):
+        space.usage[lane] /= max(counted, 1.0)
+    for site in range(len(states)):
+        space.sites[USAGE, site] /= max(counted, 1.0)
+
+
+@inline
+def _count_service(core: Core, space: Packing, emphasis: float) -> bool:
+    """Note how far each customer is from being served once, and return whether all are."""
+    missing = space.customers[MISSING, : core.sizes[0]]
+    fill(missing, 1.0)
+    for site in range(len(space.chosen)):
+        if space.chosen[site] == OPEN:
+            space.sites[USAGE, site] += emphasis
+            for lane in space.packed[core.site_first[site] : core.site_first[site] + space.packed_count[site]]:
+                missing[core.owner[lane]] -= 1
+                core.choice[core.owner[lane]] = lane
+                space.usage[lane] += emphasis
+    exact = True
+    for count in missing:
+        exact &= count == 0
+    return exact
+
+
+@inline
+def _offer_packed(net: Net, core: Core, space: Packing) -> bool:
+    """Offer the knapsacks' own assignment, if their sites are an allowed set."""
+    base, opened = core.goal[BASE], 0
+    for site in range(len(space.chosen)):
+        core.goal[BASE] += space.sites[COST, site] * (space.chosen[site] == OPEN)
+        opened += int(space.chosen[site] == OPEN)
+    taken = net.min_open <= opened <= net.most and offer(core)
+    if taken:
+        copy(space.chosen, space.found)
+    core.goal[BASE] = base
+    return taken
+
+
+@helper
+def _move_weights(core: Core, space: Packing, fresh: float, rise: float) -> None:
+    """Shift weight toward the layers that pass their side of the box. `weights @ left` stays 1."""
+    weights, left, direction = core.layers[WEIGHT], core.layers[LEFT], space.layers[1]
+    mean = slope = scale = 0.0
+    for layer in range(len(weights)):
+        used = core.layers[SPENT, layer]
+        for customer in range(core.sizes[0]):
+            used += core.values[layer, core.choice[customer]]
+        direction[layer] += fresh * (used / left[layer] - direction[layer])
+        mean += weights[layer] * left[layer] * direction[layer]
+    for layer in range(len(weights)):
+        slope += (weights[layer] * left[layer] + 0.01 * (direction[layer] > mean)) * (direction[layer] - mean) ** 2
+    for layer in range(len(weights)):
+        share = weights[layer] * left[layer]
+        step = 0.3 * rise / (slope + 1e-300) * (share + 0.01 * (direction[layer] > mean)) * (direction[layer] - mean)
+        weights[layer] = max(share + min(step, 0.02), 0.9 * share, 1e-9) / left[layer]
+        scale += weights[layer] * left[layer]
+    for layer in range(len(weights)):
+        weights[layer] /= scale
+    for customer in range(core.sizes[0]):
+        core.multipliers[customer] -= core.cost[core.choice[customer]]
+    weigh(core)
+    for customer in range(core.sizes[0]):
+        core.multipliers[customer] += core.cost[core.choice[customer]]

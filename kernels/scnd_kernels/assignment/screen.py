@@ -1,0 +1,207 @@
+"""Examine candidate sets: bounds from the cheapest up, then a good assignment, then an exact one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scnd_kernels.archive import Designs, covered_from, cutoff, fixed_terms, record
+from scnd_kernels.arrays import fill
+from scnd_kernels.assignment import transport
+from scnd_kernels.assignment.core import BEST, LEFT, LIMIT, PRICE, PROFIT, ROOM, UNIT, WEIGHT, Core, gather
+from scnd_kernels.assignment.descent import Descent, descend
+from scnd_kernels.assignment.memo import Memo, slot_of
+from scnd_kernels.assignment.prices import priced_bound
+from scnd_kernels.assignment.repair import Repair, repair
+from scnd_kernels.assignment.transport import Transport, solve_transport
+from scnd_kernels.assignment.weights import best_weights
+from scnd_kernels.jit import helper, inline, kernel
+from scnd_kernels.problem import OPEN, SETS, WORK, Floats, Indices, Ints, Meter, Net, Sets, States, spend
+from scnd_kernels.simd import Singles
+from scnd_kernels.units import tightened
+
+SLICE = 3_000_000
+
+
+class Screen(NamedTuple):
+    transport: Transport
+    repair: Repair
+    descent: Descent
+    sites: Indices  # (n,)
+    fixed: Floats  # (K,)
+    steps: Floats  # (2, most)
+    chosen: Singles  # (padded m,)
+
+
+@kernel
+def screen(
+    net: Net,
+    sets: Sets,
+    order: Ints,
+    shadows: Floats,
+    factors: Floats,
+    effort: int,
+    memo: Memo,
+    core: Core,
+    space: Screen,
+    finds: Designs,
+    meter: Meter,
+) -> int:
+    """With one layer: raise the bounds of the sets in `order`, and record designs that `shadows` leave uncovered.
+
+    `factors` turn a point into its shadow. `effort` is the node budget of an exact assignment; with 0 none is tried.
+    A set's `promise` becomes its cutoff if it stays undecided, and -inf otherwise. Returns how many were examined:
+    it stops after a slice of work, and after a failed exact assignment, whose core it leaves in place.
+    """
+    until, weights = meter.counts[WORK] + SLICE, core.layers[WEIGHT]
+    for position, candidate in enumerate(order):
+        if finds.size[0] == len(finds.points) or meter.counts[WORK] >= until or spend(meter, 100 + 2 * len(shadows)):
+            return position
+        members = sets.members[candidate]
+        sites = space.sites[: _list_members(members, space.sites)]
+        fixed_terms(net, members, space.fixed)
+        limit = min(cutoff(shadows, space.fixed, net.rates), net.ceiling)
+        for find in range(finds.size[0]):
+            limit = min(limit, covered_from(finds.points[find], factors, space.fixed, net.rates))
+        limit, bound = tightened(limit, core.goal[UNIT]), max(sets.bounds[candidate], 0.0)
+        if bound < limit:
+            known = memo.entries[slot_of(memo, sites)]
+            bound = max(bound, known[0])
+            if bound < limit and (effort > 0 or limit > known[1]):
+                meter.counts[SETS] += 1
+                spend(meter, len(sites) * len(space.chosen) // 2)
+                prices = space.transport.numbers[transport.PRICE]
+                bound = max(bound, priced_bound(net, sites, limit, space.steps, space.chosen, prices))
+                if bound < limit:
+                    relaxed = solve_transport(net, space.transport, sites, weights, limit, meter)
+                    bound = max(bound, relaxed)
+                    if bound < limit:
+                        core.goal[LIMIT] = core.layers[LEFT, 0] = limit
+                        bound = max(bound, assign(net, core, space, members, sites, relaxed, effort, meter))
+                        known[1], limit = limit, core.goal[LIMIT]
+                        if core.goal[BEST] < np.inf:
+                            record(net, finds, members, core.assignment)
+                known[0] = bound
+        sets.bounds[candidate], sets.promise[candidate] = bound, limit if bound < limit else -np.inf
+        if effort > 0 and bound < limit:
+            return position + 1
+    return len(order)
+
+
+@kernel
+def screen_box(
+    net: Net,
+    sets: Sets,
+    order: Ints,
+    corner: Floats,
+    effort: int,
+    game: Floats,
+    core: Core,
+    space: Screen,
+    finds: Designs,
+    meter: Meter,
+) -> int:
+    """With several layers: look in each set of `order` for a design in the box, and stop at the first.
+
+    A set's `promise` becomes -inf if it is proven to have none. Returns how many were examined: it also stops after
+    a slice of work, and after an undecided set, whose core it leaves in place.
+    """
+    until, left = meter.counts[WORK] + SLICE, core.layers[LEFT]
+    for position, candidate in enumerate(order):
+        if meter.counts[WORK] >= until or spend(meter, 100):
+            return position
+        members, bound = sets.members[candidate], np.inf
+        sites = space.sites[: _list_members(members, space.sites)]
+        fixed_terms(net, members, space.fixed)
+        possible = True
+        for layer in range(len(left)):
+            left[layer] = (corner[layer] - space.fixed[layer]) / net.rates[layer, layer]
+            possible &= left[layer] > net.floors[layer]
+        if possible:
+            meter.counts[SETS] += 1
+            bound = best_weights(net, space.transport, game, sites, left, core.layers[WEIGHT], meter)
+        sets.promise[candidate] = -np.inf
+        if bound < 1:
+            core.goal[LIMIT] = 1.0
+            bound = assign(net, core, space, members, sites, bound, effort, meter)
+            if core.goal[BEST] < np.inf:
+                record(net, finds, members, core.assignment)
+            if core.goal[BEST] < np.inf or bound < 1:
+                sets.promise[candidate] = bound
+                return position + 1
+    return len(order)
+
+
+@inline
+def _list_members(members: States, sites: Indices) -> int:
+    size = 0
+    for site in range(len(members)):
+        sites[size] = site
+        size += int(members[site] == OPEN)
+    return size
+
+
+@helper
+def assign(
+    net: Net, core: Core, space: Screen, members: States, sites: Indices, relaxed: float, effort: int, meter: Meter
+) -> float:
+    """Assign whole customers, starting from the LP of value `relaxed`; return a bound on all that is not offered."""
+    prices, allowance = space.transport.numbers[transport.PRICE], 0.0
+    core.goal[BEST] = np.inf
+    fill(core.sites[PRICE], 0.0)
+    for index, site in enumerate(sites):
+        core.sites[PRICE, site] = prices[index]
+        allowance = max(allowance, prices[index] * net.total_demand / len(net.demand))
+    allowance = min(allowance, relaxed * net.knobs[20] / len(net.demand))
+    if len(core.values) > 1:
+        allowance += relaxed * 0.1 / len(net.demand)
+    for _ in range(3):
+        gap = core.goal[LIMIT] - relaxed
+        allowance = max(allowance, 1e-6 * gap)
+        if _narrow(net, core, space.transport, members, sites, min(allowance, gap)):
+            repair(core, space.repair, int(net.knobs[21]), net.knobs[22], meter)
+        if core.goal[BEST] < np.inf or allowance >= gap:
+            break
+        allowance = max(6 * allowance, relaxed * 0.1 / len(net.demand))
+    if effort == 0 or relaxed >= core.goal[LIMIT] or spend(meter, 0):
+        return relaxed
+    if not _narrow(net, core, space.transport, members, sites, core.goal[LIMIT] - relaxed):
+        return core.goal[LIMIT]
+    return max(relaxed, min(descend(core, space.descent, effort, meter), core.goal[LIMIT]))
+
+
+@helper
+def _narrow(net: Net, core: Core, lp: Transport, members: States, sites: Indices, allowance: float) -> bool:
+    """Build the core of the lanes that cost at most `allowance` more than the customer's best priced lane.
+
+    An assignment that uses any other lane costs more than the LP bound plus the allowance.
+    """
+    prices, live = lp.numbers[transport.PRICE], 0
+    for customer, demand in enumerate(net.demand):
+        best = np.inf
+        for index in range(len(sites)):
+            best = min(best, lp.costs[customer, index] + prices[index] * demand)
+        for index, site in enumerate(sites):
+            if lp.costs[customer, index] + prices[index] * demand - best <= allowance:
+                core.live[live] = customer * len(members) + site
+                live += 1
+    core.sizes[2] = live
+    if not gather(net, core, members):
+        return False
+    for site in sites:
+        core.sites[PROFIT, site] = core.sites[PRICE, site] * core.sites[ROOM, site]
+    for at in range(core.sizes[0]):
+        customer, best, second, preferred = core.customer[at], np.inf, np.inf, -1
+        for index, site in enumerate(sites):
+            if lp.flow[customer, index] > 0.5 * core.demand[at]:
+                preferred = site
+        cheapest = chosen = -1
+        for lane in range(core.first[at], core.first[at + 1]):
+            priced = core.cost[lane] + core.sites[PRICE, core.site[lane]] * core.demand[at]
+            chosen = lane if core.site[lane] == preferred else chosen
+            cheapest = lane if priced < best else cheapest
+            best, second = min(best, priced), min(second, max(best, priced))
+        core.choice[at] = chosen if chosen >= 0 else cheapest
+        # Halfway between the two best lanes, so that both sites' knapsacks feel the cost of a move.
+        core.multipliers[at] = (best + second) / 2
+        core.sites[PROFIT, core.site[cheapest]] += (second - best) / 2
+    return True

@@ -1,0 +1,1 @@
+"""Kernels that choose sets of sites: they output candidates, and never assign a customer."""

@@ -1,0 +1,36 @@
+"""Vector passes over rows of lane values, one value per customer."""
+
+from scnd_kernels.jit import inline
+from scnd_kernels.problem import Floats, Net
+from scnd_kernels.simd import WIDTH, Singles, load, smaller, splat, store, total
+from scnd_kernels.tolerance import SINGLE
+
+
+@inline
+def sum_error(row: Singles) -> float:
+    """The most by which a float32 sum over a row of same-signed terms, each a few operations deep, can be off."""
+    return (len(row) // WIDTH + 16) * SINGLE
+
+
+@inline
+def nearest_total(left: Singles, right: Singles) -> float:
+    """A lower bound on the sum of the smaller of each pair."""
+    sums = splat(0)
+    for at in range(0, len(left), WIDTH):
+        sums = sums + smaller(load(left, at), load(right, at))
+    return total(sums) * (1 - sum_error(left))
+
+
+@inline
+def keep_nearest(left: Singles, right: Singles, out: Singles) -> None:
+    for at in range(0, len(left), WIDTH):
+        store(out, at, smaller(load(left, at), load(right, at)))
+
+
+@inline
+def blend(net: Net, site: int, factors: Floats, out: Singles) -> None:
+    """Write a site's layers, weighted by `factors`. An unusable lane gives inf or NaN: less than nothing."""
+    for layer in range(len(factors)):
+        row, factor = net.coarse[layer, site], splat(factors[layer])
+        for at in range(0, len(out), WIDTH):
+            store(out, at, factor * load(row, at) + (load(out, at) if layer else splat(0)))

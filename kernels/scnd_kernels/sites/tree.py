@@ -1,0 +1,87 @@
+"""Branch and bound on sites: list every set that may have a design in one box."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scnd_kernels.arrays import copy
+from scnd_kernels.jit import inline, kernel
+from scnd_kernels.problem import CLOSED, OPEN, SITE_NODES, WORK, Floats, Ints, Meter, Net, Sets, States, add_set, spend
+from scnd_kernels.simd import Singles, aligned
+from scnd_kernels.sites.completions import Completions, complete
+from scnd_kernels.sites.relaxation import Duals, Relaxation, ascend, chosen_site, evaluate, list_sites
+
+LISTING_BUDGET = 20000
+"""A node is finished by listing its completions if that visits fewer sets than this."""
+
+
+class Stack(NamedTuple):
+    """The open nodes, deepest last. Each starts from its parent's multipliers."""
+
+    states: States  # (room, n)
+    customers: Singles  # (room, padded m)
+    others: Floats  # (room, n + 1 + K)
+    size: Ints  # (1,)
+
+
+def new_stack(net: Net) -> Stack:
+    room, sites = net.most + len(net.capacity) + 2, len(net.capacity)
+    return Stack(
+        np.empty((room, sites), np.int8),
+        aligned(room, net.coarse.shape[2]),
+        np.empty((room, sites + 1 + len(net.fixed))),
+        np.zeros(1, np.int64),
+    )
+
+
+@kernel
+def branch(
+    net: Net,
+    stack: Stack,
+    space: Relaxation,
+    walk: Completions,
+    corner: Floats,
+    passes: int,
+    work: int,
+    out: Sets,
+    meter: Meter,
+) -> None:
+    """Process nodes, at least one, until `work` is spent or `out` may overflow.
+
+    Every set under a removed node that may have a design in the box is appended to `out`; so is the set that a
+    branching node's relaxation prefers, since it is often a good one.
+    """
+    until = meter.counts[WORK] + work
+    while stack.size[0] > 0 and out.size[0] + LISTING_BUDGET + 2 < len(out.bounds):
+        top = stack.size[0] - 1
+        states, duals = stack.states[top], Duals(stack.customers[top], stack.others[top])
+        meter.counts[SITE_NODES] += 1
+        bound = ascend(net, space, states, duals, corner, passes, meter)
+        if bound < 0 and list_sites(net, space, states):
+            bound = evaluate(net, space, duals, corner)
+            if bound < 0 and not complete(
+                net, space, walk, states, duals, corner, bound, int(net.knobs[13]), out, meter
+            ):
+                members = out.members[add_set(out, states, 0.0, bound)]
+                for index in range(space.sizes[2]):
+                    members[chosen_site(space, index)] = OPEN
+                site = _branching_site(net, space)
+                copy(states, stack.states[top + 1])
+                copy(duals.customers, stack.customers[top + 1])
+                copy(duals.others, stack.others[top + 1])
+                states[site], stack.states[top + 1, site] = CLOSED, OPEN
+                stack.size[0] += 2
+        stack.size[0] -= 1
+        if spend(meter, 500) or meter.counts[WORK] >= until:
+            break
+
+
+@inline
+def _branching_site(net: Net, space: Relaxation) -> int:
+    """The free site on which the relaxation is least decided."""
+    best, least = -1, np.inf
+    for site in space.order[: space.sizes[0]]:
+        doubt = abs(space.usage[site] - net.knobs[14])
+        if best < 0 or doubt < least:
+            best, least = site, doubt
+    return best

@@ -1,0 +1,204 @@
+"""Prove every box empty by branching on sites. A design found on the way cuts its box into smaller ones."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from scnd_fast.model.checks import Floats
+from scnd_fast.solvers.native.assignments import EFFORT, Assignments
+from scnd_fast.solvers.native.boxes import Boxes
+from scnd_fast.solvers.native.crew import Job, Source
+from scnd_fast.solvers.native.packing_tree import Node, PackingTree, root_from_core
+from scnd_fast.solvers.native.worker import Team, Worker
+from scnd_kernels.assignment.core import BEST, LEFT, SPARE
+from scnd_kernels.assignment.packing import COST
+from scnd_kernels.problem import Net, Sets, States, empty_sets
+from scnd_kernels.simd import Singles
+from scnd_kernels.sites.completions import new_completions
+from scnd_kernels.sites.relaxation import new_relaxation
+from scnd_kernels.sites.tree import LISTING_BUDGET, branch, new_stack
+from scnd_kernels.units import tightened
+
+ROOT_PASSES, NODE_PASSES = 300, 60
+_SLICE = 2_000_000
+_SHALLOW_CUT = 0.998  # a proof goes on if one part of its box keeps this share of every side
+
+
+class _Subtree(NamedTuple):
+    states: States
+    customers: Singles
+    others: Floats
+
+
+@dataclass(eq=False)
+class _Proof:
+    """The work on one box, which several threads may share."""
+
+    corner: Floats
+    version: int
+    parts: int = 1
+    abandoned: bool = False
+    spare: list[_Subtree] = field(default_factory=list)
+
+
+class _Climber:
+    """One thread's site tree, and the multipliers of its last root: neighbouring boxes need similar ones."""
+
+    def __init__(self, worker: Worker) -> None:
+        net = worker.net
+        self.stack, self.relaxation, self.completions = new_stack(net), new_relaxation(net), new_completions(net)
+        self.sets = empty_sets(2 * LISTING_BUDGET, len(net.capacity))
+        self.near = worker.problem.caps.copy() if worker.thread % 2 else worker.problem.floors + 1e-300
+        self.near[0] = worker.problem.floors[0] + 1e-300 if worker.thread % 2 else worker.problem.caps[0]
+        self.root: _Subtree | None = None
+
+    def pop_bottom(self) -> _Subtree:
+        size = self.stack.size[0] = self.stack.size[0] - 1
+        bottom = _Subtree(*(rows[0].copy() for rows in self.stack[:3]))
+        for rows in self.stack[:3]:
+            rows[:size] = rows[1 : size + 1]
+        return bottom
+
+
+class BoxSearch:
+    """Args:
+    only: if given, no other set of sites can matter, and these replace the site tree.
+    """
+
+    def __init__(self, team: Team, assignments: Assignments, only: States | None = None) -> None:
+        self.team, self.assignments, self.only = team, assignments, only
+        self.boxes_proven = self.hard = 0
+        self._climbers: dict[int, _Climber] = {}
+        self._proofs: list[_Proof] = []
+
+    def prove(self, eps: float, first: Source | None = None) -> None:
+        """Close every box at this eps, after the jobs of `first`. One layer: undecided sets go to `assignments`."""
+        self._eps, self._boxes = eps, Boxes(self.team.archive, eps)
+        self.team.crew.run(lambda thread: (first and first(thread)) or self._next_job(thread))
+
+    def _next_job(self, thread: int) -> Job | None:
+        worker = self.team[thread]
+        if thread not in self._climbers:
+            self._climbers[thread] = _Climber(worker)
+        corner = self._boxes.next_to(self._climbers[thread].near, [proof.corner for proof in self._proofs])
+        if corner is not None:
+            self._proofs.append(_Proof(corner, self._boxes.version))
+            return partial(self._work, worker, self._proofs[-1], None)
+        proof = next((proof for proof in self._proofs if proof.spare), None)
+        return None if proof is None else partial(self._work, worker, proof, proof.spare.pop())
+
+    def _work(self, worker: Worker, proof: _Proof, subtree: _Subtree | None) -> None:
+        hard: list[_BoxTree] = []
+        if self.only is None:
+            self._branch(worker, proof, subtree, hard)
+        else:
+            self._examine(worker, proof, worker.load(self.only), hard)
+        while hard and self._still_needed(proof):
+            tree = hard.pop(0)
+            tree.dive(worker, tree.take(worker.thread))
+            hard += [] if tree.finished else [tree]
+        with self.team.crew.lock:
+            proof.parts -= 1
+            if proof.abandoned and proof in self._proofs:
+                self._proofs.remove(proof)
+            elif proof.parts == 0 and not proof.abandoned:
+                self._boxes.close(proof.corner)
+                self._proofs.remove(proof)
+                self.boxes_proven += 1
+
+    def _branch(self, worker: Worker, proof: _Proof, subtree: _Subtree | None, hard: list["_BoxTree"]) -> None:
+        climber, crew, at_root = self._climbers[worker.thread], self.team.crew, subtree is None
+        stack, climber.near = climber.stack, proof.corner
+        stack.states[0], stack.customers[0], stack.others[0] = (
+            subtree or climber.root or _cold_root(worker, proof.corner)
+        )
+        stack.size[0] = 1
+        while stack.size[0] and self._still_needed(proof):
+            passes, work = (ROOT_PASSES, 0) if at_root else (NODE_PASSES, _SLICE if worker.problem.one_layer else 0)
+            corner = self._tight(proof.corner)
+            branch(
+                worker.net,
+                stack,
+                climber.relaxation,
+                climber.completions,
+                corner,
+                passes,
+                work,
+                climber.sets,
+                worker.meter,
+            )
+            worker.checkpoint()
+            if at_root:
+                sound = stack.customers[0].sum() < 20 and stack.others[0].sum() < 200
+                climber.root = (
+                    _Subtree(worker.net.states, stack.customers[0].copy(), stack.others[0].copy()) if sound else None
+                )
+                at_root = False
+            self._examine(worker, proof, climber.sets, hard)
+            if crew.waiting and stack.size[0] > 1 and not proof.spare:
+                with crew.lock:
+                    proof.parts += 1
+                    proof.spare.append(climber.pop_bottom())
+                    crew.lock.notify_all()
+
+    def _examine(self, worker: Worker, proof: _Proof, sets: Sets, hard: list["_BoxTree"]) -> None:
+        if not sets.size[0]:
+            return
+        if worker.problem.one_layer:
+            self.assignments.screen(worker, sets, self._eps)
+            return
+        corner = self._tight(proof.corner)
+        # A design a little outside the box still cuts it with its shadow, and is much easier to find.
+        spare = np.minimum(proof.corner * (1 + self._eps / 2), worker.problem.caps) - corner
+        for index in worker.examine_box(sets, corner, spare, EFFORT):
+            if worker.core.goal[BEST] < np.inf:
+                proof.abandoned = True
+                return
+            root = root_from_core(worker, sets.members[index], sets.promise[index])
+            hard.append(_BoxTree(root, proof, worker.core.layers.copy()))
+            self.hard += 1
+
+    def _tight(self, corner: Floats) -> Floats:
+        units = self.team.problem.units
+        return np.array([tightened(*side) for side in zip(corner, units, strict=True)]) if units.any() else corner
+
+    def _still_needed(self, proof: _Proof) -> bool:
+        """Shrink the box around what is left of it, or abandon the proof if its parts are better proven apart."""
+        with self.team.crew.lock:
+            if proof.version < len(self.team.archive.log) and not proof.abandoned:
+                corners, proof.version = self._boxes.open, self._boxes.version
+                parts = corners[(corners <= proof.corner).all(axis=1)]
+                hull = parts.max(axis=0, initial=0)
+                if (parts >= hull * _SHALLOW_CUT).all(axis=1).any() and self.team.problem.one_layer:
+                    proof.corner = hull
+                elif not (parts == proof.corner).all(axis=1).any():
+                    proof.abandoned = True
+            return not proof.abandoned
+
+
+class _BoxTree(PackingTree):
+    """With several layers: the search for an assignment of one set that lies in one box."""
+
+    def __init__(self, root: Node, proof: _Proof, layers: Floats) -> None:
+        super().__init__(root)
+        self._proof, self._layers = proof, layers
+
+    def prepare(self, worker: Worker, node: Node) -> float:
+        worker.aim(0.0, 0.0)
+        worker.packing.sites[COST] = 0.0
+        worker.core.layers[[LEFT, SPARE]] = self._layers[[LEFT, SPARE]]
+        return -np.inf if self._proof.abandoned else 1.0
+
+    def solved(self, limit: float, found: bool) -> None:
+        if found:
+            self._proof.abandoned = True
+
+
+def _cold_root(worker: Worker, corner: Floats) -> _Subtree:
+    net: Net = worker.net
+    weights, customers = np.full(len(corner), 1 / len(corner)), np.zeros(len(net.coarse_demand), np.float32)
+    customers[: len(net.demand)] = (weights / corner) @ net.rates @ worker.problem.reference
+    customers /= max(customers.sum(), 1)
+    return _Subtree(net.states, customers, np.concatenate([np.zeros(len(net.capacity) + 1), weights]))

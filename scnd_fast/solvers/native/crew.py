@@ -1,0 +1,166 @@
+"""The threads of one search, its clock, and the ways in which it stops.
+
+The calling thread works too, and others join only once the search has outlasted the cost of starting them. Nothing
+outlives the search, so concurrent calls and forks are safe.
+"""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import TracebackType
+
+import numpy as np
+
+from scnd_fast.model.results import Status
+from scnd_kernels import compilation
+from scnd_kernels.problem import COUNTS, WORK, Meter
+
+Job = Callable[[], None]
+Source = Callable[[int], Job | None]
+"""Hands the thread of that number its next job. It is called under the lock."""
+
+_ALONE_WORK = 2_000_000
+_REPORT_SECONDS = 0.2
+_ENDLESS = 1 << 62
+
+
+class Stopped(Exception):
+    """The search must end now. Whatever was under way proves nothing."""
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`work` stops each thread after so many counted steps: a limit that, unlike time, repeats exactly."""
+
+    seconds: float | None = None
+    threads: int | None = None
+    work: int = _ENDLESS
+
+
+class Crew:
+    """A context manager. Leaving it by `Stopped` or Ctrl-C sets `status` instead of raising."""
+
+    def __init__(self, limits: Limits, report: Callable[[], None] | None = None) -> None:
+        self.status: Status = "proven"
+        self.lock = threading.Condition()
+        self.waiting = 0
+        """The number of threads without a job. A long job should split while it is positive."""
+        self.report = report
+        self._limits = limits
+        self._stop = np.array([limits.work])
+        self.meters = [self._new_meter()]
+        self._started = time.perf_counter() - compilation.seconds()
+        self._reported = 0.0
+        self._finished: threading.Event | None = None
+        self._threads: list[threading.Thread] = []
+        self._source: Source | None = None
+        self._busy = 0
+        self._failure: BaseException | None = None
+
+    @property
+    def seconds(self) -> float:
+        return max(time.perf_counter() - compilation.seconds() - self._started, 0.0)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return dict(zip(COUNTS, sum(meter.counts for meter in self.meters).tolist(), strict=True))  # type: ignore[union-attr]
+
+    def __enter__(self) -> "Crew":
+        if self._limits.seconds is not None:
+            self._finished = threading.Event()
+            self._start(self._watch_clock)
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, error: object, trace: TracebackType | None) -> bool:
+        if self._threads:
+            self._stop[0] = 0
+            with self.lock:
+                self.lock.notify_all()
+            if self._finished is not None:
+                self._finished.set()
+            for thread in self._threads:
+                thread.join()
+        if self._failure is not None:
+            raise self._failure
+        if kind is Stopped or kind is KeyboardInterrupt:
+            self.status = "time_limit" if kind is Stopped else "interrupted"
+            return True
+        return False
+
+    def checkpoint(self, thread: int) -> None:
+        """Call after every kernel and before trusting it: raises `Stopped` if it may have given up."""
+        work = self.meters[thread].counts[WORK]
+        if work >= self._stop[0]:
+            raise Stopped
+        if thread == 0:
+            if work > _ALONE_WORK and len(self.meters) == 1 and self._source is not None:
+                self._hire()
+            if self.report is not None and self.seconds > self._reported + _REPORT_SECONDS:
+                self._reported = self.seconds
+                self.report()
+
+    def run(self, source: Source) -> None:
+        """Do jobs from the source, on all threads, until it has none and none is running."""
+        with self.lock:
+            self._source = source
+            self.lock.notify_all()
+        while self._do_next_job(0):
+            self.checkpoint(0)
+
+    def _do_next_job(self, thread: int) -> bool:
+        """Wait a little for a job, and do it. Returns False to the calling thread when the source is exhausted."""
+        with self.lock:
+            job = None if self._source is None else self._source(thread)
+            if job is None:
+                if thread == 0 and self._busy == 0:
+                    self._source = None
+                    return False
+                if self._busy == 0 and self._source is not None:
+                    self.lock.notify_all()
+                self.waiting += 1
+                self.lock.wait(0.05)
+                self.waiting -= 1
+                return True
+            self._busy += 1
+        job()  # a job that raises stays counted as busy, so that its source never looks exhausted
+        with self.lock:
+            self._busy -= 1
+            if self.waiting:
+                self.lock.notify_all()
+        return True
+
+    def _hire(self) -> None:
+        for thread in range(1, self._limits.threads or available_cores()):
+            self.meters.append(self._new_meter())
+            self._start(self._help, thread)
+
+    def _help(self, thread: int) -> None:
+        try:
+            while True:
+                self.checkpoint(thread)
+                self._do_next_job(thread)
+        except BaseException as error:
+            if not isinstance(error, Stopped):
+                self._failure = error
+            self._stop[0] = 0
+
+    def _watch_clock(self) -> None:
+        assert self._finished is not None and self._limits.seconds is not None
+        while (left := self._limits.seconds - self.seconds) > 0:
+            if self._finished.wait(min(max(left, 0.002), 60)):
+                return
+        self._stop[0] = 0
+
+    def _start(self, target: Callable[..., None], *arguments: int) -> None:
+        thread = threading.Thread(target=target, args=arguments, daemon=True)
+        thread.start()
+        self._threads.append(thread)
+
+    def _new_meter(self) -> Meter:
+        return Meter(np.zeros(len(COUNTS), np.int64), self._stop)

@@ -1,0 +1,60 @@
+"""Good designs without a proof: greedy sets, then Pareto local search over sets of sites."""
+
+from functools import partial
+
+import numpy as np
+
+from scnd_fast.solvers.native.crew import Job
+from scnd_fast.solvers.native.worker import Team, Worker
+from scnd_kernels.assignment.core import WEIGHT
+from scnd_kernels.problem import States
+from scnd_kernels.simd import aligned
+from scnd_kernels.sites.neighbours import greedy_set, neighbours
+
+
+def seed(worker: Worker) -> None:
+    """Start the archive with a greedy set for each row."""
+    net, problem = worker.net, worker.problem
+    order = np.argsort(-net.capacity, kind="stable").astype(np.int32)
+    scales = net.fixed.mean(axis=1) * net.fewest + net.rates @ net.typical
+    scratch = aligned(2, len(net.coarse_demand))
+    for row in np.flatnonzero(scales):
+        weights = np.where(np.arange(len(scales)) == row, 1.0, 1e-3) / np.where(scales > 0, scales, 1)
+        greedy_set(net, weights @ net.fixed, weights @ net.rates, order, scratch, worker.sets, worker.meter)
+        if problem.one_layer:
+            list(worker.examine(worker.sets, 0.0))
+        else:
+            worker.core.layers[WEIGHT] = weights @ net.rates
+            list(worker.examine_box(worker.sets, problem.caps, np.zeros(len(scales)), effort=0))
+
+
+class LocalSearch:
+    """A source of jobs: examine the neighbours of each set in the archive, newest first. Needs one layer."""
+
+    def __init__(self, team: Team, eps: float) -> None:
+        self.team, self.eps = team, eps
+        self._explored: set[bytes] = set()
+        self._queue: list[bytes] = []
+        self._version = -1
+
+    def __call__(self, thread: int) -> Job | None:
+        archive = self.team.archive
+        if self._version != len(archive.log):
+            self._version = len(archive.log)
+            keys = (members.tobytes() for members in archive.designs.members[: len(archive)])
+            self._queue = [key for key in keys if key not in self._explored]
+        if not self._queue:
+            return None
+        key = self._queue.pop()
+        self._explored.add(key)
+        return partial(self._explore, self.team[thread], np.frombuffer(key, np.int8).copy())
+
+    def _explore(self, worker: Worker, members: States) -> None:
+        net, dropped, scratch = worker.net, -1, np.empty((3, len(worker.net.fixed)))
+        while dropped < len(members):
+            shadows = worker.shadows(self.eps)
+            dropped = neighbours(
+                net, members, dropped, shadows, worker.space.chosen, scratch, worker.sets, worker.meter
+            )
+            list(worker.examine(worker.sets, self.eps))
+            worker.checkpoint()

@@ -1,0 +1,57 @@
+"""One objective where fixed costs and packing dominate: the knapsack bound, branching on sites and then on lanes."""
+
+from functools import partial
+
+import numpy as np
+
+from scnd_fast.solvers.native.archive import shrink
+from scnd_fast.solvers.native.crew import Job
+from scnd_fast.solvers.native.packing_tree import ROOT_PASSES, Node, PackingTree
+from scnd_fast.solvers.native.worker import Team, Worker
+from scnd_kernels.assignment.core import LEFT, SHRINK
+from scnd_kernels.assignment.packing import COST
+from scnd_kernels.problem import FREE, OPEN, States
+from scnd_kernels.tolerance import EQUAL
+from scnd_kernels.units import tightened
+
+
+class LocationTree(PackingTree):
+    """Costs are in the units of the lanes, which must count in the objective.
+
+    Args:
+        keep_ties: also reach every set that may tie with the best design, and list those in `reached`.
+    """
+
+    def __init__(self, team: Team, eps: float, keep_ties: bool) -> None:
+        net = team.problem.net
+        self.team, self.eps, self.keep_ties = team, eps, keep_ties
+        self.rate = net.rates[0, 0]
+        self.reached: dict[bytes, States] = {}
+        self._site_costs, self._unit = net.fixed[0] / self.rate, team.problem.units[0] / self.rate
+        live = np.flatnonzero(np.inf > net.lanes[0].T).astype(np.int32)
+        multipliers = team.problem.reference[0].copy()
+        if len(team.archive):  # what each customer costs in the best design, with its share of the site
+            sites = team.archive.designs.assignments[0]
+            loads = np.bincount(sites, net.demand, len(net.capacity))[sites] + 1e-300
+            multipliers = net.lanes[0, sites, np.arange(len(sites))] + self._site_costs[sites] * net.demand / loads
+        super().__init__(Node(0.0, 0, live, net.states, multipliers, np.ones(1), 3 * ROOT_PASSES))
+
+    def __call__(self, thread: int) -> Job | None:
+        return partial(self.dive, self.team[thread], self.take(thread)) if self.open else None
+
+    def prepare(self, worker: Worker, node: Node) -> float:
+        worker.aim(self.eps, self._unit)
+        worker.packing.sites[COST], worker.core.layers[LEFT] = self._site_costs, np.inf
+        factor = shrink(self.eps)
+        with self.team.crew.lock:
+            best = self.team.archive.points[0, 0] if len(self.team.archive) else np.inf
+            if self.keep_ties and (node.states == FREE).any():
+                factor = worker.core.goal[SHRINK] = 1 + EQUAL
+            elif self.keep_ties:
+                self.reached[node.states.tobytes()] = np.maximum(node.states, FREE)
+        return tightened(min(best * factor, worker.problem.caps[0]) / self.rate, self._unit)
+
+    def visited(self, worker: Worker, node: Node) -> None:
+        chosen = worker.packing.chosen
+        if (node.states == FREE).any() and worker.net.fewest <= np.count_nonzero(chosen == OPEN) <= worker.net.most:
+            list(worker.examine(worker.load(chosen[None]), 0.0))

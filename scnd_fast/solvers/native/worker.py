@@ -1,0 +1,139 @@
+"""One thread's workspace for one problem, and its way of examining candidate sets."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from scnd_fast.model.checks import Floats
+from scnd_fast.solvers.native.archive import Archive, shrink
+from scnd_fast.solvers.native.crew import Crew
+from scnd_kernels.archive import empty_designs
+from scnd_kernels.assignment.core import SHRINK, SPARE, UNIT, new_core
+from scnd_kernels.assignment.descent import new_descent
+from scnd_kernels.assignment.memo import new_memo
+from scnd_kernels.assignment.packing import Packing, new_packing
+from scnd_kernels.assignment.repair import new_repair
+from scnd_kernels.assignment.screen import Screen, screen, screen_box
+from scnd_kernels.assignment.transport import new_transport
+from scnd_kernels.assignment.weights import new_game
+from scnd_kernels.problem import Sets, States, empty_sets
+from scnd_kernels.simd import aligned
+from scnd_kernels.tolerance import FIT
+
+_SETS = 4096
+
+
+class Worker:
+    def __init__(self, archive: Archive, crew: Crew, thread: int) -> None:
+        self.archive, self.crew, self.thread = archive, crew, thread
+        self.problem, self.meter = archive.problem, crew.meters[thread]
+        net = self.net = self.problem.net
+        sites = len(net.capacity)
+        self._lanes = len(net.demand) * net.most
+        self.core = new_core(net, self._lanes)
+        self.space = Screen(
+            new_transport(net),
+            new_repair(net),
+            new_descent(net, self._lanes),
+            np.empty(sites, np.int32),
+            np.empty(len(net.fixed)),
+            np.empty((2, net.most)),
+            aligned(len(net.coarse_demand)),
+        )
+        self.memo = new_memo(min(2 * self.problem.set_count + 2, 64 * net.lanes[0].size // 8, 1 << 20) + 8, sites)
+        self.finds = empty_designs(16, net)
+        self.sets = empty_sets(min(self.problem.set_count, _SETS) + 2 * sites + 4, sites)
+
+    @cached_property
+    def packing(self) -> Packing:
+        return new_packing(self.net, self.net.lanes[0].size)
+
+    @cached_property
+    def game(self) -> Floats:
+        return new_game(self.net)
+
+    def make_room(self, lanes: int) -> None:
+        """Let the core hold so many lanes; by default it holds those of one set."""
+        if lanes > self._lanes:
+            self._lanes, self.core = lanes, new_core(self.net, lanes)
+            self.space = self.space._replace(descent=new_descent(self.net, lanes))
+
+    def checkpoint(self) -> None:
+        """Hand in what was found, and raise `Stopped` if the last kernel may have given up."""
+        if self.finds.size[0]:
+            with self.crew.lock:
+                self.archive.add(self.finds)
+        self.crew.checkpoint(self.thread)
+
+    def shadows(self, eps: float) -> Floats:
+        with self.crew.lock:
+            return self.archive.shadows(eps)
+
+    def load(self, members: States, bounds: Floats | float = 0.0) -> Sets:
+        """Return the given sets as candidates, in their order."""
+        return Sets(
+            members.copy(), np.zeros(len(members)) + bounds, np.arange(float(len(members))), np.array([len(members)])
+        )
+
+    def aim(self, eps: float, unit: float) -> None:
+        """After a find, the core looks only for designs that its shadow leaves uncovered."""
+        self.core.goal[SHRINK], self.core.goal[UNIT] = shrink(eps) * (1 + FIT), unit
+
+    def examine(self, sets: Sets, eps: float, effort: int = 0) -> Iterator[int]:
+        """With one layer: screen and empty the list, and yield the sets that stay undecided.
+
+        With an `effort`, each is yielded while the core still holds its assignment problem.
+        """
+        order, factors = np.argsort(sets.promise[: sets.size[0]], kind="stable"), self.archive.factors(eps)
+        sets.size[0] = 0
+        while len(order):
+            self.aim(eps, self.problem.lane_unit)
+            shadows = self.shadows(eps)
+            done = screen(
+                self.net,
+                sets,
+                order,
+                shadows,
+                factors,
+                effort,
+                self.memo,
+                self.core,
+                self.space,
+                self.finds,
+                self.meter,
+            )
+            self.checkpoint()
+            examined, order = order[:done], order[done:]
+            yield from examined[sets.promise[examined] > -np.inf].tolist()
+
+    def examine_box(self, sets: Sets, corner: Floats, spare: Floats, effort: int) -> Iterator[int]:
+        """With several layers: screen and empty the list, and yield each set with a find or without a decision.
+
+        A find may pass the corner by `spare`. The core still holds the yielded set's assignment problem.
+        """
+        order = np.argsort(sets.promise[: sets.size[0]], kind="stable")
+        sets.size[0] = 0
+        while len(order):
+            self.aim(0.0, 0.0)
+            self.core.layers[SPARE] = spare / self.net.rates.diagonal()
+            done = screen_box(
+                self.net, sets, order, corner, effort, self.game, self.core, self.space, self.finds, self.meter
+            )
+            self.checkpoint()
+            if done and sets.promise[order[done - 1]] > -np.inf:
+                yield int(order[done - 1])
+            order = order[done:]
+
+
+class Team:
+    """The archive of one problem, and a worker for each thread that asks for one."""
+
+    def __init__(self, archive: Archive, crew: Crew) -> None:
+        self.archive, self.crew, self.problem = archive, crew, archive.problem
+        self._workers: dict[int, Worker] = {}
+
+    def __getitem__(self, thread: int) -> Worker:
+        if thread not in self._workers:
+            self._workers[thread] = Worker(self.archive, self.crew, thread)
+        return self._workers[thread]
