@@ -16,6 +16,7 @@ from scnd_fast.model.instance import Instance, require_size
 
 _WORD = re.compile(r"\S+")
 _KONG_COLUMNS = ("id", "demand", "x", "y", "flag", "fixed cost", "capacity")
+_KONG_HEADER = re.compile(r"\S*id \S+ \S*x \S*y \S+ \S+ \S*cap\S*", re.IGNORECASE)  # the files spell them differently
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -98,7 +99,9 @@ def read_kong(path: Path) -> Instance:
             numbers.fail(seen, f"the row has {found} values; it needs {width}: {', '.join(_KONG_COLUMNS)}")
         seen += found
     if not any(map(_is_number, numbers.words[:width])):
-        numbers.position = min(width, seen)  # the header
+        if not _KONG_HEADER.fullmatch(" ".join(numbers.words[:width])):
+            numbers.fail(0, f"the header does not name these columns in this order: {', '.join(_KONG_COLUMNS)}")
+        numbers.position = width
     ids = np.array(numbers.words[numbers.position :: width])
     rows = numbers.take("the rows", len(ids), width, signed=(2, 3))
     _, demand, _, _, _, fixed_cost, capacity = rows.T
@@ -144,11 +147,13 @@ class _Numbers:
         self.path, self.layout = Path(path), layout
         self.text = _read(self.path)
         self.words = self.text.split()
+        if not self.words:
+            self.fail(None, "the file is empty")
         self.position = 0
 
     def fail(self, position: int | None, cause: str) -> NoReturn:
         place = str(self.path)
-        if position is not None and self.words:
+        if position is not None:
             word = next(islice(_WORD.finditer(self.text), min(position, len(self.words) - 1), None))
             line = self.text.count("\n", 0, word.start()) + 1
             place += f", line {line}"

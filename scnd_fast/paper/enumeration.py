@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,7 +52,7 @@ class Sets(NamedTuple):
 
 
 Reduce = Callable[[Sets], Sets]
-"""Keeps the sets that still matter, when many have piled up. It must not depend on their order, nor on their batches."""
+"""Keeps the sets that still matter, when many have piled up. It must not depend on their order."""
 
 
 @functools.lru_cache(maxsize=256)
@@ -86,7 +86,7 @@ class Enumeration:
         self.threads = (threads or _processors()) if work > _THREADED_WORK else 1
         self.arrays = kernel_network(network, network.lane_terms[objective])
         self.statistics = {"sets": count, "sets_bounded": 0, "sets_assigned": 0}
-        self._limits = tuple(network.limits.get(name, math.inf) * (1 + EQUAL) for name in OBJECTIVES)
+        self._limits: Any = tuple(network.limits.get(name, math.inf) * (1 + EQUAL) for name in OBJECTIVES)
         self._room = np.concatenate([[0], np.sort(network.capacity[self.free])[::-1].cumsum()])
         self._needed = least_room(network.demand)
         self._singles: dict[tuple[float, float], tuple[simd.Singles, Floats, float]] = {}

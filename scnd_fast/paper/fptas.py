@@ -34,14 +34,14 @@ def cost_fptas(
     `eps` only rounds the scores that break ties. The result can be worse than 1 + eps times the optimum;
     `sf.solve(network, "cost", eps=eps)` keeps that promise.
     """
-    return _best_design(network, 0, *_checked(eps, time_limit, threads))
+    return _best_design(network, 0, *checked_options(eps, time_limit, threads))
 
 
 def emission_fptas(
     network: Instance, eps: float = 0.15, *, time_limit: float | None = None, threads: int | None = None
 ) -> Design:
     """B2: as `cost_fptas`, for emissions."""
-    return _best_design(network, 1, *_checked(eps, time_limit, threads))
+    return _best_design(network, 1, *checked_options(eps, time_limit, threads))
 
 
 def pareto_fptas(
@@ -51,7 +51,7 @@ def pareto_fptas(
 
     Nothing is proven about the result. `sf.pareto_front(network, eps=eps)` proves its 1 + eps.
     """
-    eps, time_limit, threads = _checked(eps, time_limit, threads)
+    eps, time_limit, threads = checked_options(eps, time_limit, threads)
     started, sizes = clock(), _few_sizes(network)
     if sizes:
         designs, statistics = _exhaustive_front(network, sizes, eps)
@@ -71,7 +71,9 @@ def pareto_fptas(
     )
 
 
-def _checked(eps: float, time_limit: float | None, threads: int | None) -> tuple[float, float | None, int | None]:
+def checked_options(
+    eps: float, time_limit: float | None, threads: int | None
+) -> tuple[float, float | None, int | None]:
     eps = checks.amount("eps", eps)
     if 1 + eps == 1:
         raise InputError(f"eps is {eps:g}; the paper's methods need a positive eps")

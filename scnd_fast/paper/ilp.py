@@ -30,10 +30,7 @@ def weight_sweep(
 
     As printed, each is a single solve: where a weight is 0, a tie may go to a dominated design.
     """
-    solutions = {}
-    for label, weights in WEIGHTS.items():
-        solutions[label] = weighted_solve(network, weights, engine, time_limit, threads)
-    return solutions
+    return {label: weighted_solve(network, weights, engine, time_limit, threads) for label, weights in WEIGHTS.items()}
 
 
 def weighted_solve(
@@ -60,7 +57,7 @@ def lp_relaxation(
     The printed ILP bounds a site's load by its capacity. With `strong`, the bound is capacity × open, as in the
     paper's problem statement and in the integer solves here.
     """
-    return solve_relaxation(network, paper_goal(network, weights), engine=engine, strong=strong)
+    return solve_relaxation(network, paper_goal(network, weights), engine=engine, strong=strong, time_limit=None)
 
 
 def integrality_gap(

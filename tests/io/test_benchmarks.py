@@ -82,6 +82,7 @@ def test_every_truncation_is_refused(read, layout):
         ("diaz", "3 2", "3000 2000", "ends in the lane costs, after 13 of 6,000,000"),
         ("orlib", "10 100", "capacity 100", "line 2: .* replace each word 'capacity'"),
         ("pmedcap", "3 1 1 1", "2 1 1 1", r"sample\.txt: customer id '2' is repeated"),
+        ("kong", "pop\tX", "X\tpop", "line 1: the header does not name"),
         ("kong", "\t50", "", "line 3: the row has 6 values"),
     ],
 )

@@ -5,12 +5,8 @@ overruns its limit, and reports neither the bound nor a stop.
 """
 
 import math
-import os
 import re
-import signal
 import subprocess
-import tempfile
-import threading
 import time
 from itertools import pairwise
 from pathlib import Path
@@ -21,10 +17,10 @@ import pulp
 
 from scnd_fast.errors import NoDesignError
 from scnd_fast.model.checks import Floats
+from scnd_fast.solvers.milp.process import LOG, execute, last_words, scratch_folder
 from scnd_fast.solvers.milp.program import Program
 from scnd_fast.solvers.milp.run import Ending, Options, Outcome
 
-_GRACE = 0.5  # seconds that CBC gets to write its best design, once told to stop
 _OWN_SHARE = 0.9  # of the time left, as CBC's own limit: it needs the rest to undo its preprocessing
 _NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
 
@@ -36,16 +32,12 @@ def run(program: Program, costs: Floats, options: Options) -> Outcome:
     built = time.perf_counter()
     if problem is None:
         return Outcome("time_limit", None, 0.0, {"build": built - started})
-    try:
-        with tempfile.TemporaryDirectory(prefix="scnd-fast-") as name:
-            folder = Path(name)
-            problem.writeMPS(str(folder / "model.mps"), mip=options.integer)
-            written = time.perf_counter()
-            stop = _execute(_arguments(options), folder, options)
-            ended = time.perf_counter()
-            ending, values, bound = _read(folder, len(costs), options, stop)
-    except OSError as error:
-        raise NoDesignError(f"CBC could not be run: {error}") from None
+    with scratch_folder("CBC") as folder:
+        problem.writeMPS(str(folder / "model.mps"), mip=options.integer)
+        written = time.perf_counter()
+        stop = _execute(folder, options)
+        ended = time.perf_counter()
+        ending, values, bound = _read(folder, len(costs), options, stop)
     stages = {"build": built - started, "write": written - built, "process": ended - written}
     return Outcome(ending, values, bound, stages | {"solve": time.perf_counter() - built})
 
@@ -95,51 +87,27 @@ def _arguments(options: Options) -> list[str]:
     return [*words, "-solve" if options.integer else "-initialSolve", "-solution", "solution.txt"]
 
 
-def _execute(arguments: list[str], folder: Path, options: Options) -> Ending | None:
+def _execute(folder: Path, options: Options) -> Ending | None:
     """Run CBC to its end, and return what stopped it early, if anything may have."""
     allowed, started = options.seconds_left, time.perf_counter()
-    with (folder / "log.txt").open("wb") as log:
-        process = subprocess.Popen(
-            [_executable(), *arguments], cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-        )
-    alarm = threading.Timer(min(allowed, threading.TIMEOUT_MAX), _stop, [process])
-    try:
-        if allowed < math.inf:
-            alarm.start()
-        process.wait()
-    except KeyboardInterrupt:
-        _stop(process)
+    code, interrupted = execute([_executable(), *_arguments(options)], folder, allowed)
+    if code:
+        (folder / "solution.txt").unlink(missing_ok=True)  # it may be half written
+    if interrupted:
         return "interrupted"
-    finally:
-        alarm.cancel()
-        process.kill()
-        process.wait()
-        if process.returncode:
-            (folder / "solution.txt").unlink(missing_ok=True)  # it may be half written
     # Close to its limit, CBC can report "infeasible" for a search that it merely gave up.
-    if time.perf_counter() - started >= allowed * _OWN_SHARE:
-        return "time_limit"
-    return None
-
-
-def _stop(process: subprocess.Popen[bytes]) -> None:
-    process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
-    try:
-        process.wait(_GRACE)
-    except subprocess.TimeoutExpired:
-        process.kill()
+    return "time_limit" if time.perf_counter() - started >= allowed * _OWN_SHARE else None
 
 
 def _read(folder: Path, size: int, options: Options, stop: Ending | None) -> tuple[Ending, Floats | None, float]:
-    log, solution = (folder / "log.txt").read_text(errors="replace"), folder / "solution.txt"
+    log, solution = (folder / LOG).read_text(errors="replace"), folder / "solution.txt"
     verdict, *lines = (solution.read_text().splitlines() if solution.exists() else []) or [""]
     if stop is None and verdict.startswith(("Infeasible", "Integer infeasible")):
         return "infeasible", None, 0.0
     if stop is None and verdict.startswith("Stopped on") and options.deadline < math.inf:
         stop = "time_limit"
     if stop is None and not verdict.startswith("Optimal"):
-        last = verdict or (log.strip().splitlines() or ["it gave no output"])[-1]
-        raise NoDesignError(f"CBC failed: {last}")
+        raise NoDesignError(f"CBC failed: {verdict or last_words(folder)}")
 
     values = None
     if verdict.startswith(("Optimal", "Stopped")) and "no integer solution" not in verdict:

@@ -82,9 +82,9 @@ def solve_milp(
     )
 
 
-def solve_relaxation(network: Instance, goal: Goal, *, engine: str, strong: bool) -> float:
+def solve_relaxation(network: Instance, goal: Goal, *, engine: str, strong: bool, time_limit: float | None) -> float:
     """Return the least value of the goal when sites may be partly open and customers split."""
-    solver, program = _Solver(engine, None, None), Program(network, _limits(network), strong=strong)
+    solver, program = _Solver(engine, time_limit, None), Program(network, _limits(network), strong=strong)
     if program.contradictory:
         raise explain(network)
     costs = goal.factors @ program.terms
@@ -94,6 +94,8 @@ def solve_relaxation(network: Instance, goal: Goal, *, engine: str, strong: bool
         raise explain(network)
     if outcome.ending == "interrupted":
         raise KeyboardInterrupt
+    if outcome.ending == "time_limit":
+        raise NoDesignError(f"{engine} did not solve the relaxation within the time limit of {time_limit:g} s")
     return max(outcome.bound / scale, 0.0)
 
 
