@@ -6,7 +6,7 @@ import pytest
 
 import scnd_fast as sf
 from scnd_fast.reports import text
-from tests.reports.fronts import hostile_front, large_front, listed_front, small_front
+from tests.reports.fronts import front_of, hostile_front, large_front, listed_front, small_front
 
 
 def flat(result):
@@ -33,7 +33,15 @@ def test_a_long_front_is_summarised_within_80_columns():
     shown = str(front.with_baseline(front[7]))
     assert max(map(len, shown.splitlines())) <= 80
     assert "12 well-spread designs of 200" in " ".join(shown.split())
-    assert re.search(r"DC\d+ \(\+\d\)$", shown, re.MULTILINE)
+
+
+@pytest.mark.parametrize("sites", [1, 9, 24, 25, 60])
+def test_open_sites_wrap_and_those_left_out_are_counted(sites):
+    network = sf.Instance(distance=[[1] * sites], demand=1, cost_rate=1, emission_rate=1)
+    table = str(front_of(network, [sf.evaluate(network, [0], range(sites))])).split("\n\n")[1]
+    assert len(table.splitlines()) <= 6
+    assert max(map(len, table.splitlines())) <= 80
+    assert table.count("DC") + sum(map(int, re.findall(r"\(\+(\d+)\)", table))) == sites
 
 
 @pytest.mark.parametrize(

@@ -145,10 +145,11 @@ function drawNetwork(design, reference) {
     hoverinfo: "text",
   };
   const isOpen = (site) => design.open.has(site), wasOpen = (site) => reference.open.has(site);
+  const unusedSize = network.sites.length > LABELLED_SITES ? 6 : 9;
   const traces = [
     laneTrace("Lane", BLUE, false),
     laneTrace("Changed", ORANGE, true),
-    siteTrace("Closed", (site) => !isOpen(site) && !wasOpen(site), { color: GREY, size: network.sites.length > LABELLED_SITES ? 6 : 9 }, false),
+    siteTrace("Unused", (site) => !isOpen(site) && !wasOpen(site), { color: GREY, size: unusedSize }, false),
     customerTrace,
     siteTrace("Closes", (site) => !isOpen(site) && wasOpen(site), { color: RED, size: 11, symbol: "x" }, true),
     siteTrace("Open", isOpen, { color: GOLD, size: 13, line: { color: INK, width: 1 } }, true),
