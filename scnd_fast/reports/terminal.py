@@ -32,7 +32,7 @@ def _table(table: Table, columns: int | None) -> str:
     before = text.table(table.header[:-1], [row[:-1] for row in table.rows]).splitlines()[1]
     room = None if columns is None else max(columns - len(before) - 2, _LEAST_ID_COLUMNS)
     separator = ", " if any(" " in name for row in table.rows for name in row[-1]) else " "
-    rows = []
+    rows: list[list[object]] = []
     for *cells, ids in table.rows:
         names = [text.printable(name) for name in ids]
         first, *rest = [separator.join(names)] if room is None else _wrapped(names, separator, room)
