@@ -36,7 +36,8 @@ def _table(table: Table, columns: int | None) -> str:
     for *cells, ids in table.rows:
         names = [text.printable(name) for name in ids]
         first, *rest = [separator.join(names)] if room is None else _wrapped(names, separator, room)
-        rows += [[*cells, first], *([*[""] * len(cells), line] for line in rest)]
+        rows.append([*cells, first])
+        rows.extend([*[""] * len(cells), line] for line in rest)
     return text.table(table.header, rows, align=table.align)
 
 
