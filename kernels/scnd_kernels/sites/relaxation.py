@@ -154,15 +154,14 @@ def ascend(
     trial = space.trial
     _assign(best, trial)
     bound, pace, stalled = -np.inf, net.knobs[0], 0
-    checkpoint = -np.inf
+    checkpoint, window = -np.inf, int(net.knobs[4] if passes < 100 else net.knobs[35])
     for done in range(passes):
         value = evaluate(net, space, trial, corner)
         meter.counts[SITE_PASSES] += 1
         active = space.sizes[0] + 3 * space.sizes[1] + 2 * space.sizes[2] + 6
-        stopped = spend(meter, active * (20 + len(space.factors) * len(space.mass) // 14))
-        improved = value > bound
-        if improved:
-            bound, stalled = value, 0
+        stopped = spend(meter, 300 + active * (20 + len(space.factors) * len(space.mass) // 12))
+        if value > bound:
+            bound, stalled, pace = value, 0, min(pace * net.knobs[36], net.knobs[37])
             _assign(trial, best)
         else:
             stalled += 1
@@ -173,13 +172,25 @@ def ascend(
             pace, stalled = pace * net.knobs[3], 0
         if _decide_sites(net, space, states, value) and not list_sites(net, space, states):
             return np.inf
-        if done % int(net.knobs[4]) == 0:
-            if done > net.knobs[4] and bound - checkpoint < -bound * net.knobs[5]:
+        if done % window == 0:
+            if done > window and bound - checkpoint < -bound * net.knobs[5]:
                 break
             checkpoint = bound
-        if not _step(net, space, corner, pace * (net.knobs[6] - value)):
+        _pull(trial, best, net.knobs[38])
+        if not _step(net, space, corner, pace * (net.knobs[6] + min(-bound, net.knobs[40]) + net.knobs[39] * (bound - value))):
             break
     return bound
+
+
+@inline
+def _pull(trial: Duals, best: Duals, share: float) -> None:
+    """Move `trial` part of the way back to the best point, which keeps the steps from running away."""
+    shares = splat(share)
+    for at in range(0, len(trial.customers), WIDTH):
+        here = load(trial.customers, at)
+        store(trial.customers, at, here + shares * (load(best.customers, at) - here))
+    for index in range(len(trial.others)):
+        trial.others[index] += share * (best.others[index] - trial.others[index])
 
 
 @inline
