@@ -1,0 +1,1 @@
+"""Many runs at once: parameter sweeps and uncertain demand, on local cores or any executor."""

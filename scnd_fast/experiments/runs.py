@@ -1,0 +1,123 @@
+"""One run of a sweep: what identifies it, and the row that it gives."""
+
+import hashlib
+import inspect
+import json
+import math
+import time
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import scnd_fast as sf
+from scnd_fast.errors import InfeasibleError, NoDesignError
+from scnd_fast.experiments.grid import build_network
+from scnd_fast.experiments.methods import METHODS, Outcome
+from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_kernels import compilation
+
+Row = dict[str, Any]
+FORMAT, VERSION = "scnd-run", 1
+FIGURES = ("designs", "proven_eps", *OBJECTIVES, "value", "lower_bound")
+
+_warm: set[str] = set()
+
+
+class Run(NamedTuple):
+    input: str
+    fingerprint: str
+    parameters: dict[str, Any]
+    repeat: int
+    network: Instance | None
+    """`None` when the run generates its own."""
+
+
+def identity(name: str, parameters: Mapping[str, Any], repeat: int) -> str:
+    """Return text that is equal for the same run, whatever the order of its parameters."""
+    return json.dumps([name, parameters, repeat], sort_keys=True)
+
+
+def fingerprint(network: Instance) -> str:
+    """Return a digest of the network's data. A file's name, layout and date play no part."""
+    digest = hashlib.sha256()
+    for field, parameter in inspect.signature(Instance).parameters.items():
+        value = getattr(network, field)
+        if isinstance(value, np.ndarray):
+            digest.update(f"{field}{value.shape}".encode() + np.ma.filled(value, -1).astype("<f8").tobytes())
+        elif field != "name" and value != parameter.default:  # so that a field added later changes no digest
+            digest.update(json.dumps([field, dict(value) if isinstance(value, Mapping) else value]).encode())
+    return digest.hexdigest()[:16]
+
+
+def warm_up(methods: Iterable[str]) -> None:
+    """Run each method once in this process, so that no timed run pays for its imports."""
+    for method in set(methods) - _warm:
+        with suppress(Exception):  # the real runs will meet the same fault, and record it
+            _call(method, sf.example("paper"), {})
+        _warm.add(method)
+
+
+def perform(run: Run) -> Row:
+    """Return the run's row. Only Ctrl-C raises."""
+    method = run.parameters.get("method", "front")
+    warm_up([method])
+    start = None
+    try:
+        network = build_network(run.network, run.parameters)
+        start = _clock()
+        outcome = _call(method, network, run.parameters)
+    except Exception as error:
+        seconds = None if start is None else max(_clock() - start, 0.0)
+        status = {InfeasibleError: "infeasible", NoDesignError: "no_design"}.get(type(error), "failed")
+        message = f"{type(error).__name__}: {error}" if status == "failed" else str(error)
+        return empty_row(run, status, message) | {"seconds": seconds}
+    seconds = max(_clock() - start, 0.0)
+    broken = [violation for design in outcome.designs for violation in design.violations]
+    row = empty_row(run, outcome.status, f"breaks {broken[0]}" if broken else None)
+    return row | _figures(network, outcome) | {"seconds": seconds}
+
+
+def empty_row(run: Run, status: str, message: str | None) -> Row:
+    """Return a row with every key and no figures."""
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "input": run.input,
+        "fingerprint": run.fingerprint,
+        "parameters": run.parameters,
+        "repeat": run.repeat,
+        "status": status,
+        "message": message,
+        "seconds": None,
+        **dict.fromkeys(FIGURES),
+        "designs": 0,
+        "points": [],
+        "open_sites": [],
+    }
+
+
+def _clock() -> float:
+    return time.perf_counter() - compilation.seconds()
+
+
+def _call(method: str, network: Instance, parameters: Mapping[str, Any]) -> Outcome:
+    outcome = METHODS[method](network, parameters)
+    if outcome.status == "interrupted":  # not a finished run: it must not be recorded
+        raise KeyboardInterrupt
+    return outcome
+
+
+def _figures(network: Instance, outcome: Outcome) -> Row:
+    def strict(number: float | None) -> float | None:
+        return float(number) if number is not None and math.isfinite(number) else None
+
+    designs = outcome.designs
+    return {
+        "designs": len(designs),
+        **{name: strict(min((getattr(design, name) for design in designs), default=None)) for name in OBJECTIVES},
+        **{name: strict(getattr(outcome, name)) for name in ("proven_eps", "value", "lower_bound")},
+        "points": [[strict(getattr(design, name)) for name in OBJECTIVES] for design in designs],
+        "open_sites": [[network.site_ids[site] for site in design.open_sites] for design in designs],
+    }

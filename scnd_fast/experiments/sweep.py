@@ -1,0 +1,147 @@
+"""Solve a grid of networks and parameters, resumably."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing, nullcontext
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import scnd_fast as sf
+from scnd_fast.errors import InputError
+from scnd_fast.experiments import batches, grid, runs
+from scnd_fast.experiments.journal import open_journal
+from scnd_fast.experiments.runs import Row, Run
+from scnd_fast.experiments.summary import summarise
+from scnd_fast.io.files import PathLike, writable_folder
+from scnd_fast.io.sheets import write_csv
+from scnd_fast.model import checks
+from scnd_fast.model.generate import LAYOUTS
+from scnd_fast.model.instance import Instance
+
+Source = Instance | PathLike
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """The outcome of a sweep, in the order of its grid. `pandas.DataFrame` takes either list as it is.
+
+    Attributes:
+        rows: one per run, as in results.jsonl.
+        summary: one per point of the grid, as in summary.csv.
+        resumed: how many of the rows were already in the folder.
+    """
+
+    rows: list[Row]
+    summary: list[Row]
+    resumed: int
+
+    def __repr__(self) -> str:
+        return f"Sweep({len(self.rows)} runs, {self.resumed} resumed)"
+
+
+def sweep(
+    inputs: Source | Iterable[Source] | Mapping[str, Source] | None = None,
+    *,
+    vary: Mapping[str, Any] | None = None,
+    out: PathLike | None = None,
+    repeats: int = 1,
+    retry_failed: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Sweep:
+    """Run every input with every combination of the values in `vary`.
+
+    Args:
+        inputs: networks or paths, or a mapping from names to them. With none, networks are generated.
+        vary: the values of each parameter, such as `{"max_open": [5, 6], "eps": 0.01}`.
+        out: a folder for results.jsonl, summary.csv and summary.png. Runs already recorded there are not repeated.
+        repeats: how often to time each run.
+        retry_failed: run again what is recorded as "failed".
+        workers: how many runs go on at once; by default as many as fit the cores.
+        executor: runs the work in place of local processes. It is left open.
+        progress: called with the number of finished runs and of all runs.
+    """
+    networks = _named_networks(inputs)
+    axes = grid.check_axes(vary, generated=None in networks.values())
+    repeats = checks.count("repeats", repeats)
+    workers = batches.check_workers(executor, workers, threads=max(axes.get("threads", [1])))
+    choices = grid.combinations(axes, copies=repeats * len(networks))
+    fingerprints = {name: _fingerprint(network) for name, network in networks.items()}
+    # Repeats are outermost, so that a slow spell of the machine does not hit all those of one run.
+    plan = [
+        Run(name, fingerprints[name], parameters, repeat, network)
+        for repeat in range(repeats)
+        for name, network in networks.items()
+        for parameters in choices
+    ]
+    folder = None if out is None else writable_folder(out)
+    with open_journal(folder / "results.jsonl", fingerprints) if folder else nullcontext() as journal:
+        rows = _already_done(plan, journal.rows if journal else {}, retry_failed)
+        resumed, due = len(rows), [index for index in range(len(plan)) if index not in rows]
+        report = progress or (lambda done, total: None)
+        report(resumed, len(plan))
+        warm_up = partial(runs.warm_up, axes.get("method", ["front"]))
+        tasks = [plan[index] for index in due]
+        with closing(batches.run_all(runs.perform, tasks, executor=executor, workers=workers, warm_up=warm_up)) as ends:
+            for at, result in ends:
+                row = runs.empty_row(tasks[at], "failed", result.reason) if isinstance(result, batches.Lost) else result
+                if journal:
+                    journal.add(row)
+                rows[due[at]] = row
+                report(len(rows), len(plan))
+    ordered = [rows[index] | {"parameters": dict(run.parameters)} for index, run in enumerate(plan)]
+    summary = summarise(ordered)
+    if folder:
+        _write_summary(folder, summary, {"input": list(networks), **axes})
+    return Sweep(rows=ordered, summary=summary, resumed=resumed)
+
+
+def _named_networks(inputs: Any) -> dict[str, Instance | None]:
+    if inputs is None:
+        return {"generated": None}
+    if isinstance(inputs, Mapping):
+        named = [(str(name), source) for name, source in inputs.items()]
+    else:
+        sources = inputs if isinstance(inputs, Iterable) and not isinstance(inputs, str) else [inputs]
+        named = [(_name(source, number), source) for number, source in enumerate(sources, start=1)]
+    if not named:
+        raise InputError("the list of inputs is empty")
+    networks: dict[str, Instance | None] = {}
+    for name, source in named:
+        if name in networks:
+            raise InputError(f"two inputs are named {name!r}; give a mapping from distinct names to networks")
+        if not isinstance(source, Instance | str | os.PathLike):
+            raise InputError(f"the input {name!r} must be a network or a path, not {type(source).__name__}")
+        networks[name] = source if isinstance(source, Instance) else sf.load(source)
+    return networks
+
+
+def _name(source: Any, number: int) -> str:
+    if isinstance(source, str | os.PathLike):
+        return os.path.normpath(source)
+    return getattr(source, "name", "") or f"network {number}"
+
+
+def _fingerprint(network: Instance | None) -> str:
+    """For generated networks, samples stand for the generator: a release that changes it is a changed input."""
+    if network is not None:
+        return runs.fingerprint(network)
+    samples = [sf.generate(customers=8, sites=4, max_open=2, seed=0, layout=layout) for layout in LAYOUTS]
+    return "".join(runs.fingerprint(sample)[:8] for sample in samples)
+
+
+def _already_done(plan: Sequence[Run], recorded: Mapping[str, Row], retry_failed: bool) -> dict[int, Row]:
+    found = enumerate(recorded.get(runs.identity(run.input, run.parameters, run.repeat)) for run in plan)
+    return {index: row for index, row in found if row and not (retry_failed and row["status"] == "failed")}
+
+
+def _write_summary(folder: Path, summary: list[Row], axes: Mapping[str, list[Any]]) -> None:
+    from scnd_fast.experiments.plot import draw_summary
+    from scnd_fast.reports.figures import save_figure
+
+    write_csv(folder / "summary.csv", list(summary[0]), [list(line.values()) for line in summary])
+    save_figure(draw_summary(summary, axes), folder / "summary.png")
