@@ -5,7 +5,7 @@ import os
 import sys
 from typing import TYPE_CHECKING
 
-from scnd_fast.cli.inputs import TABLES, add_input_arguments, read_network
+from scnd_fast.cli.inputs import TABLES, add_input_arguments, add_last_path, read_network
 from scnd_fast.errors import InputError
 from scnd_fast.reports.text import counted, printable
 
@@ -19,12 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_target_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "output",
-        nargs="?",
-        metavar="OUTPUT",
-        help="NAME.json, NAME.xlsx, or a folder for CSV files (default: print JSON)",
-    )
+    add_last_path(parser, "output", "NAME.json, NAME.xlsx, or a folder for CSV files (default: print JSON)")
     group = parser.add_argument_group("output")
     group.add_argument("--out", metavar="OUTPUT", help="the same as OUTPUT")
     group.add_argument("--to", choices=("json", "csv", "xlsx"), help="the format, if the name does not tell it")

@@ -3,25 +3,22 @@
 import argparse
 import json
 import math
-from typing import Any
 
-from scnd_fast.cli.inputs import add_input_arguments, read_assignment, read_network
+from scnd_fast.cli.inputs import add_input_arguments, add_last_path, read_assignment, read_network
 from scnd_fast.errors import InputError
 from scnd_fast.io.files import writable_folder, write_text
-from scnd_fast.io.sheets import write_csv
+from scnd_fast.io.result_json import design_to_dict
 from scnd_fast.model.design import Design
 from scnd_fast.model.instance import OBJECTIVES
 from scnd_fast.reports import text
 
-_SITE_COLUMNS = ("site", "customers", "load", "capacity")
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
-    parser.add_argument("assignment", nargs="?", metavar="ASSIGNMENT", help="a table with columns customer and site")
+    add_last_path(parser, "assignment", "a table with the columns customer and site")
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
-    group.add_argument("--out", metavar="DIR", help="write evaluation.json and loads.csv here")
+    group.add_argument("--out", metavar="DIR", help="write evaluation.json here")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -31,54 +28,27 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.assignment is None:
         raise InputError("give an INPUT and then an ASSIGNMENT, a table with the columns customer and site")
     design = read_assignment(arguments.assignment, read_network(arguments), arguments)
-    document = json.dumps(_document(design), allow_nan=False)
+    verdict = {"feasible": design.feasible, "violations": design.violations, "design": design_to_dict(design)}
+    document = json.dumps({"format": "scnd-evaluation", "version": 1, **verdict}, allow_nan=False)
     if arguments.out is not None:
-        folder = writable_folder(arguments.out)
-        write_text(folder / "evaluation.json", f"{document}\n")
-        write_csv(folder / "loads.csv", _SITE_COLUMNS, _sites(design))
+        write_text(writable_folder(arguments.out) / "evaluation.json", f"{document}\n")
     print(document if arguments.json else _report(design))
     return 0
 
 
-def _finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
-
-
-def _sites(design: Design) -> list[tuple[str, int, float, float | None]]:
-    network, loads = design.network, design.loads.tolist()
-    return [
-        (network.site_ids[site], int((design.assignment == site).sum()), loads[site], _finite(network.capacity[site]))
-        for site in design.open_sites
-    ]
-
-
-def _document(design: Design) -> dict[str, Any]:
-    sites = design.network.site_ids
-    return {
-        "format": "scnd-evaluation",
-        "version": 1,
-        "feasible": design.feasible,
-        "violations": list(design.violations),
-        "design": {
-            **{name: _finite(getattr(design, name)) for name in OBJECTIVES},
-            "open_sites": [sites[site] for site in design.open_sites],
-            "assignment": dict(zip(design.network.customer_ids, (sites[s] for s in design.assignment), strict=True)),
-        },
-        "sites": [dict(zip(_SITE_COLUMNS, row, strict=True)) for row in _sites(design)],
-    }
-
-
 def _report(design: Design) -> str:
-    used = [(*row, text.percent(row[2] / row[3]) if row[3] else "-") for row in _sites(design)]
     blocks = [
-        text.table(OBJECTIVES, [[_finite(getattr(design, name)) for name in OBJECTIVES]]),
-        text.table((*_SITE_COLUMNS, "used"), used),
+        text.table(OBJECTIVES, [design.objectives.tolist()])
+        if math.isfinite(design.cost)
+        else "There is no score: the design uses a lane whose distance is not known.",
+        text.table(("site", "customers", "load", "capacity", "used"), [_site(design, s) for s in design.open_sites]),
     ]
-    if math.isinf(design.cost):
-        blocks.append("There is no score, because the design uses a lane whose distance is not known.")
-    if design.feasible:
-        blocks.append("The design meets every rule.")
-    else:
-        broken = [text.paragraph(f"- {violation}", indent="  ") for violation in design.violations]
-        blocks.append("\n".join([f"The design is not feasible: {text.counted(len(broken), 'violation')}.", *broken]))
-    return "\n\n".join(blocks)
+    broken = [text.paragraph(f"- {violation}", indent="  ") for violation in design.violations]
+    verdict = f"Not feasible: {text.counted(len(broken), 'violation')}." if broken else "The design meets every rule."
+    return "\n\n".join([*blocks, "\n".join([verdict, *broken])])
+
+
+def _site(design: Design, site: int) -> tuple[object, ...]:
+    load, capacity = float(design.loads[site]), float(design.network.capacity[site])
+    room = (capacity, text.percent(load / capacity if capacity else None)) if capacity < math.inf else (None, None)
+    return design.network.site_ids[site], int((design.assignment == site).sum()), load, *room

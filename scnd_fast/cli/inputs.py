@@ -46,6 +46,20 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add_rule_arguments(parser)
 
 
+def add_last_path(parser: argparse.ArgumentParser, name: str, summary: str) -> None:
+    """Add an optional path after INPUT. Older argparse gives up on it at the first option, so pick it up later."""
+    parser.add_argument(name, nargs="?", metavar=name.upper(), help=summary)
+    parse = parser.parse_known_args
+
+    def parse_known_args(args: Any = None, namespace: Any = None) -> tuple[argparse.Namespace, list[str]]:
+        arguments, rest = parse(args, namespace)
+        if getattr(arguments, name) is None and rest and not rest[0].startswith("-"):
+            setattr(arguments, name, rest.pop(0))
+        return arguments, rest
+
+    parser.parse_known_args = parse_known_args  # type: ignore[method-assign]
+
+
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading")
     group.add_argument("--format", help="json, csv, xlsx, holmberg, diaz, orlib, pmedcap, voptlib or kong")

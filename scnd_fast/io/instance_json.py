@@ -2,8 +2,10 @@
 
 import json
 import math
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +72,7 @@ def read_json(path: PathLike, *, encoding: str | None = None) -> Any:
     if not text.strip():
         raise InputError(f"{path} is empty")
     try:
-        return json.loads(text, object_pairs_hook=_distinct, parse_constant=_refuse_constant)
+        return json.loads(text, object_pairs_hook=_distinct, parse_constant=partial(_refuse_constant, text))
     except json.JSONDecodeError as error:
         if not text.lstrip().startswith(("{", "[", "/")):
             raise InputError(f"{path} is not JSON; if it is in another format, name that with --format") from None
@@ -93,8 +95,11 @@ def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
-def _refuse_constant(word: str) -> None:
-    raise InputError(f"{word} is not a number in JSON; for no limit, leave the key out or write null")
+def _refuse_constant(text: str, word: str) -> None:
+    bare = next(found for found in re.finditer(r'"(?:[^"\\]|\\.)*"|NaN|-?Infinity', text) if found[0] == word)
+    raise json.JSONDecodeError(
+        f"{word} is not a number; for no limit, leave the key out or write null", text, bare.start()
+    )
 
 
 def _objects(columns: Columns) -> list[dict[str, Any]]:

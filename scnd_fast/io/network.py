@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from scnd_fast.errors import InputError
 from scnd_fast.io import instance_json
 from scnd_fast.io.files import PathLike
@@ -50,10 +52,12 @@ def from_tables(
 ) -> Instance:
     """Build a network from tables. Each is a data frame, a dict of columns, a list of dicts, or a file's path.
 
-    The options are those of `load`.
+    `settings` may also be a dict of arguments of `Instance`. The options are those of `load`.
     """
     from scnd_fast.io.tables.read import read_tables
 
+    if isinstance(settings, Mapping) and not all(np.ndim(value) for value in settings.values()):
+        changes, settings = {**settings, **changes}, None
     tables = {"customers": customers, "sites": sites, "lanes": lanes, "settings": settings}
     return read_tables(None, tables, Reading(columns or {}, decimal, encoding), changes)
 

@@ -70,7 +70,7 @@ def _long(table: Table, customers: Ids) -> Scenarios:
 
 
 def _row_per_scenario(table: Table, customers: Ids) -> Scenarios:
-    labelled = customers.index(table.headers[0]) < 0
+    labelled = customers.index_in_header(table.headers[0]) < 0
     columns = matrix.columns_of_ids(table, customers, 0 if labelled else -1)
     matrix.report_absent(table, np.array(list(columns)), customers, "no column")
     labels = table.distinct_labels(0) if labelled else [str(row + 1) for row in range(len(table.rows))]

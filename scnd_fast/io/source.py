@@ -24,7 +24,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # What other code pages look like when read as Windows-1252: runs of accents, or symbols inside words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|\b[À-ÿ]{3}\b|[£¥³¹¾¯¼¢¤¦¨¬±¶¸ƒ†‡ˆ‰˜Ÿ][A-Za-zÀ-ÿ]|[Ãâ][€‚¡-¿]|\ufffd")
+_NOT_WESTERN = re.compile(
+    r"[^\x00-\x7f\xa0]{3}|[£¥][A-Za-zÀ-ÿ]{2}|[³¹¾¯¼¢¤¦¨¬±¶¸ƒ†‡ˆ‰˜Ÿ‹][A-Za-zÀ-ÿ]|[Ãâ][€‚¡-¿]|\ufffd"
+)
 
 
 class Faults:

@@ -32,7 +32,10 @@ def floats(name: str, value: Any) -> Floats:
         given = np.asarray(value)
         if given.dtype.kind in "cmM":
             raise TypeError(f"its type is {given.dtype}")
-        return np.array(given, dtype=np.float64, order="C")
+        array = np.array(given, dtype=np.float64, order="C")
+        if hasattr(value, "filled"):  # under a mask lies no value
+            array[np.ma.getmaskarray(value)] = np.nan
+        return array
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be a rectangular array of real numbers: {error}") from None
 

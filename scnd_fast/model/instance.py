@@ -130,7 +130,8 @@ class Instance:
         fields = self._fields() | changes
         before = None if _GEOMETRY.isdisjoint(changes) or "distance" in changes else self.distance_from_positions()
         if before is not None and fields["customer_xy"] is not None:
-            moved = Instance(**fields | {"distance": None})
+            fields["distance"] = None
+            moved = Instance(**fields)
             if moved.distance.shape != before.shape:
                 return moved
             fields["distance"] = np.where(self.distance == before, moved.distance, self.distance)

@@ -1,7 +1,6 @@
 """Why a network has no design, in the planner's terms. Every statement made here is proven."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
@@ -87,21 +86,21 @@ def _why_stranded(network: Instance, customer: int) -> str:
     demand, usable = network.demand[customer], network.usable[customer]
     if demand > network.capacity.max() * (1 + FIT):
         return (
-            f"has a demand of {demand:,.13g}, which exceeds every capacity (the largest is "
-            f"{network.capacity.max():,.13g}); each customer is served whole by one site"
+            f"has a demand of {demand:.13g}, which exceeds every capacity (the largest is "
+            f"{network.capacity.max():.13g}); each customer is served whole by one site"
         )
     if usable.any():
         return (
-            f"has a demand of {demand:,.13g}, which exceeds the capacity of every site that may serve it "
-            f"(the largest is {network.capacity[usable].max():,.13g})"
+            f"has a demand of {demand:.13g}, which exceeds the capacity of every site that may serve it "
+            f"(the largest is {network.capacity[usable].max():.13g})"
         )
     allowed = network.allowed[customer]
     permitted = np.flatnonzero(allowed & (np.array(network.status) != "closed"))
     if len(permitted):
         nearest = permitted[network.distance[customer, permitted].argmin()]
         return (
-            f"has no site within max_distance {network.max_distance:,.10g}; the nearest that may serve it is "
-            f"{network.site_ids[nearest]!r}, at {network.distance[customer, nearest]:,.10g}"
+            f"has no site within max_distance {network.max_distance:.10g}; the nearest that may serve it is "
+            f"{network.site_ids[nearest]!r}, at {network.distance[customer, nearest]:.10g}"
         )
     if allowed.any():
         return f"has lanes only to closed sites ({_names(network.site_ids, np.flatnonzero(allowed).tolist())})"
@@ -120,7 +119,7 @@ def _capacity_shortfall(network: Instance) -> Iterator[str]:
     most = min(network.most_open, len(held) - 1)
     if demand <= held[most] * _SUM_FITS:
         return
-    against = f"{held[most]:,.13g} against a total demand of {demand:,.13g}"
+    against = f"{held[most]:.13g} against a total demand of {demand:.13g}"
     everything = "all sites that are not closed" if "closed" in network.status else "all sites together"
     if most == len(held) - 1:
         yield f"{everything} hold {against}"
@@ -131,7 +130,7 @@ def _capacity_shortfall(network: Instance) -> Iterator[str]:
     elif "closed" in network.status:
         largest = f"of those not closed, {largest}"
     enough = next((count for count, total in enumerate(held) if demand <= total * _SUM_FITS), None)
-    remedy = f"it takes at least {enough} sites" if enough else f"{everything} hold only {held[-1]:,.13g}"
+    remedy = f"it takes at least {enough} sites" if enough else f"{everything} hold only {held[-1]:.13g}"
     yield f"max_open is {most}, and {largest} {against}; {remedy}"
 
 
@@ -145,8 +144,8 @@ def _captive_customers(network: Instance, fits: NDArray[np.bool_]) -> Iterator[s
     for site in np.flatnonzero(loads > network.capacity * _SUM_FITS)[:_NAMED]:
         yield (
             f"only site {network.site_ids[site]!r} can serve customers "
-            f"{_names(network.customer_ids, captive[only == site].tolist())}; whole, they need {loads[site]:,.13g} "
-            f"and cannot be packed into its capacity of {network.capacity[site]:,.13g}"
+            f"{_names(network.customer_ids, captive[only == site].tolist())}; whole, they need {loads[site]:.13g} "
+            f"and cannot be packed into its capacity of {network.capacity[site]:.13g}"
         )
     needed = sorted({*only.tolist(), *_with_status(network, "open")})
     if len(needed) > network.most_open:
@@ -168,24 +167,26 @@ def _least(network: Instance, objective: str, seconds: float, threads: int | Non
 
 def _limits_cause(network: Instance, seconds: float, threads: int | None) -> str:
     """If the network is infeasible even without its limits, that solve raises with the deeper cause."""
-    free, deadline = network.replace(limits=None), time.monotonic() + seconds
+    free = network.replace(limits=None)
     reasons, attainable = [], []
     for done, (objective, cap) in enumerate(network.limits.items()):
-        best = _least(free, objective, (deadline - time.monotonic()) / (len(network.limits) - done), threads)
+        share = seconds / (len(network.limits) - done)
+        best = _least(free, objective, share, threads)
+        seconds -= share if best is None else best.seconds
         if best is None:
             continue
-        below = f"the cap of {cap:,.12g} on {objective} lies below the least attainable value"
+        below = f"the cap of {cap:.12g} on {objective} lies below the least attainable value"
         if best.value <= cap * (1 + EQUAL):
-            attainable.append(f"{objective} {best.value:,.10g}")
+            attainable.append(f"{objective} {best.value:.10g}")
         elif best.status == "proven":
-            reasons.append(f"{below}, {best.value:,.12g}")
+            reasons.append(f"{below}, {best.value:.12g}")
         elif best.lower_bound > cap * (1 + EQUAL) or len(network.limits) == 1:
-            reasons.append(f"{below}, which is between {max(best.lower_bound, cap):,.12g} and {best.value:,.12g}")
+            reasons.append(f"{below}, which is between {max(best.lower_bound, cap):.12g} and {best.value:.12g}")
         if best.status == "interrupted":
             break
     if reasons:
         return "\n  ".join(reasons)
-    caps = ", ".join(f"{objective} at most {cap:,.12g}" for objective, cap in network.limits.items())
+    caps = ", ".join(f"{objective} at most {cap:.12g}" for objective, cap in network.limits.items())
     if len(attainable) == len(network.limits):
         return f"each cap can be met alone ({', '.join(attainable)}), but no design meets them together: {caps}"
     return f"no design meets the other rules together with the limits ({caps}); time ran out before a closer cause"
@@ -208,14 +209,14 @@ def _packing_cause(network: Instance, seconds: float, threads: int | None) -> st
         )
         fewest = _least(cover, "cost", seconds, threads)
         if fewest is not None and (needed := math.ceil(fewest.lower_bound - 1e-6)) > most:
-            lanes = "an allowed lane" if network.max_distance is None else f"max_distance {network.max_distance:,.10g}"
+            lanes = "an allowed lane" if network.max_distance is None else f"max_distance {network.max_distance:.10g}"
             how = "by" if network.max_distance is None else "within"
             return f"max_open is {most}, but it takes at least {needed} sites to reach every customer {how} {lanes}"
         if fewest is None or fewest.value > most + 0.5:
-            return f"no choice of {most} sites can both reach every customer and hold them whole"
-    holds = "an unlimited amount" if math.isinf(held[most]) else f"up to {held[most]:,.13g}"
+            return f"max_open is {most}, and no such choice of sites can both reach every customer and hold them whole"
+    holds = "an unlimited amount" if math.isinf(held[most]) else f"up to {held[most]:.13g}"
     return (
         f"capacity suffices in total ({most} open {'site holds' if most == 1 else 'sites hold'} {holds} against a "
-        f"demand of {network.demand.sum():,.13g}), but whole customers cannot be packed into the sites"
+        f"demand of {network.demand.sum():.13g}), but whole customers cannot be packed into the sites"
         + (" that may serve them" if restricted else "")
     )

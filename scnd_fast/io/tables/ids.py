@@ -25,14 +25,26 @@ class Ids:
         """Return -1 if there is no such id. An accent matches whether it is composed or not."""
         return self._index.get(label, self._index.get(unicodedata.normalize("NFC", label), -1))
 
+    def index_in_header(self, label: str) -> int:
+        """Like any column name, an id in a header may be in another letter case, if only one id then fits."""
+        index = self.index(label)
+        return index if index >= 0 else self._any_case.get(label.casefold(), -1)
+
     def unknown(self, label: str) -> str:
         message = f"there is no {self.kind} with id {quoted(label)}."
         if padded := self._unpadded.get(label.lstrip("0")):
             return f"{message} There is {quoted(padded)}; a spreadsheet may have dropped leading zeros"
         if self.table is not None and (title := self._other_labels.get(label)):
-            place = f"column {quoted(title)} of {self.table.grid.source}"
-            return f"{message} It is in {place}; to match by that, give --column {self.table.name}.id=HEADER"
+            choice = quoted(f"{self.table.name}.id={title}")
+            return f"{message} It is in their column {quoted(title)}; to match by that, give --column {choice}"
         return message + (did_you_mean(label, self.ids) if len(self.ids) <= 2000 else "")
+
+    @cached_property
+    def _any_case(self) -> dict[str, int]:
+        found: dict[str, int] = {}
+        for index, name in enumerate(self.ids):
+            found[name.casefold()] = -1 if name.casefold() in found or not name else index
+        return found
 
     @cached_property
     def _unpadded(self) -> dict[str, str]:

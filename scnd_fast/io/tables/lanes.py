@@ -19,6 +19,18 @@ _NO_ROAD = ("unknown", "inf", "infinity", "∞")
 
 def read_lanes(grid: Grid, customers: Ids, sites: Ids, located: bool, reading: Reading, faults: Faults) -> Lanes | None:
     """`located` says whether positions supply the distances that the table leaves out. `None` after a fault."""
+    lanes = _either_layout(grid, customers, sites, located, reading, faults)
+    if lanes is not None and located:
+        given = np.count_nonzero(~np.isnan(lanes.distance))
+        rest = len(customers.ids) * len(sites.ids) - np.count_nonzero(~np.isnan(lanes.distance) | ~lanes.allowed)
+        if given and rest > 0:
+            reading.note(f"{grid.source} has no distance for {rest:,} of the lanes; those are measured from positions")
+    return lanes
+
+
+def _either_layout(
+    grid: Grid, customers: Ids, sites: Ids, located: bool, reading: Reading, faults: Faults
+) -> Lanes | None:
     trial = Table.of_fields(grid, "lanes", reading, Faults())
     if not {"customer", "site"} <= trial.columns.keys():
         across_sites, across_customers = matrix.header_of_ids(grid, sites), matrix.header_of_ids(grid, customers)
@@ -31,6 +43,12 @@ def read_lanes(grid: Grid, customers: Ids, sites: Ids, located: bool, reading: R
                 reading.note(f"{grid.source}: rows are read as customers; write site in the corner if they are sites")
             lanes = _matrix(table, sites, customers) if turned else _matrix(table, customers, sites)
             return lanes._replace(customer=lanes.site, site=lanes.customer) if turned else lanes
+    if not {"customer", "site"} & trial.columns.keys():
+        faults.add(
+            f"{trial.place}: the header has {header.shown(trial.headers)}. A list of lanes needs the columns customer, "
+            "site and distance (--column lanes.customer=HEADER names one); a matrix needs ids along the top and left"
+        )
+        return None
     return _long(Table.of_fields(grid, "lanes", reading, faults), customers, sites, located)
 
 
@@ -60,7 +78,7 @@ def _long(table: Table, customers: Ids, sites: Ids, located: bool) -> Lanes | No
 
 def _matrix(table: Table, down: Ids, across: Ids) -> Lanes:
     """Return lanes with `down` in the place of the customers. A blank is a lane not listed; inf bans one."""
-    first = next(column for column, label in enumerate(table.headers) if column and across.index(label) >= 0)
+    first = next(column for column, label in enumerate(table.headers) if column and across.index_in_header(label) >= 0)
     side = max(range(first), key=lambda column: sum(down.index(text_of(cell)) >= 0 for cell in table.cells(column)))
     columns = matrix.columns_of_ids(table, across, side)
     rows = matrix.rows_of_ids(table, side, down)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.io.source import quoted
+from scnd_fast.io.tables import numerals
 from scnd_fast.io.tables.grid import Grid, is_blank, text_of
 from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.table import Table
@@ -14,7 +15,7 @@ def header_of_ids(grid: Grid, ids: Ids) -> tuple[int, int]:
     counts = []
     for row in grid.top:
         labels = [text_of(cell) for cell in row[1:] if not is_blank(cell)]
-        found = len({ids.index(label) for label in labels} - {-1})
+        found = len({ids.index_in_header(label) for label in labels} - {-1})
         counts.append(found if 2 * found > len(labels) else 0)
         if counts[-1] == len(ids.ids):
             break
@@ -22,21 +23,27 @@ def header_of_ids(grid: Grid, ids: Ids) -> tuple[int, int]:
 
 
 def columns_of_ids(table: Table, ids: Ids, side: int) -> dict[int, int]:
-    """Return the column of each id in the header, right of the `side` column. Any other name there is a fault."""
+    """Return the column of each id in the header, right of the `side` column. Numbers under others are a fault."""
     columns: dict[int, int] = {}
     for column, label in list(enumerate(table.headers))[side + 1 :]:
-        index, place = ids.index(label), f"{table.place}, column {column + 1}"
+        index, place = ids.index_in_header(label), f"{table.place}, column {column + 1}"
         if index in columns:
             table.faults.add(f"{place}: {ids.kind} {quoted(label)} is repeated from column {columns[index] + 1}")
         elif index >= 0:
             columns[index] = column
+        elif not any(map(_is_number, table.cells(column))):
+            continue
         elif label:
             table.faults.add(f"{place}: {ids.unknown(label) if table.faults.count < 20 else quoted(label)}")
-        elif not all(map(is_blank, table.cells(column))):
+        else:
             table.faults.add(f"{place}: the column has values, but no {ids.kind} id above them")
     table.numeric = list(columns.values())
     table.check_widths(table.numeric)
     return columns
+
+
+def _is_number(cell: object) -> bool:
+    return numerals.parse(cell) != (None, None) if isinstance(cell, str) else True
 
 
 def rows_of_ids(table: Table, column: int, ids: Ids) -> NDArray[np.int64]:

@@ -18,7 +18,8 @@ from scnd_fast.model.checks import LARGEST, Floats
 
 CURRENCIES = "$€£¥₹"
 _MARKS = {".": "point", ",": "comma"}
-_SIGNS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
+_SIGNS = str.maketrans("\u2212\uff0d\uff0e\uff0c\u00a0\u202f\u2009\u2019", "--.,   '")
+_ACCOUNTING = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\- ]")
 _COMPASS = re.compile(r"([\d.,]+) ?°? ?([NSEW]?)", re.IGNORECASE)
 
@@ -53,6 +54,8 @@ def parse(cell: str, *, degrees: bool = False) -> Numeral:
     """An angle may end in ° and a compass letter, and has no thousands."""
     text = unescape(cell)
     text = (text if text.isascii() else text.translate(_SIGNS)).strip(CURRENCIES + " ")
+    if text.endswith((")", "-")) and (negative := _ACCOUNTING.fullmatch(text)):
+        text = f"-{negative[1] or negative[2]}"
     if degrees and (angle := _COMPASS.fullmatch(text)):
         text = ("-" if angle[2].upper() in ("S", "W") else "") + angle[1]
     text = text.removesuffix("°") if degrees else text

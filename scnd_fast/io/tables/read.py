@@ -32,6 +32,9 @@ def read_tables(
     """Read the folder or workbook at `source`, with the tables `given` by name in place of its own."""
     faults = Faults()
     grids = open_network(source, given, reading, faults)
+    for name in ("lanes", "settings"):
+        if name in grids and grids[name].delimited and not grids[name].rows:
+            faults.add(f"{grids[name].source} is empty, without even a header; export it again, or remove it")
     fields = read_settings(grids["settings"], reading, faults) if "settings" in grids else {}
     settings_sound = not faults.count
     customers, sites = (_places(grids.get(name), name, reading, faults) for name in ("customers", "sites"))
@@ -86,6 +89,8 @@ def _site_fields(sites: Table) -> dict[str, Any]:
     for field, column in sites.columns.items():
         if field == "capacity":
             fields[field] = sites.amounts(column, field, blank=math.inf, infinite=names.UNLIMITED)
+            if 0 < (blanks := sum(map(is_blank, sites.cells(column)))) < len(sites.rows):
+                sites.reading.note(f"{sites.grid.source}: capacity is blank, so unlimited, in {blanks:,} of the rows")
         elif field in records.SITE_AMOUNTS:
             fields[field] = sites.amounts(column, field, blank=0)
         elif field == "status":

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from scnd_fast.errors import InputError
 from scnd_fast.io import records
@@ -13,23 +13,35 @@ from scnd_fast.io.tables.grid import Grid, Unreadable, is_blank, text_of
 from scnd_fast.io.tables.table import Table
 
 _BY_KEY = {word: name for name, words in names.SETTINGS.items() for word in (names.key(name), *words)}
-_NAME_TITLES = ("setting", "settings", "key", "name", "parameter", "parameters", "field", "option")
+_NAME_TITLES = ("setting", "settings", "key", "parameter", "parameters", "field", "option", "name")
+_TEXTS = ("name", "format")
 _LEAST = {"version": 1, "max_open": 1, "min_open": 0}
+
+
+class _Entry(NamedTuple):
+    """A known setting, and the place of its value."""
+
+    name: str
+    row: int
+    column: int
 
 
 def read_settings(grid: Grid, reading: Reading, faults: Faults) -> dict[str, Any]:
     """Return arguments of `Instance`. An unknown name is a fault: a misspelt rule must not vanish."""
+    layout = _layout(grid, reading, faults)
+    if layout is None:
+        if grid.rows:
+            faults.add(f"{grid.source}: no setting was found; each row needs a name, such as cost_rate, and a value")
+        return {}
+    table, entries = layout
     values: dict[str, Any] = {}
-    for name, value, table, row, column in _entries(grid, reading, faults):
-        if name in values:
-            table.fault(row, column, f"{name} is set twice")
-        elif name in _LEAST and (value % 1 or value < _LEAST[name]) and not (value == math.inf and name == "max_open"):
-            table.fault(row, column, f"{name} must be a whole number of at least {_LEAST[name]}, not {value:g}")
-        elif name == "format" and value.casefold() != records.FORMAT:
-            table.fault(row, column, f"the format is {quoted(value)}, not {records.FORMAT!r}")
-        values[name] = value
+    for entry, value in _values(table, entries):
+        if cause := f"{entry.name} is set twice" if entry.name in values else _objection(entry.name, value):
+            table.fault(entry.row, entry.column, cause)
+        else:
+            values[entry.name] = value
     try:
-        records.require_version(int(max(values.pop("version", 1), 1)))
+        records.require_version(int(values.pop("version", records.VERSION)))
     except InputError as error:
         raise InputError(f"{grid.source}: {error}") from None
     values = {name: value for name, value in values.items() if name != "format" and value != math.inf}
@@ -37,96 +49,90 @@ def read_settings(grid: Grid, reading: Reading, faults: Faults) -> dict[str, Any
     return values | {"limits": limits}
 
 
-def _entries(grid: Grid, reading: Reading, faults: Faults) -> Iterator[tuple[str, Any, Table, int, int]]:
-    """Yield each setting that has a value, with the place of that value."""
+def _objection(name: str, value: Any) -> str | None:
+    if value == math.inf:
+        return None if name.startswith(("max_", "limits.")) else f"{name} must be a finite number"
+    if name in _LEAST and (value % 1 or value < _LEAST[name]):
+        return f"{name} must be a whole number of at least {_LEAST[name]}, not {value:g}"
+    if name == "format" and value.casefold() != records.FORMAT:
+        return f"the format is {quoted(value)}, not {records.FORMAT!r}"
+    return None
+
+
+def _layout(grid: Grid, reading: Reading, faults: Faults) -> tuple[Table, list[_Entry]] | None:
     for at, row in enumerate(grid.top):
         keys = [names.key(cell) for cell in row]
-        if len(set(keys) & _BY_KEY.keys()) > 1 or (grid.headed and len(keys) == 1):
-            return _across(Table(grid, at, reading, faults))
-        for column, title in enumerate(keys):
-            if title in _NAME_TITLES and {"value", "values"} & set(keys[column + 1 :]):
-                value = next(index for index in range(column + 1, len(keys)) if keys[index] in ("value", "values"))
-                table = Table(grid, at, reading, faults)
-                table.check_widths([column])
-                return _down(table, column, value)
-        if filled := [column for column, word in enumerate(keys) if word in _BY_KEY]:
-            titled = at > 0 and sum(not is_blank(cell) for cell in grid.rows[at - 1]) > 1
-            titled = titled and not any(map(_is_numeric, grid.rows[at - 1]))
-            table = Table(grid, at - 1 if titled else -1, reading, faults)
-            table.headers = table.headers or [
-                "setting" if column == filled[0] else "" for column in range(filled[0] + 1)
-            ] + ["value"]
-            _refuse_split_numbers(table, filled[0] + 1)
-            return _down(table, filled[0], filled[0] + 1)
-    if grid.rows:
-        faults.add(f"{grid.source}: no setting was found; each row needs a name, such as cost_rate, and a value")
-    return iter(())
+        known = [column for column, word in enumerate(keys) if word in _BY_KEY]
+        titles = [keys.index(title) for title in _NAME_TITLES if title in keys]
+        if titles and "value" in keys:
+            table = Table(grid, at, reading, faults)
+            table.check_widths(titles[:1])
+            return table, _down(table, titles[0], keys.index("value"))
+        below = grid.rows[at + 1] if at + 1 < len(grid.rows) else ()
+        if known and (grid.headed or (len(known) > 1 and not any(names.key(cell) in _BY_KEY for cell in below[:1]))):
+            table = Table(grid, at, reading, faults)
+            return table, _across(table)
+        if known:
+            return _headless(grid, at, known[0], reading, faults)
+    return None
+
+
+def _headless(grid: Grid, at: int, labels: int, reading: Reading, faults: Faults) -> tuple[Table, list[_Entry]]:
+    """Rows above the first known name are titles, unless they hold a number: that is a misspelt setting."""
+    first = next((above for above in range(at) if any(map(_is_numeric, grid.rows[above][labels + 1 :]))), at)
+    table = Table(grid, first - 1, reading, faults)
+    table.headers = []
+    return table, _down(table, labels, labels + 1)
 
 
 def _is_numeric(cell: Any) -> bool:
     return text_of(cell).replace(".", "").replace(",", "").isdigit()
 
 
-def _refuse_split_numbers(table: Table, column: int) -> None:
-    """A third column may hold remarks, but in "cost_rate,0,05" it holds the decimals."""
-    for row, cell in enumerate(table.cells(column + 1)):
-        if table.grid.delimited and _is_numeric(cell):
-            table.set_aside(row, None, "the value is split in two; put quotes around a number that holds a comma")
-
-
-def _setting(label: str, value: Any) -> tuple[str | None, str]:
-    """Return the setting that a label names, or else what is wrong with it."""
-    name = _BY_KEY.get(names.key(label))
-    if name is not None or is_blank(value):
-        return name, ""
-    hint = did_you_mean(label, names.SETTINGS) or f" The settings are {', '.join(names.SETTINGS)}."
-    return None, f"unknown setting {quoted(label)}.{hint}"
-
-
-def _down(table: Table, labels: int, column: int) -> Iterator[tuple[str, Any, Table, int, int]]:
-    cells, found = table.cells(column), {}
+def _down(table: Table, labels: int, column: int) -> list[_Entry]:
     table.numeric = [column]
-    for row, label in enumerate(table.cells(labels)):
-        name, fault = _setting(text_of(label), cells[row])
-        if fault:
-            table.fault(row, labels, fault)
-        elif name is not None:
-            found[row] = name
-    yield from _values(table, column, found)
+    remarks = table.cells(column + 1) if table.grid.delimited and column > labels else []
+    for row, cell in enumerate(remarks):
+        if table.grid.dot_is_decimal and cell.isdigit() and table.rows[row][column].isdigit():  # as in 0,05
+            table.set_aside(row, None, "the value is split in two; put quotes around a number that holds a comma")
+    return _known(table, [(text_of(label), row, column) for row, label in enumerate(table.cells(labels))])
 
 
-def _across(table: Table) -> Iterator[tuple[str, Any, Table, int, int]]:
+def _across(table: Table) -> list[_Entry]:
     table.check_widths(range(len(table.headers)))
     for row in range(1, len(table.rows)):
         table.set_aside(row, None, "settings that are named across the top take one row of values")
-    for column, label in enumerate(table.headers if table.rows else ()):
-        name, fault = _setting(label, table.cells(column)[0])
-        if fault and label:
-            table.fault(0, column, fault)
-        elif name is not None:
-            yield from _values(table, column, {0: name})
+    return _known(table, [(label, 0, column) for column, label in enumerate(table.headers) if label and table.rows])
 
 
-def _values(table: Table, column: int, found: dict[int, str]) -> Iterator[tuple[str, Any, Table, int, int]]:
-    cells = table.cells(column)
-    numeric = {row for row, name in found.items() if name not in ("name", "format")}
-    before = table.faults.count
-    numbers = table.amounts(
-        column,
-        "the value",
-        blank=math.nan,
-        infinite=names.UNLIMITED,
-        cells=[cell if row in numeric else "" for row, cell in enumerate(cells)],
-    ).tolist()
-    for row, name in found.items():
-        if is_blank(cells[row]) or (row in numeric and numbers[row] == 0 and table.faults.count > before):
+def _known(table: Table, labelled: list[tuple[str, int, int]]) -> list[_Entry]:
+    """Keep the settings that have a value."""
+    entries = []
+    for label, row, column in labelled:
+        if column >= len(table.rows[row]) or is_blank(table.rows[row][column]):
             continue
-        if row not in numeric:
-            if isinstance(cells[row], Unreadable):
-                table.fault(row, column, cells[row].cause)
-            else:
-                yield name, text_of(cells[row]), table, row, column
-        elif numbers[row] == math.inf and not name.startswith(("max_", "limits.")):
-            table.fault(row, column, f"{name} must be a finite number")
+        if name := _BY_KEY.get(names.key(label)):
+            entries.append(_Entry(name, row, column))
         else:
-            yield name, numbers[row], table, row, column
+            hint = did_you_mean(label, names.SETTINGS) or f" The settings are {', '.join(names.SETTINGS)}."
+            table.fault(row, None, f"unknown setting {quoted(label)}.{hint}")
+    return entries
+
+
+def _values(table: Table, entries: list[_Entry]) -> Iterator[tuple[_Entry, Any]]:
+    """Yield each entry whose cell can be read, with its value."""
+    for column in sorted({entry.column for entry in entries}):
+        own, cells = [entry for entry in entries if entry.column == column], table.cells(column)
+        numeric, before = {entry.row for entry in own if entry.name not in _TEXTS}, table.faults.count
+        masked = [cell if row in numeric else "" for row, cell in enumerate(cells)]
+        numbers = table.amounts(column, "the value", blank=math.nan, infinite=names.UNLIMITED, cells=masked).tolist()
+        sound = table.faults.count == before
+        for entry in own:
+            cell = cells[entry.row]
+            if entry.row in numeric:
+                if sound or numbers[entry.row]:  # a cell with a fault reads as 0
+                    yield entry, numbers[entry.row]
+            elif isinstance(cell, Unreadable):
+                table.fault(entry.row, column, cell.cause)
+            else:
+                yield entry, text_of(cell)

@@ -184,7 +184,8 @@ class _SheetReader:
 
     def start(self, tag: str, attributes: Attributes) -> None:
         self.text.clear()
-        tag = _local(tag)
+        if ":" in tag:
+            tag = _local(tag)
         if tag == "c":
             self.cell, self.formula = attributes, False
             self.column = _column(attributes["r"].rstrip("0123456789")) if "r" in attributes else self.column + 1
@@ -196,7 +197,8 @@ class _SheetReader:
             self._merge(attributes["ref"])
 
     def end(self, tag: str) -> None:
-        tag = _local(tag)
+        if ":" in tag:
+            tag = _local(tag)
         if tag == "v" or tag == "t":
             self.runs.append("".join(self.text))
         elif tag == "c":
@@ -241,7 +243,7 @@ def _put(row: list[Any], column: int, value: Any) -> None:
 
 
 def _local(tag: str) -> str:
-    return tag.rpartition(":")[2] if ":" in tag else tag
+    return tag.rpartition(":")[2]
 
 
 @cache

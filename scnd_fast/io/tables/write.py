@@ -26,7 +26,7 @@ def write_book(network: Instance, path: Path) -> None:
 
 def _tables(network: Instance) -> dict[str, tuple[list[str], list[tuple[Any, ...]]]]:
     settings = records.settings_of(network) | {f"limits.{name}": network.limits.get(name) for name in OBJECTIVES}
-    tables = {
+    tables: dict[str, records.Columns] = {
         "customers": records.customers_of(network),
         "sites": records.sites_of(network),
         "lanes": records.lanes_of(network),
