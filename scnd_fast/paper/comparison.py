@@ -127,7 +127,7 @@ class Comparison:
 
 def compare(network: Instance, settings: Settings, announce: Callable[[str], None] | None = None) -> Comparison:
     """Run each method. One that refuses or finds nothing gets a row that says so; Ctrl-C keeps the finished rows."""
-    fptas.checked_options(settings.eps, settings.time_limit, settings.threads)
+    fptas.checked_options(network, settings.eps, settings.time_limit, settings.threads)
     comparison, methods = Comparison(network, settings), list(_methods(network, settings))
     comparison.rows = {label: Row(label, group, None, failure="interrupted") for label, group, _ in methods}
     try:

@@ -95,7 +95,7 @@ class Enumeration:
         self._lock = threading.Lock()
 
     def lowest(self, weights: tuple[float, float], reduce: Reduce) -> Sets:
-        """Return every set that ties for the lowest weighted cost and emissions, among others."""
+        """Return sets among which is the first, in the paper's order, with the lowest weighted cost and emissions."""
         if self._scores(weights)[2] or self.most < self.fewest:
             return self._search(weights, math.inf, True, self.fewest, self.most, reduce)
         # Every set scores 0, so no bound can prune. The paper takes smaller sets first: stop at the first size.

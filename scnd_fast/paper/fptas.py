@@ -11,7 +11,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from scnd_fast.errors import InputError
-from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design
 from scnd_fast.model.instance import Instance
@@ -19,6 +18,7 @@ from scnd_fast.model.results import Front
 from scnd_fast.paper.enumeration import BOTH, COST, EMISSIONS, Enumeration, Sets, clock, count_sets
 from scnd_fast.paper.greedy import assigned, no_design, sites_with
 from scnd_fast.paper.scores import site_order
+from scnd_fast.solvers.options import check_options
 from scnd_kernels.paper import exhaustive, grid
 from scnd_kernels.paper.greedy import Indices
 
@@ -34,14 +34,14 @@ def cost_fptas(
     `eps` only rounds the scores that break ties. The result can be worse than 1 + eps times the optimum;
     `sf.solve(network, "cost", eps=eps)` keeps that promise.
     """
-    return _best_design(network, 0, *checked_options(eps, time_limit, threads))
+    return _best_design(network, 0, *checked_options(network, eps, time_limit, threads))
 
 
 def emission_fptas(
     network: Instance, eps: float = 0.15, *, time_limit: float | None = None, threads: int | None = None
 ) -> Design:
     """B2: as `cost_fptas`, for emissions."""
-    return _best_design(network, 1, *checked_options(eps, time_limit, threads))
+    return _best_design(network, 1, *checked_options(network, eps, time_limit, threads))
 
 
 def pareto_fptas(
@@ -51,7 +51,7 @@ def pareto_fptas(
 
     Nothing is proven about the result. `sf.pareto_front(network, eps=eps)` proves its 1 + eps.
     """
-    eps, time_limit, threads = checked_options(eps, time_limit, threads)
+    eps, time_limit, threads = checked_options(network, eps, time_limit, threads)
     started, sizes = clock(), _few_sizes(network)
     if sizes:
         designs, statistics = _exhaustive_front(network, sizes, eps)
@@ -72,14 +72,12 @@ def pareto_fptas(
 
 
 def checked_options(
-    eps: float, time_limit: float | None, threads: int | None
+    network: Instance, eps: float, time_limit: float | None, threads: int | None
 ) -> tuple[float, float | None, int | None]:
-    eps = checks.amount("eps", eps)
-    if 1 + eps == 1:
+    options = check_options(network, eps, time_limit, threads, None)
+    if 1 + options[0] == 1:
         raise InputError(f"eps is {eps:g}; the paper's methods need a positive eps")
-    if time_limit is not None:
-        time_limit = checks.amount("time_limit", time_limit, may_be_infinite=True)
-    return eps, time_limit, None if threads is None else checks.count("threads", threads)
+    return options
 
 
 def _few_sizes(network: Instance) -> tuple[int, int] | None:

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from scnd_fast.model import checks
 from scnd_fast.model.goal import Goal, make_goal
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Solution
 from scnd_fast.solvers.infeasibility import check_feasible
 from scnd_fast.solvers.milp import solve_milp, solve_relaxation
+from scnd_fast.solvers.options import check_options
 
 WEIGHTS = {
     "Cost-Only": (1.0, 0.0, 0.0),
@@ -37,10 +37,7 @@ def weighted_solve(
     network: Instance, weights: Sequence[float], engine: str, time_limit: float | None, threads: int | None
 ) -> Solution:
     """Solve one row of the sweep."""
-    if time_limit is not None:
-        time_limit = checks.amount("time_limit", time_limit, may_be_infinite=True)
-    if threads is not None:
-        threads = checks.count("threads", threads)
+    _, time_limit, threads = check_options(network, 0, time_limit, threads, None)
     check_feasible(network)
     goal = paper_goal(network, weights)
     solution = solve_milp(network, goal, engine=engine, time_limit=time_limit, threads=threads, break_ties=False)

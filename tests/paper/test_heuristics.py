@@ -106,6 +106,14 @@ def test_rounded_scores_break_ties():
     assert sf.paper.cost_fptas(network, eps=0.9).open_sites == (0,)  # rounded to the same
 
 
+def test_when_every_set_scores_zero_the_search_stops_at_the_first():
+    network = sf.generate(customers=12, sites=12, max_open=6, seed=3)
+    network = network.replace(cost_rate=0, emission_rate=0, fixed_cost=0, fixed_emissions=0)
+    for method in SCHEMES:
+        check(network, method, 0.15)
+    assert sf.paper.pareto_fptas(network.replace(capacity=None)).statistics["sets_assigned"] == 1
+
+
 def test_most_sets_are_never_looked_at():
     work = sf.paper.pareto_fptas(sf.generate(customers=100, sites=24, max_open=6, seed=1)).statistics
     assert work["sets_assigned"] < work["sets_bounded"] < work["sets"]

@@ -110,6 +110,8 @@ def scan(
     while steps > 0 and cursor[FOUND] < len(found.values):
         steps -= 1
         limit = query.ceiling[0] * bounds.scale if bounds.scale else np.inf
+        if query.tighten and bounds.scale == 0 and cursor[FOUND]:
+            return True  # every score and key is 0, so sets come in lexicographic order and the first one wins
         if depth < 0:
             picks -= 1
             if picks < query.fewest:

@@ -19,6 +19,7 @@ from scnd_fast.model.results import Solution, Status
 from scnd_fast.solvers.infeasibility import explain
 from scnd_fast.solvers.milp.program import Cap, Program, scale_into
 from scnd_fast.solvers.milp.run import Options, Outcome
+from scnd_fast.solvers.options import nothing_found
 from scnd_kernels.tolerance import EQUAL
 
 ENGINES = ("cbc", "highs")
@@ -54,11 +55,7 @@ def solve_milp(
     caps = _limits(network)
     design, bound, status = solver.minimise(Program(network, caps), goal.factors, eps)
     if design is None:
-        if status == "proven":
-            raise explain(network, time_limit=solver.options.seconds_left, threads=threads)
-        if status == "interrupted":
-            raise KeyboardInterrupt
-        raise NoDesignError(f"{engine} found no design within the time limit of {time_limit:g} s")
+        raise nothing_found(network, status, solver.options.seconds_left, threads)
 
     value, left_out = goal.value(design), (goal.factors == 0) & (design.objectives > 0)
     if break_ties and eps == 0 and status == "proven" and left_out.any():
@@ -90,12 +87,9 @@ def solve_relaxation(network: Instance, goal: Goal, *, engine: str, strong: bool
     costs = goal.factors @ program.terms
     scale = scale_into(_least_positive(program, costs), *_OPTIMUM_EXPONENTS)
     outcome = solver.run(program, costs * scale, solver.options._replace(integer=False))
-    if outcome.ending == "infeasible":
-        raise explain(network)
-    if outcome.ending == "interrupted":
-        raise KeyboardInterrupt
-    if outcome.ending == "time_limit":
-        raise NoDesignError(f"{engine} did not solve the relaxation within the time limit of {time_limit:g} s")
+    if outcome.ending != "optimal":
+        status: Status = "proven" if outcome.ending == "infeasible" else outcome.ending
+        raise nothing_found(network, status, solver.options.seconds_left, None)
     return max(outcome.bound / scale, 0.0)
 
 
