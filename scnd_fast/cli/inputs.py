@@ -57,7 +57,7 @@ def add_last_path(parser: argparse.ArgumentParser, name: str, summary: str) -> N
             setattr(arguments, name, rest.pop(0))
         return arguments, rest
 
-    parser.parse_known_args = parse_known_args  # type: ignore[method-assign]
+    parser.parse_known_args = parse_known_args  # type: ignore[method-assign,assignment]
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
