@@ -1,6 +1,7 @@
 """What `sweep` and `stress` share: where the work runs, and how far it has got."""
 
 import argparse
+import logging
 import sys
 import time
 from collections.abc import Iterator
@@ -26,6 +27,7 @@ def worker_options(arguments: argparse.Namespace, unit: str) -> Iterator[dict[st
         if arguments.scheduler is None:
             yield options
             return
+        logging.disable(logging.ERROR)  # Dask logs tracebacks for faults that the command reports in a line
         with dask_pool(arguments.scheduler) as (executor, threads):
             if not threads:
                 print("scnd-fast: the scheduler has no workers yet; waiting for one", file=sys.stderr, flush=True)
@@ -33,6 +35,7 @@ def worker_options(arguments: argparse.Namespace, unit: str) -> Iterator[dict[st
                 options["workers"] = max(threads, ASSUMED_WORKERS)  # more may join
             yield options | {"executor": executor}
     finally:
+        logging.disable(logging.NOTSET)
         counter.close()
 
 

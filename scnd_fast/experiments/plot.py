@@ -42,7 +42,8 @@ def draw_summary(summary: Sequence[Row], axes: Mapping[str, list[Any]]) -> Figur
             label = ", ".join(f"{name} = {_label(value)}" for name, value in zip(apart, key, strict=True))
             joined = "-" if numeric or across == "size" else ""
             (curve,) = panel.plot(places, middle, marker=marker, linestyle=joined, label=label)
-            panel.vlines(places, low, high, color=curve.get_color(), alpha=0.5)
+            if low != high:
+                panel.vlines(places, low, high, color=curve.get_color(), alpha=0.5)
         panel.set_ylabel(title)
         panel.grid(alpha=0.3)
         panel.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)  # runs with no design leave a gap

@@ -145,8 +145,8 @@ def _judge(trial: _Trial, *, lost: str | None = None) -> tuple[list[_Verdict], _
     known, proven, error = [design for design in kept if design.feasible], False, lost
     if lost is None:
         try:
-            options = {"scale": trial.goal.scale, "eps": trial.eps, "time_limit": trial.time_limit, "threads": 1}
-            best = sf.solve(network, trial.goal.weights, **options)
+            weights, scale = trial.goal
+            best = sf.solve(network, weights, scale=scale, eps=trial.eps, time_limit=trial.time_limit, threads=1)
             if best.status == "interrupted":
                 raise KeyboardInterrupt
             known, proven = [best.design, *known], best.status == "proven"
