@@ -1,0 +1,1 @@
+"""What the suites share: instances, checks of answers, timing, and the saved results."""

@@ -1,0 +1,1 @@
+"""Other solvers, set up independently of the models in scnd_fast."""

@@ -1,0 +1,1 @@
+"""Turn saved results into the tables and plots of the docs."""

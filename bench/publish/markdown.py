@@ -1,0 +1,47 @@
+"""Markdown tables, and the figures in them."""
+
+
+def table(header, rows, *, labels=1):
+    """Return a table whose first `labels` columns are text, or `None` without rows."""
+    if not rows:
+        return None
+    rule = ["---"] * labels + ["---:"] * (len(header) - labels)
+    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (header, rule, *rows))
+
+
+def figure(value):
+    """Three significant digits, and no exponent for large values."""
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def duration(seconds, *, like=None):
+    size = like or seconds
+    factor, unit = (1, "s") if size >= 1 else (1e3, "ms") if size >= 1e-3 else (1e6, "µs")
+    return f"{figure(seconds * factor)} {unit}"
+
+
+def timing(time):
+    """A median with its quartiles and the number of rounds."""
+    if time["rounds"] == 1:
+        return f"{duration(time['median'])} (once)"
+    low, high = (duration(time[key], like=time["median"]).split()[0] for key in ("low", "high"))
+    return f"{duration(time['median'])} ({low}–{high}, n={time['rounds']})"
+
+
+def limited(run):
+    """The time of a run that may have stopped at a limit."""
+    return f"{'' if run.get('finished', True) else '> '}{duration(run['seconds'])}"
+
+
+def percent(share, *, absent="no design"):
+    if share is None:
+        return absent
+    return "0 %" if abs(share) < 1e-9 else f"{figure(share * 100)} %"
+
+
+def grouped(records, *keys):
+    """Return the records by their values of `keys`, in order of first appearance."""
+    groups = {}
+    for record in records:
+        groups.setdefault(tuple(record[key] for key in keys), []).append(record)
+    return groups

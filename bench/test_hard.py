@@ -1,0 +1,62 @@
+"""Fronts that are hard to prove: clustered customers, tight capacity, a loose `max_open`, and vOptLib."""
+
+import math
+
+import numpy as np
+import pytest
+
+import scnd_fast as sf
+from bench.harness import answers, instances
+from bench.harness.timing import measure
+
+pytestmark = pytest.mark.full
+LIMIT = 15
+CASES = {
+    "200x30, capacity within 2 %": {"customers": 200, "sites": 30, "max_open": 8, "tightness": 0.98},
+    "500x50, capacity within 2 %": {"customers": 500, "sites": 50, "max_open": 10, "tightness": 0.98},
+    "200x30, any number open": {"customers": 200, "sites": 30, "tightness": 0.2},
+    "500x50, any number open": {"customers": 500, "sites": 50, "tightness": 0.2},
+    "1000x100, uniform": {"customers": 1000, "sites": 100, "max_open": 10},
+    "1000x100, clustered": {"customers": 1000, "sites": 100, "max_open": 10, "layout": "clustered"},
+}
+PAIR = ("cost", "emissions")
+
+
+def run_front(benchmark, network, **options):
+    """Return one checked front, and its figures."""
+    sf.pareto_front(network, **options | {"eps": 0.5, "time_limit": 0.1})  # imports, outside the clock
+    (front,), time = measure(benchmark, lambda: sf.pareto_front(network, **options), rounds=1)
+    answers.check_front(network, front)
+    return front, figures_of(front, options["eps"], time["median"])
+
+
+def figures_of(front, eps, seconds):
+    finished = front.status == "proven"
+    assert not finished or front.eps <= eps
+    proven = front.eps if math.isfinite(front.eps) else None
+    return {"eps": eps, "seconds": seconds, "finished": finished, "proven": proven, "designs": len(front)}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_generated(benchmark, record, patience, case):
+    network = sf.generate(**CASES[case], seed=1)
+    front, figures = run_front(benchmark, network, eps=0.01, time_limit=LIMIT * patience)
+    for objective in answers.NAMES:  # designs from another search, which the claimed eps must cover
+        other = sf.solve(network, objective, time_limit=0.5).design
+        answers.check_front(network, front, answers.check_designs(network, [other]))
+    record("hard", case=case, **figures)
+
+
+@pytest.mark.parametrize(("collection", "file", "row"), instances.published("voptlib", table="front_sizes.csv"))
+def test_voptlib(benchmark, record, patience, collection, file, row):
+    network, limit = instances.public(collection, file), 4 * LIMIT * patience
+    front, figures = run_front(benchmark, network, objectives=PAIR, eps=0.0, time_limit=limit)
+    assert not figures["finished"] or len(front) == int(row["points"])
+    points = instances.PUBLIC / collection / file.replace(".txt", "_front.csv")
+    if points.exists():
+        np.testing.assert_allclose(front.objectives[:, :2], np.loadtxt(points, delimiter=",", skiprows=1))
+    record("voptlib", file=file, published=int(row["points"]), **figures)
+    if int(row["points"]) > 1000:
+        coarse = sf.pareto_front(network, objectives=PAIR, eps=0.001, time_limit=limit)
+        answers.check_front(network, coarse, front.objectives)
+        record("voptlib", file=file, published=int(row["points"]), **figures_of(coarse, 0.001, coarse.seconds))
