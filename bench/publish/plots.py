@@ -52,7 +52,9 @@ def _figure(records, cells, draw, size):
             for (method,), runs in grouped(groups.get((curve, layout), []), "method").items():
                 draw(panel, {places.index(at): found for (at,), found in grouped(runs, "at").items()}, COLOURS[method])
                 methods.add(method)
-            panel.set_xticks(range(len(places)), map(str, places), rotation=40 if curve == "size" else 0)
+            panel.set_xticks(
+                range(len(places)), map(str, places), **({"rotation": 35, "ha": "right"} if curve == "size" else {})
+            )
             panel.set(xlim=(-0.4, len(places) - 0.6), xlabel=TITLES[curve], title=layout, yscale="log")
             panel.grid(alpha=0.3)
         panels[0].set_ylabel("seconds, one thread" if draw is _draw_time else "peak memory added (MB)")
