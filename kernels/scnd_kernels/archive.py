@@ -11,6 +11,7 @@ import numpy as np
 from scnd_kernels.arrays import copy, fill
 from scnd_kernels.jit import helper, inline, kernel
 from scnd_kernels.problem import FREE, OPEN, Floats, Indices, Ints, Net, States
+from scnd_kernels.simd import Singles
 from scnd_kernels.tolerance import EQUAL
 from scnd_kernels.units import tightened
 
@@ -19,6 +20,7 @@ class Designs(NamedTuple):
     points: Floats  # (room, K)
     members: States  # (room, n)
     assignments: Indices  # (room, m)
+    prices: Singles  # (room, n), as in `Sets`: where the prices of neighbouring sets start
     size: Ints  # (1,)
 
 
@@ -28,12 +30,13 @@ def empty_designs(room: int, net: Net) -> Designs:
         np.empty((room, rows)),
         np.empty((room, sites), np.int8),
         np.empty((room, len(net.demand)), np.int32),
+        np.empty((room, sites), np.float32),
         np.zeros(1, np.int64),
     )
 
 
 @helper
-def record(net: Net, finds: Designs, states: States, assignment: Indices) -> None:
+def record(net: Net, finds: Designs, states: States, assignment: Indices, prices: Floats) -> None:
     """Append an assignment to the sites that are OPEN in `states`, less the idle ones that may close."""
     at = finds.size[0]
     members, point = finds.members[at], finds.points[at]
@@ -49,6 +52,7 @@ def record(net: Net, finds: Designs, states: States, assignment: Indices) -> Non
             point[row] += net.rates[row, layer] * total
     count = 0
     for site in range(len(members)):
+        finds.prices[at, site] = prices[site] * net.total_demand
         if net.states[site] == OPEN:
             members[site] = OPEN
         count += int(members[site] == OPEN)
@@ -103,6 +107,7 @@ def _move(source: Designs, at: int, target: Designs, to: int) -> None:
     copy(source.points[at], target.points[to])
     copy(source.members[at], target.members[to])
     copy(source.assignments[at], target.assignments[to])
+    copy(source.prices[at], target.prices[to])
 
 
 @inline

@@ -47,6 +47,7 @@ class Sets(NamedTuple):
     members: States  # (room, n), OPEN for a site in the set and FREE otherwise
     bounds: Floats  # (room,), with one layer: a lower bound on the set's lane total
     promise: Floats  # (room,), lower is examined earlier
+    prices: Singles  # (room, n), with one layer: a guess at each site's capacity price, times the total demand
     size: Ints  # (1,)
 
 
@@ -60,7 +61,8 @@ WORK, SITE_NODES, SITE_PASSES, SETS, TRANSPORT_LPS, DESCENT_NODES, PACKING_NODES
 
 
 def empty_sets(room: int, sites: int) -> Sets:
-    return Sets(np.empty((room, sites), np.int8), np.empty(room), np.empty(room), np.zeros(1, np.int64))
+    members, prices = np.empty((room, sites), np.int8), np.empty((room, sites), np.float32)
+    return Sets(members, np.empty(room), np.empty(room), prices, np.zeros(1, np.int64))
 
 
 @inline
@@ -76,6 +78,7 @@ def add_set(sets: Sets, states: States, bound: float, promise: float) -> int:
     row = sets.members[sets.size[0]]
     for site in range(len(row)):
         row[site] = OPEN if states[site] == OPEN else FREE
+        sets.prices[sets.size[0], site] = 0.0
     sets.bounds[sets.size[0]] = bound
     sets.promise[sets.size[0]] = promise
     sets.size[0] += 1

@@ -82,7 +82,7 @@ def solve_node(
             site = _branching_site(space, states)
         break
     if core.goal[BEST] < np.inf:
-        record(net, finds, space.found, core.assignment)
+        record(net, finds, space.found, core.assignment, core.sites[PRICE])
     return min(bound, core.goal[LIMIT]), site, lane
 
 

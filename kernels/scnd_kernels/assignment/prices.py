@@ -10,15 +10,15 @@ from scnd_kernels.tolerance import ROUNDING
 
 
 @inline
-def priced_bound(net: Net, sites: Indices, cutoff: float, scratch: Floats, chosen: Singles, prices: Floats) -> float:
-    """Take a few subgradient steps toward `cutoff`; return the best bound, and its prices per unit of demand.
+def priced_bound(net: Net, sites: Indices, start: Singles, cutoff: float, scratch: Floats, chosen: Singles, prices: Floats) -> float:
+    """Take a few subgradient steps from `start` toward `cutoff`; return the best bound, and its prices per unit of demand.
 
     For any prices ≥ 0, each customer pays at least its best priced lane, and no more than all capacity is rented.
     `scratch` (2, at least len(sites)) and `chosen` (padded m,) are scratch.
     """
     trial, excess, best = scratch[0], scratch[1], -np.inf
     for index in range(len(sites)):
-        trial[index] = prices[index] = 0.0
+        trial[index] = start[sites[index]]
     for done in range(int(net.knobs[15])):
         bound = _assign(net, sites, trial, chosen)
         for index, site in enumerate(sites):
@@ -29,7 +29,7 @@ def priced_bound(net: Net, sites: Indices, cutoff: float, scratch: Floats, chose
                 prices[index] = trial[index] / max(net.total_demand, 1e-300)
         elif done > net.knobs[17]:
             break
-        if best >= cutoff or cutoff > 3 * best:
+        if best >= cutoff or cutoff > 3 * abs(best):
             break
         slope = 0.0
         for index, site in enumerate(sites):

@@ -20,6 +20,7 @@ from scnd_kernels.simd import Singles
 from scnd_kernels.units import tightened
 
 SLICE = 3_000_000
+MOST_MOVES = 32
 
 
 class Screen(NamedTuple):
@@ -30,6 +31,7 @@ class Screen(NamedTuple):
     fixed: Floats  # (K,)
     steps: Floats  # (2, most)
     chosen: Singles  # (padded m,)
+    cheapest: Floats  # (most, most, MOST_MOVES), falling: the least reduced costs of moves between two sites
 
 
 @kernel
@@ -70,7 +72,7 @@ def screen(
                 meter.counts[SETS] += 1
                 spend(meter, len(sites) * len(space.chosen) // 2)
                 prices = space.transport.numbers[transport.PRICE]
-                bound = max(bound, priced_bound(net, sites, limit, space.steps, space.chosen, prices))
+                bound = max(bound, priced_bound(net, sites, sets.prices[candidate], limit, space.steps, space.chosen, prices))
                 if bound < limit:
                     relaxed = solve_transport(net, space.transport, sites, weights, limit, meter)
                     bound = max(bound, relaxed)
@@ -79,7 +81,7 @@ def screen(
                         bound = max(bound, assign(net, core, space, members, sites, relaxed, effort, meter))
                         known[1], limit = limit, core.goal[LIMIT]
                         if core.goal[BEST] < np.inf:
-                            record(net, finds, members, core.assignment)
+                            record(net, finds, members, core.assignment, core.sites[PRICE])
                 known[0] = bound
         sets.bounds[candidate], sets.promise[candidate] = bound, limit if bound < limit else -np.inf
         if effort > 0 and bound < limit:
@@ -124,7 +126,7 @@ def screen_box(
             core.goal[LIMIT] = 1.0
             bound = assign(net, core, space, members, sites, bound, effort, meter)
             if core.goal[BEST] < np.inf:
-                record(net, finds, members, core.assignment)
+                record(net, finds, members, core.assignment, core.sites[PRICE])
             if core.goal[BEST] < np.inf or bound < 1:
                 sets.promise[candidate] = bound
                 return position + 1
@@ -145,43 +147,66 @@ def assign(
     net: Net, core: Core, space: Screen, members: States, sites: Indices, relaxed: float, effort: int, meter: Meter
 ) -> float:
     """Assign whole customers, starting from the LP of value `relaxed`; return a bound on all that is not offered."""
-    prices, allowance = space.transport.numbers[transport.PRICE], 0.0
-    core.goal[BEST] = np.inf
+    core.goal[BEST], moves = np.inf, int(net.knobs[20])
     fill(core.sites[PRICE], 0.0)
     for index, site in enumerate(sites):
-        core.sites[PRICE, site] = prices[index]
-        allowance = max(allowance, prices[index] * net.total_demand / len(net.demand))
-    allowance = min(allowance, relaxed * net.knobs[20] / len(net.demand))
-    if len(core.values) > 1:
-        allowance += relaxed * 0.1 / len(net.demand)
-    for _ in range(3):
-        gap = core.goal[LIMIT] - relaxed
-        allowance = max(allowance, 1e-6 * gap)
-        if _narrow(net, core, space.transport, members, sites, min(allowance, gap)):
+        core.sites[PRICE, site] = space.transport.numbers[transport.PRICE, index]
+    while moves <= MOST_MOVES and core.goal[BEST] == np.inf:
+        _cheapest_moves(net, space, len(sites), moves, core.goal[LIMIT] - relaxed)
+        if _narrow(net, core, space, members, sites):
             repair(core, space.repair, int(net.knobs[21]), net.knobs[22], meter)
-        if core.goal[BEST] < np.inf or allowance >= gap:
-            break
-        allowance = max(6 * allowance, relaxed * 0.1 / len(net.demand))
+        spend(meter, 6 * len(sites) * len(net.demand))
+        moves = moves * 4 if moves < net.knobs[42] and effort > 0 or core.goal[LIMIT] >= net.ceiling else MOST_MOVES + 1
     if effort == 0 or relaxed >= core.goal[LIMIT] or spend(meter, 0):
         return relaxed
-    if not _narrow(net, core, space.transport, members, sites, core.goal[LIMIT] - relaxed):
+    _cheapest_moves(net, space, len(sites), 0, core.goal[LIMIT] - relaxed)
+    if not _narrow(net, core, space, members, sites):
         return core.goal[LIMIT]
     return max(relaxed, min(descend(core, space.descent, effort, meter), core.goal[LIMIT]))
 
 
-@helper
-def _narrow(net: Net, core: Core, lp: Transport, members: States, sites: Indices, allowance: float) -> bool:
-    """Build the core of the lanes that cost at most `allowance` more than the customer's best priced lane.
+@inline
+def _best_priced(lp: Transport, size: int, customer: int, demand: float) -> tuple[int, float]:
+    home, best = 0, np.inf
+    for index in range(size):
+        priced = lp.costs[customer, index] + lp.numbers[transport.PRICE, index] * demand
+        if priced < best:
+            home, best = index, priced
+    return home, best
 
-    An assignment that uses any other lane costs more than the LP bound plus the allowance.
+
+@helper
+def _cheapest_moves(net: Net, space: Screen, size: int, moves: int, gap: float) -> None:
+    """Set each pair of sites' allowance: the reduced cost of its `moves`-th cheapest move, and at most `gap`."""
+    lp, cheapest = space.transport, space.cheapest
+    for home in range(size):
+        for index in range(size):
+            fill(cheapest[home, index, : max(moves, 1)], gap)
+    for customer in range(len(net.demand) if moves else 0):
+        home, best = _best_priced(lp, size, customer, net.demand[customer])
+        for index in range(size):
+            extra = lp.costs[customer, index] + lp.numbers[transport.PRICE, index] * net.demand[customer] - best
+            if index != home and extra < cheapest[home, index, 0]:
+                falling, at = cheapest[home, index], 1
+                while at < moves and falling[at] > extra:
+                    falling[at - 1] = falling[at]
+                    at += 1
+                falling[at - 1] = extra
+
+
+@helper
+def _narrow(net: Net, core: Core, space: Screen, members: States, sites: Indices) -> bool:
+    """Build the core of the lanes whose reduced cost is within their pair's allowance.
+
+    An assignment costs at least the LP bound plus the reduced costs of its lanes, so with the whole gap as the
+    allowance, nothing under the limit is lost.
     """
-    prices, live = lp.numbers[transport.PRICE], 0
+    lp, live = space.transport, 0
     for customer, demand in enumerate(net.demand):
-        best = np.inf
-        for index in range(len(sites)):
-            best = min(best, lp.costs[customer, index] + prices[index] * demand)
+        home, best = _best_priced(lp, len(sites), customer, demand)
         for index, site in enumerate(sites):
-            if lp.costs[customer, index] + prices[index] * demand - best <= allowance:
+            extra = lp.costs[customer, index] + lp.numbers[transport.PRICE, index] * demand - best
+            if extra <= space.cheapest[home, index, 0]:
                 core.live[live] = customer * len(members) + site
                 live += 1
     core.sizes[2] = live

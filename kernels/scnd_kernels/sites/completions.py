@@ -83,14 +83,7 @@ def complete(
                     # Whatever the prices, each customer pays its best priced lane, and at most all capacity is rented.
                     lanes = max(priced - sums[depth, RENT], linear)
                     if _in_box(net, space, sums[depth], corner, lanes):
-                        known = (
-                            (lanes - ROUNDING) / space.factors[0]
-                            if len(space.factors) == 1 and space.factors[0] > 0
-                            else 0.0
-                        )
-                        members = out.members[add_set(out, states, known, lanes + sums[depth, SITE_COST])]
-                        for level in range(depth):
-                            members[space.order[walk.path[level]]] = OPEN
+                        _append(space, walk.path[:depth], states, duals, lanes, sums[depth, SITE_COST], out)
             at, entered = walk.path[depth], False
             more = max(min(negative - at, most - depth), fewest - depth, 1)
             # Values rise, so the best completion from here takes the next `more` sites, and later ones are no better.
@@ -144,3 +137,16 @@ def _in_box(net: Net, space: Relaxation, sums: Floats, corner: Floats, lanes: fl
             least = max(least, (lanes - ROUNDING) / space.factors[0])
         inside &= sums[FIXED + row] + net.rates[row, layer] * least < corner[row]
     return inside
+
+
+@inline
+def _append(
+    space: Relaxation, path: Ints, states: States, duals: Duals, lanes: float, site_cost: float, out: Sets
+) -> None:
+    """With one layer, the node's bound and prices carry over to the set, in the units of the lanes."""
+    unit = 1 / space.factors[0] if len(space.factors) == 1 and space.factors[0] > 1e-6 else 0.0
+    row = add_set(out, states, (lanes - ROUNDING) * unit, lanes + site_cost)
+    for at in path:
+        out.members[row, space.order[at]] = OPEN
+    for site in range(len(states)):
+        out.prices[row, site] = duals.others[site] * unit

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scnd_kernels.archive import covering, cutoff
-from scnd_kernels.arrays import fill
+from scnd_kernels.arrays import copy, fill
 from scnd_kernels.jit import kernel
 from scnd_kernels.problem import CLOSED, FREE, OPEN, Floats, Indices, Meter, Net, Sets, States, add_set, spend
 from scnd_kernels.simd import Singles
@@ -53,7 +53,7 @@ def greedy_set(
 
 @kernel
 def neighbours(
-    net: Net, members: States, first: int, shadows: Floats, nearest: Singles, scratch: Floats, out: Sets, meter: Meter
+    net: Net, members: States, prices: Singles, first: int, shadows: Floats, nearest: Singles, scratch: Floats, out: Sets, meter: Meter
 ) -> int:
     """Append the neighbours of a set that the nearest-site bound leaves uncovered. Needs one layer.
 
@@ -93,9 +93,11 @@ def neighbours(
                 hint = shadow
                 continue
             promise = bound / (cutoff(shadows, fixed, net.rates) + 1e-300)
-            neighbour = out.members[add_set(out, members, bound, promise)]
+            neighbour = add_set(out, members, bound, promise)
+            copy(prices, out.prices[neighbour])
             if dropped >= 0:
-                neighbour[dropped] = FREE
+                out.members[neighbour, dropped] = FREE
             if adds:
-                neighbour[added] = OPEN
+                out.members[neighbour, added] = OPEN
+                out.prices[neighbour, added] = prices[dropped] * net.knobs[41] if dropped >= 0 else 0.0
     return sites

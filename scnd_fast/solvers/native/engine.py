@@ -95,7 +95,7 @@ def _break_ties(
         problem.set_caps(tied)
         ties = Search(problem, search.crew, search.target, strategy=strategy)
         point = np.minimum(problem.factors @ values, problem.inclusive_caps)[None]
-        ties.archive.add(Designs(point, held.members[index][None], held.assignments[index][None], np.array([1])))
+        ties.archive.add(Designs(point, *(column[index][None] for column in held[1:4]), np.array([1])))
         ties.run(search.tied_sets, directly=True)
         if len(ties.archive.log) > 1:
             winners[index] = _design(network, ties.archive.designs, 0)

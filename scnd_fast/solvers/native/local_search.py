@@ -8,7 +8,7 @@ from scnd_fast.solvers.native.crew import Job
 from scnd_fast.solvers.native.worker import Team, Worker
 from scnd_kernels.assignment.core import WEIGHT
 from scnd_kernels.problem import States
-from scnd_kernels.simd import aligned
+from scnd_kernels.simd import Singles, aligned
 from scnd_kernels.sites.neighbours import greedy_set, neighbours
 
 
@@ -34,27 +34,28 @@ class LocalSearch:
     def __init__(self, team: Team, eps: float) -> None:
         self.team, self.eps = team, eps
         self._explored: set[bytes] = set()
-        self._queue: list[bytes] = []
+        self._queue: list[int] = []
         self._version = -1
 
     def __call__(self, thread: int) -> Job | None:
         archive = self.team.archive
         if self._version != len(archive.log):
             self._version = len(archive.log)
-            keys = (members.tobytes() for members in archive.designs.members[: len(archive)])
-            self._queue = [key for key in keys if key not in self._explored]
-        if not self._queue:
-            return None
-        key = self._queue.pop()
-        self._explored.add(key)
-        return partial(self._explore, self.team[thread], np.frombuffer(key, np.int8).copy())
+            self._queue = list(range(len(archive)))
+        while self._queue:
+            index = self._queue.pop()
+            members = archive.designs.members[index]
+            if members.tobytes() not in self._explored:
+                self._explored.add(members.tobytes())
+                return partial(self._explore, self.team[thread], members.copy(), archive.designs.prices[index].copy())
+        return None
 
-    def _explore(self, worker: Worker, members: States) -> None:
+    def _explore(self, worker: Worker, members: States, prices: Singles) -> None:
         net, dropped, scratch = worker.net, -1, np.empty((3, len(worker.net.fixed)))
         while dropped < len(members):
             shadows = worker.shadows(self.eps)
             dropped = neighbours(
-                net, members, dropped, shadows, worker.space.chosen, scratch, worker.sets, worker.meter
+                net, members, prices, dropped, shadows, worker.space.chosen, scratch, worker.sets, worker.meter
             )
             list(worker.examine(worker.sets, self.eps))
             worker.checkpoint()

@@ -54,6 +54,22 @@ KNOBS[:35] = [
 ]
 for _k, _v in {35: 25, 36: 1.05, 37: 2, 38: 0.1, 39: 0.3, 40: 0.1, 0: 0.6, 1: 0.3, 2: 3, 3: 0.8, 5: 0.1, 7: 0.3, 8: 3, 11: 1}.items():
     KNOBS[_k] = _v
+KNOBS[3] = 0.72
+KNOBS[4] = 20
+KNOBS[5] = 0.07
+KNOBS[6] = 0.0028
+KNOBS[7] = 2.2
+KNOBS[8] = 10
+KNOBS[10] = 0.075
+KNOBS[11] = 1.3
+KNOBS[12] = 0.027
+KNOBS[13] = 5000
+KNOBS[35] = 20
+KNOBS[36] = 1.08
+KNOBS[38] = 0.02
+KNOBS[20] = 4
+KNOBS[41] = 0.5
+KNOBS[42] = 10
 
 
 class Problem:

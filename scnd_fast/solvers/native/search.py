@@ -116,7 +116,7 @@ class Search:
         yield self.target
 
     def _pack(self) -> None:
-        self._warm_up(self.target / 4)
+        seed(self.team[0])
         tree = self._tree = LocationTree(self.team, self.target, self._keep_ties)
         self.crew.run(tree)
         self._proven = self.target

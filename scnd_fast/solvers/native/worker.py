@@ -14,7 +14,7 @@ from scnd_kernels.assignment.descent import new_descent
 from scnd_kernels.assignment.memo import new_memo
 from scnd_kernels.assignment.packing import Packing, new_packing
 from scnd_kernels.assignment.repair import new_repair
-from scnd_kernels.assignment.screen import Screen, screen, screen_box
+from scnd_kernels.assignment.screen import MOST_MOVES, Screen, screen, screen_box
 from scnd_kernels.assignment.transport import new_transport
 from scnd_kernels.assignment.weights import new_game
 from scnd_kernels.problem import Sets, States, empty_sets
@@ -40,6 +40,7 @@ class Worker:
             np.empty(len(net.fixed)),
             np.empty((2, net.most)),
             aligned(len(net.coarse_demand)),
+            np.empty((net.most, net.most, MOST_MOVES)),
         )
         self.memo = new_memo(min(2 * self.problem.set_count + 2, 64 * net.lanes[0].size // 8, 1 << 20) + 8, sites)
         self.finds = empty_designs(16, net)
@@ -72,9 +73,8 @@ class Worker:
 
     def load(self, members: States, bounds: Floats | float = 0.0) -> Sets:
         """Return the given sets as candidates, in their order."""
-        return Sets(
-            members.copy(), np.zeros(len(members)) + bounds, np.arange(float(len(members))), np.array([len(members)])
-        )
+        count, prices = len(members), np.zeros(members.shape, np.float32)
+        return Sets(members.copy(), np.zeros(count) + bounds, np.arange(float(count)), prices, np.array([count]))
 
     def aim(self, eps: float, unit: float) -> None:
         """After a find, the core looks only for designs that its shadow leaves uncovered."""
