@@ -58,6 +58,8 @@ class Meter(NamedTuple):
 
 COUNTS = ("work", "site_nodes", "site_passes", "sets", "transport_lps", "descent_nodes", "packing_nodes")
 WORK, SITE_NODES, SITE_PASSES, SETS, TRANSPORT_LPS, DESCENT_NODES, PACKING_NODES = range(len(COUNTS))
+CALL = 40_000
+"""The work that one call from Python counts for."""
 
 
 def empty_sets(room: int, sites: int) -> Sets:

@@ -5,6 +5,7 @@ every sum, so a rounding error can be bounded without fast-math. Each function's
 which runs when the JIT is off. Arrays are C-ordered float32, with rows padded to a multiple of `WIDTH`.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -43,9 +44,9 @@ def padded(size: int) -> int:
 
 def aligned(*shape: int, fill: float = 0.0) -> Singles:
     """Allocate on a cache line, so that no vector straddles two."""
-    size = shape[0] if len(shape) == 1 else int(np.prod(shape))
+    size = math.prod(shape)
     raw = np.full(size + WIDTH, fill, dtype=np.float32)
-    start = -raw.ctypes.data % 64 // 4
+    start = -raw.__array_interface__["data"][0] % 64 // 4
     return raw[start : start + size].reshape(shape)
 
 

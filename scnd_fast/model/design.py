@@ -98,7 +98,12 @@ def evaluate(network: Instance, assignment: Any, open_sites: Iterable[Any] | Non
         opened = set(served_by.tolist()) | {site for site, word in enumerate(network.status) if word == "open"}
     else:
         opened = set(_site_indices(network, "open_sites", open_sites).tolist())
-    customers, sites = np.arange(network.num_customers), sorted(opened)
+    return score(network, sorted(opened), served_by)
+
+
+def score(network: Instance, sites: list[int], served_by: NDArray[np.int64]) -> Design:
+    """`evaluate` for indices that are known to be valid, with `sites` rising. Takes `served_by` over."""
+    customers = np.arange(network.num_customers)
     totals = network.site_terms[:, sites].sum(axis=1) + network.lane_terms[:, customers, served_by].sum(axis=1)
     if np.isinf(network.distance[customers, served_by]).any():
         totals[:] = math.inf  # a lane of unknown distance has no score

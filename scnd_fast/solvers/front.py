@@ -9,9 +9,11 @@ from scnd_fast.model import checks
 from scnd_fast.model.instance import OBJECTIVES, Instance
 from scnd_fast.model.results import Front
 from scnd_fast.solvers.infeasibility import check_feasible
-from scnd_fast.solvers.native.crew import Limits
+from scnd_fast.solvers.native.conventions import Limits
 from scnd_fast.solvers.native.engine import minimise
 from scnd_fast.solvers.options import ProgressCallback, check_options, nothing_found
+
+_ALL_ROWS = np.eye(3)
 
 
 def pareto_front(
@@ -41,7 +43,7 @@ def pareto_front(
     eps, time_limit, threads = check_options(network, eps, time_limit, threads, progress)
     names = OBJECTIVES if objectives is None else _check_objectives(objectives)
     check_feasible(network)
-    rows = np.array([[float(name == other) for other in OBJECTIVES] for name in names])
+    rows = _ALL_ROWS if objectives is None else _ALL_ROWS[[OBJECTIVES.index(name) for name in names]]
     outcome = minimise(network, rows, eps, Limits(time_limit, threads), progress)
     if not outcome.designs:
         raise nothing_found(network, outcome.status, time_limit and time_limit - outcome.seconds, threads)

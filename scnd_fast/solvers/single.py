@@ -46,7 +46,7 @@ def solve(
 
         return solve_milp(network, goal, engine=engine, eps=eps, time_limit=time_limit, threads=threads)
 
-    from scnd_fast.solvers.native.crew import Limits
+    from scnd_fast.solvers.native.conventions import Limits
     from scnd_fast.solvers.native.engine import minimise
 
     outcome = minimise(network, goal.factors[None], eps, Limits(time_limit, threads), progress)

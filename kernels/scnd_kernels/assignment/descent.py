@@ -130,7 +130,7 @@ def _tabulate(core: Core, space: Descent, budget: int, meter: Meter) -> float:
             if core.multipliers[customer] > core.cost[lane]:
                 space.current[site, 0] = end
                 end = space.current[site, 1] = _extend(core, space, lane, end, longest)
-    spend(meter, 8 * end + 30 * core.sizes[1])
+    spend(meter, 16 * end + 60 * core.sizes[1])
     for site in range(sites):
         space.sites[EARNS, site] = _look_up(space, space.current[site], core.sites[ROOM, site])
         paid -= space.sites[EARNS, site]
@@ -193,7 +193,7 @@ def _search(core: Core, space: Descent, root: float, limit: float, last: int, me
         first, stop = core.first[customer], core.first[customer + 1]
         if entering:
             meter.counts[DESCENT_NODES] += 1
-            if spend(meter, 25 * (stop - first)) or meter.counts[DESCENT_NODES] > last:
+            if spend(meter, 40 * (stop - first)) or meter.counts[DESCENT_NODES] > last:
                 return False
             _bound_children(core, space, customer, bounds[depth])
         else:

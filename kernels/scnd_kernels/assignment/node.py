@@ -22,7 +22,7 @@ from scnd_kernels.assignment.descent import Descent, descend
 from scnd_kernels.assignment.packing import COST, OPENING, USAGE, Packing, ascend, choose_sites, evaluate
 from scnd_kernels.assignment.repair import Repair, repair
 from scnd_kernels.jit import helper, inline, kernel
-from scnd_kernels.problem import CLOSED, FREE, OPEN, PACKING_NODES, Floats, Meter, Net, States, spend
+from scnd_kernels.problem import CALL, CLOSED, FREE, OPEN, PACKING_NODES, Floats, Meter, Net, States, spend
 from scnd_kernels.tolerance import ROUNDING
 
 
@@ -47,6 +47,7 @@ def solve_node(
     `space.chosen` is left holding the set that the bound prefers.
     """
     meter.counts[PACKING_NODES] += 1
+    spend(meter, 2 * CALL)
     core.goal[BEST], bound, site, lane = np.inf, -np.inf, -1, -1
     settled = not _any_free(states)
     copy(states, space.found)
@@ -67,7 +68,7 @@ def solve_node(
             break
         if settled and attempt == 0 and passes > 100:
             _round(core, space, states)
-            repair(core, local, int(net.knobs[32]), net.knobs[33], meter)
+            repair(core, local, int(net.knobs[32]), int(net.knobs[32]), net.knobs[33], meter)
         if not _decide_sites(net, core, space, states, paid):
             bound = np.inf
             break

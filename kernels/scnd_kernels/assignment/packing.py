@@ -69,7 +69,7 @@ def evaluate(net: Net, core: Core, space: Packing, states: States, meter: Meter)
         core.sites[PROFIT, site], core.sites[PRICE, site], space.packed_count[site] = profit, price, packed
         space.sites[VALUE, site] = space.sites[COST, site] - profit
         work, earned = work + spent + 20, earned + profit
-    spend(meter, work)
+    spend(meter, 2 * work)
     paid = 0.0
     for layer, weight in enumerate(core.layers[WEIGHT]):
         paid += weight * core.layers[SPENT, layer]

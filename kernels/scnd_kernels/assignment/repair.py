@@ -38,8 +38,8 @@ def new_repair(net: Net) -> Repair:
 
 
 @helper
-def repair(core: Core, space: Repair, rounds: int, growth: float, meter: Meter) -> None:
-    """Improve `core.choice` for so many rounds, and offer every local optimum without overload.
+def repair(core: Core, space: Repair, rounds: int, enough: int, growth: float, meter: Meter) -> None:
+    """Improve `core.choice` and offer each local optimum without overload, for `rounds` or until `enough` of them.
 
     A round multiplies the fine of an overloaded site by up to 1 + `growth`.
     """
@@ -56,7 +56,7 @@ def repair(core: Core, space: Repair, rounds: int, growth: float, meter: Meter) 
                 if stale:
                     clock += _improve(core, space, customer, clock, tolerance)
                     home = core.site[core.choice[customer]]
-                    work += 30 + 4 * (core.site_first[home + 1] - core.site_first[home])
+                    work += 30 + 12 * (core.site_first[home + 1] - core.site_first[home])
             if spend(meter, work + 2 * core.sizes[1]):
                 return
             if clock == before:
@@ -73,6 +73,9 @@ def repair(core: Core, space: Repair, rounds: int, growth: float, meter: Meter) 
                     fill(space.changed, clock)
         if not overloaded:
             offer(core)
+            enough -= 1
+            if enough == 0:
+                return
             for index in range(len(space.over)):
                 space.fine[index] *= 0.3 + 0.6 * _uniform(space)
             fill(space.changed, clock)

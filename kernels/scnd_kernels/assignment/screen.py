@@ -7,7 +7,7 @@ import numpy as np
 from scnd_kernels.archive import Designs, covered_from, cutoff, fixed_terms, record
 from scnd_kernels.arrays import fill
 from scnd_kernels.assignment import transport
-from scnd_kernels.assignment.core import BEST, LEFT, LIMIT, PRICE, PROFIT, ROOM, UNIT, WEIGHT, Core, gather
+from scnd_kernels.assignment.core import BEST, LEFT, LIMIT, PRICE, PROFIT, ROOM, UNIT, WEIGHT, Core, gather, offer
 from scnd_kernels.assignment.descent import Descent, descend
 from scnd_kernels.assignment.memo import Memo, slot_of
 from scnd_kernels.assignment.prices import priced_bound
@@ -15,7 +15,7 @@ from scnd_kernels.assignment.repair import Repair, repair
 from scnd_kernels.assignment.transport import Transport, solve_transport
 from scnd_kernels.assignment.weights import best_weights
 from scnd_kernels.jit import helper, inline, kernel
-from scnd_kernels.problem import OPEN, SETS, WORK, Floats, Indices, Ints, Meter, Net, Sets, States, spend
+from scnd_kernels.problem import CALL, OPEN, SETS, WORK, Floats, Indices, Ints, Meter, Net, Sets, States, spend
 from scnd_kernels.simd import Singles
 from scnd_kernels.units import tightened
 
@@ -54,6 +54,7 @@ def screen(
     A set's `promise` becomes its cutoff if it stays undecided, and -inf otherwise. Returns how many were examined:
     it stops after a slice of work, and after a failed exact assignment, whose core it leaves in place.
     """
+    spend(meter, CALL)
     until, weights = meter.counts[WORK] + SLICE, core.layers[WEIGHT]
     for position, candidate in enumerate(order):
         if finds.size[0] == len(finds.points) or meter.counts[WORK] >= until or spend(meter, 100 + 2 * len(shadows)):
@@ -107,6 +108,7 @@ def screen_box(
     A set's `promise` becomes -inf if it is proven to have none. Returns how many were examined: it also stops after
     a slice of work, and after an undecided set, whose core it leaves in place.
     """
+    spend(meter, CALL)
     until, left = meter.counts[WORK] + SLICE, core.layers[LEFT]
     for position, candidate in enumerate(order):
         if meter.counts[WORK] >= until or spend(meter, 100):
@@ -151,18 +153,23 @@ def assign(
     fill(core.sites[PRICE], 0.0)
     for index, site in enumerate(sites):
         core.sites[PRICE, site] = space.transport.numbers[transport.PRICE, index]
-    while moves <= MOST_MOVES and core.goal[BEST] == np.inf:
-        _cheapest_moves(net, space, len(sites), moves, core.goal[LIMIT] - relaxed)
-        if _narrow(net, core, space, members, sites):
-            repair(core, space.repair, int(net.knobs[21]), net.knobs[22], meter)
-        spend(meter, 6 * len(sites) * len(net.demand))
-        moves = moves * 4 if moves < net.knobs[42] and effort > 0 or core.goal[LIMIT] >= net.ceiling else MOST_MOVES + 1
-    if effort == 0 or relaxed >= core.goal[LIMIT] or spend(meter, 0):
+    rounds, gap = int(net.knobs[21]), core.goal[LIMIT] - relaxed
+    while True:
+        _cheapest_moves(net, space, len(sites), min(moves, MOST_MOVES), gap)
+        if _narrow(net, core, space, members, sites, int(net.knobs[45] + net.knobs[46] * moves)) and not (offer(core) and relaxed >= core.goal[LIMIT]):
+            repair(core, space.repair, rounds, int(net.knobs[43]), net.knobs[22], meter)
+        # A wide gap is probably worth a design, even if the set is hard to pack.
+        if spend(meter, 4 * len(sites) * len(net.demand)) or core.goal[BEST] < np.inf or moves >= MOST_MOVES or gap < net.knobs[42] * relaxed:
+            break
+        moves, rounds = 3 * moves, 3 * rounds
+    if relaxed >= core.goal[LIMIT] or spend(meter, 0) or (effort == 0 and core.sizes[1] > net.knobs[44]):
         return relaxed
     _cheapest_moves(net, space, len(sites), 0, core.goal[LIMIT] - relaxed)
-    if not _narrow(net, core, space, members, sites):
+    if not _narrow(net, core, space, members, sites, len(sites)):
         return core.goal[LIMIT]
-    return max(relaxed, min(descend(core, space.descent, effort, meter), core.goal[LIMIT]))
+    if effort == 0 and core.sizes[1] > net.knobs[44]:
+        return relaxed
+    return max(relaxed, min(descend(core, space.descent, max(effort, 300), meter), core.goal[LIMIT]))
 
 
 @inline
@@ -195,8 +202,8 @@ def _cheapest_moves(net: Net, space: Screen, size: int, moves: int, gap: float) 
 
 
 @helper
-def _narrow(net: Net, core: Core, space: Screen, members: States, sites: Indices) -> bool:
-    """Build the core of the lanes whose reduced cost is within their pair's allowance.
+def _narrow(net: Net, core: Core, space: Screen, members: States, sites: Indices, choices: int) -> bool:
+    """Build the core of each customer's best `choices` lanes whose reduced cost is within their pair's allowance.
 
     An assignment costs at least the LP bound plus the reduced costs of its lanes, so with the whole gap as the
     allowance, nothing under the limit is lost.
@@ -204,11 +211,19 @@ def _narrow(net: Net, core: Core, space: Screen, members: States, sites: Indices
     lp, live = space.transport, 0
     for customer, demand in enumerate(net.demand):
         home, best = _best_priced(lp, len(sites), customer, demand)
+        first = live
         for index, site in enumerate(sites):
             extra = lp.costs[customer, index] + lp.numbers[transport.PRICE, index] * demand - best
             if extra <= space.cheapest[home, index, 0]:
-                core.live[live] = customer * len(members) + site
+                core.live[live], core.cost[live] = customer * len(members) + site, extra
                 live += 1
+                if live - first > choices:
+                    live -= 1
+                    worst = live
+                    for lane in range(first, live):
+                        worst = lane if core.cost[lane] > core.cost[worst] else worst
+                    for lane in range(worst, live):
+                        core.live[lane], core.cost[lane] = core.live[lane + 1], core.cost[lane + 1]
     core.sizes[2] = live
     if not gather(net, core, members):
         return False

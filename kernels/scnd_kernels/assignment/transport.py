@@ -62,6 +62,8 @@ def solve_transport(net: Net, space: Transport, sites: Indices, weights: Floats,
             space.costs[customer, index] = cost if cost < np.inf else np.inf  # 0 × inf is no lane either
         space.costs[customers, index] = 0.0
     bound = _start(net, space, sites)
+    if bound == np.inf:
+        return bound
     prices, excess, distance = space.numbers[PRICE], space.numbers[EXCESS], space.numbers[DISTANCE]
     negligible, work = net.total_demand * ROUNDING, 5 * size * customers
     for _ in range(50 * (customers + size)):
@@ -99,7 +101,7 @@ def dual_value(net: Net, space: Transport, sites: Indices) -> float:
 
 @inline
 def _start(net: Net, space: Transport, sites: Indices) -> float:
-    """Send everyone to the best priced site, and return the dual value."""
+    """Send everyone to the best priced site, and return the dual value; inf if someone has no lane or no room."""
     size, customers = len(sites), len(net.demand)
     prices, excess = space.numbers[PRICE], space.numbers[EXCESS]
     spare, cheapest, bound = -net.total_demand, 0, 0.0

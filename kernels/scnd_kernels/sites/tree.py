@@ -6,7 +6,7 @@ import numpy as np
 
 from scnd_kernels.arrays import copy
 from scnd_kernels.jit import inline, kernel
-from scnd_kernels.problem import CLOSED, OPEN, SITE_NODES, WORK, Floats, Ints, Meter, Net, Sets, States, add_set, spend
+from scnd_kernels.problem import CALL, CLOSED, OPEN, SITE_NODES, WORK, Floats, Ints, Meter, Net, Sets, States, add_set, spend
 from scnd_kernels.simd import Singles, aligned
 from scnd_kernels.sites.completions import Completions, complete
 from scnd_kernels.sites.relaxation import Duals, Relaxation, ascend, chosen_site, evaluate, list_sites
@@ -51,6 +51,7 @@ def branch(
     Every set under a removed node that may have a design in the box is appended to `out`; so is the set that a
     branching node's relaxation prefers, since it is often a good one.
     """
+    spend(meter, CALL)
     until = meter.counts[WORK] + work
     while stack.size[0] > 0 and out.size[0] + LISTING_BUDGET + 2 < len(out.bounds):
         top = stack.size[0] - 1

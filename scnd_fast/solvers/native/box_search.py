@@ -21,7 +21,7 @@ from scnd_kernels.sites.relaxation import new_relaxation
 from scnd_kernels.sites.tree import LISTING_BUDGET, branch, new_stack
 from scnd_kernels.units import tightened
 
-ROOT_PASSES, NODE_PASSES = 300, 60
+ROOT_PASSES, NODE_PASSES = 300, 30
 _SLICE = 2_000_000
 _SHALLOW_CUT = 0.998  # a proof goes on if one part of its box keeps this share of every side
 

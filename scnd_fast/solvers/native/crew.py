@@ -8,12 +8,12 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from types import TracebackType
 
 import numpy as np
 
 from scnd_fast.model.results import Status
+from scnd_fast.solvers.native.conventions import Limits
 from scnd_kernels import compilation
 from scnd_kernels.problem import COUNTS, WORK, Meter
 
@@ -23,7 +23,6 @@ Source = Callable[[int], Job | None]
 
 _ALONE_WORK = 2_000_000
 _REPORT_SECONDS = 0.2
-_ENDLESS = 1 << 62
 
 
 class Stopped(Exception):
@@ -32,15 +31,6 @@ class Stopped(Exception):
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@dataclass(frozen=True)
-class Limits:
-    """`work` stops each thread after so many counted steps: a limit that, unlike time, repeats exactly."""
-
-    seconds: float | None = None
-    threads: int | None = None
-    work: int = _ENDLESS
 
 
 class Crew:

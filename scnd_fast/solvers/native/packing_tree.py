@@ -13,8 +13,8 @@ from scnd_kernels.assignment.core import BEST, LIMIT, WEIGHT
 from scnd_kernels.assignment.node import solve_node
 from scnd_kernels.problem import CLOSED, OPEN, Indices, States
 
-ROOT_PASSES, NODE_PASSES = 200, 30
-NODE_EFFORT = 4000
+ROOT_PASSES, NODE_PASSES = 280, 22
+NODE_EFFORT = 25000
 _HEAP_BYTES = 64 << 20
 _TICKETS = itertools.count()
 
@@ -26,7 +26,7 @@ class Node(NamedTuple):
     states: States
     multipliers: Floats
     weights: Floats
-    passes: int = NODE_PASSES
+    passes: int
 
 
 def root_from_core(worker: Worker, members: States, bound: float) -> Node:
@@ -101,7 +101,7 @@ class PackingTree(ABC):
         if bound >= core.goal[LIMIT]:
             return []
         live, weights = core.live[: core.sizes[2]].copy(), core.layers[WEIGHT].copy()
-        node = Node(max(bound, node.bound), -next(_TICKETS), live, states, multipliers, weights)
+        node = Node(max(bound, node.bound), -next(_TICKETS), live, states, multipliers, weights, NODE_PASSES)
         self.visited(worker, node)
         if site >= 0:
             closed, opened = states.copy(), states.copy()

@@ -7,12 +7,12 @@ import numpy as np
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.instance import Instance
+from scnd_fast.solvers.native.conventions import site_states
 from scnd_kernels.problem import CLOSED, FREE, OPEN, Net, States
 from scnd_kernels.simd import aligned, padded
 from scnd_kernels.tolerance import EQUAL, FIT, MOST_UNITS, ROUNDING
 from scnd_kernels.units import common_unit
 
-_STATES = {"candidate": FREE, "open": OPEN, "closed": CLOSED}
 
 KNOBS = np.zeros(64)
 KNOBS[:35] = [
@@ -70,6 +70,35 @@ KNOBS[38] = 0.02
 KNOBS[20] = 4
 KNOBS[41] = 0.5
 KNOBS[42] = 10
+KNOBS[42] = 0.01
+KNOBS[43] = 2
+KNOBS[44] = 60
+KNOBS[21] = 20
+KNOBS[45] = 3
+KNOBS[46] = 0.2
+KNOBS[0] = 1.2
+KNOBS[3] = 0.684
+KNOBS[4] = 10
+KNOBS[5] = 0.04
+KNOBS[6] = 0.00124
+KNOBS[7] = 2.33
+KNOBS[8] = 36
+KNOBS[9] = 0.182
+KNOBS[10] = 0.092
+KNOBS[11] = 2.14
+KNOBS[12] = 0.038
+KNOBS[13] = 5600
+KNOBS[35] = 14
+KNOBS[37] = 1.2
+KNOBS[38] = 0.01
+KNOBS[39] = 0.084
+KNOBS[40] = 0.163
+KNOBS[25] = 1
+KNOBS[27] = 1.14
+KNOBS[30] = 0.016
+KNOBS[32] = 6
+KNOBS[33] = 0.1
+KNOBS[34] = 0.25
 
 
 class Problem:
@@ -167,7 +196,7 @@ class Problem:
             fixed=factors @ network.site_terms,
             demand=network.demand,
             capacity=network.capacity,
-            states=np.array([_STATES[word] for word in network.status], np.int8),
+            states=site_states(network),
             min_open=network.min_open,
             most=network.most_open,
             objectives=len(objectives),

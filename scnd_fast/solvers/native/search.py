@@ -9,6 +9,7 @@ import numpy as np
 from scnd_fast.solvers.native.archive import Archive
 from scnd_fast.solvers.native.assignments import Assignments
 from scnd_fast.solvers.native.box_search import BoxSearch
+from scnd_fast.solvers.native.conventions import Strategy
 from scnd_fast.solvers.native.crew import Crew
 from scnd_fast.solvers.native.local_search import LocalSearch, seed
 from scnd_fast.solvers.native.location_tree import LocationTree
@@ -17,12 +18,10 @@ from scnd_fast.solvers.native.worker import Team
 from scnd_kernels.problem import States
 from scnd_kernels.sites.scan import new_scan, scan_sets
 
-Strategy = Literal["scan", "boxes", "packing"]
-
 _FEW_SETS = 300  # up to here, local search costs more than it saves
 _SCAN_WORK = 60_000_000  # sets × customers
 _SMALL_CLUSTERS = 25  # customers per open site, up to which whole customers make packing hard
-_LEVELS = (0.2, 0.05, 0.015, 0.004, 0.001)
+_LEVELS = (0.2, 0.05, 0.012, 0.003)
 
 
 class Search:

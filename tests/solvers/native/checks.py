@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from scnd_fast.solvers.native.crew import Limits
+from scnd_fast.solvers.native.conventions import Limits
 from scnd_fast.solvers.native.engine import minimise
 from tests.support import covers, non_dominated
 
@@ -14,7 +14,7 @@ def check_against(network, points, rows, eps=0.0, strategy=None, limits=None):
     """`points` are all feasible objectives, or at least all non-dominated ones."""
     rows = np.array(rows, dtype=float)
     outcome = minimise(network, rows, eps, limits or Limits(threads=1), strategy=strategy)
-    assert (outcome.status, outcome.eps) == ("proven", eps)
+    assert outcome.status == "proven" and outcome.eps <= eps
     assert bool(outcome.designs) == bool(len(points))
     if not len(points):
         return outcome
