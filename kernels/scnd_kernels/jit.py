@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 
 from scnd_kernels import compilation
@@ -69,15 +70,35 @@ def kernel(function: Function) -> Function:
     return dispatcher
 
 
-def helper(function: Function) -> Function:
-    """Compile a function that kernels call. It has no Python entry point, which makes it quicker to compile."""
+class _LinkOnly(Compiler):
+    """Numba optimises and emits each function anew inside every caller. For a helper, once in the kernel is enough."""
+
+    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
+        if library is None:
+            library = target.codegen().create_library("helper")
+            if all(hasattr(library, name) for name in ("_optimize_final_module", "_finalize_final_module", "_finalized")):
+                library._optimize_final_module = lambda: None
+        super().__init__(typing, target, library, *others)
+
+
+def _callee(function: Function, *, forceinline: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return function
-    return numba.extending.register_jitable(**_OPTIONS, no_cpython_wrapper=True)(function)
+    options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": forceinline}
+    dispatcher = numba.njit(pipeline_class=_LinkOnly, **options)(function)
+    template = dispatcher.get_call_template
+    # Otherwise each integer constant among the arguments compiles its own copy.
+    dispatcher.get_call_template = lambda types, named: template(tuple(map(numba.types.unliteral, types)), named)
+    function._numba_type_ = numba.types.Dispatcher(dispatcher)  # type: ignore[attr-defined]
+    function._dispatcher = dispatcher  # type: ignore[attr-defined]
+    return function
+
+
+def helper(function: Function) -> Function:
+    """Mark a function that kernels call. Called from Python, it runs as plain Python."""
+    return _callee(function, forceinline=False)
 
 
 def inline(function: Function) -> Function:
     """Like `helper`, for a small function in a hot loop: LLVM always inlines it."""
-    if numba.config.DISABLE_JIT:
-        return function
-    return numba.extending.register_jitable(**_OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)
+    return _callee(function, forceinline=True)

@@ -62,10 +62,12 @@ def descend(core: Core, space: Descent, budget: int, meter: Meter) -> float:
         return np.inf
     _order_customers(core, space)
     root = _tabulate(core, space, budget, meter)
-    proven, share, last = root, 1 / 8, meter.counts[DESCENT_NODES] + budget
+    proven, share, start = root, 1 / 8, meter.counts[DESCENT_NODES]
     gap = core.goal[LIMIT] - root
     while proven < core.goal[LIMIT]:  # low limits first: they are cheap, and a find tightens the rest
         limit = root + share * gap if share < 1 else np.inf
+        # The tree grows so fast with the limit that a pass which overruns its part foretells failure.
+        last = start + 4 * core.sizes[0] + int(budget * min(share * gap / (core.goal[LIMIT] - root), 1.0) ** 2)
         if not _search(core, space, root, limit, last, meter):
             break
         proven, share = min(limit, core.goal[LIMIT]), 2 * share
@@ -119,7 +121,7 @@ def _tabulate(core: Core, space: Descent, budget: int, meter: Meter) -> float:
     for lane in range(core.sizes[1]):
         leeway[core.site[lane]] += max(priced_earning(core, lane), 0.0)
     space.loads[0] = space.earnings[0] = 0.0
-    end, longest = 1, max(min(len(space.loads) // core.sizes[1] // 2 - 1, budget // 8), 1)
+    end, longest = 1, max(min(len(space.loads) // core.sizes[1] // 2 - 1, budget // 8, 512), 1)
     fill(space.slack[core.sizes[0]], 0.0)
     for depth in range(core.sizes[0] - 1, -1, -1):
         customer = space.order[depth]

@@ -59,21 +59,22 @@ def solve_node(
         for customer in range(core.sizes[0]):
             core.multipliers[customer] = multipliers[core.customer[customer]]
             core.choice[customer] = core.first[customer]
-        ascend(net, core, space, states, passes, net.knobs[28], meter)
+        first_look = settled and passes > 100 and attempt == 0  # the given multipliers may already rule out most lanes
+        ascend(net, core, space, states, 1 if first_look else passes, net.knobs[28], meter)
         for customer in range(core.sizes[0]):
             multipliers[core.customer[customer]] = core.multipliers[customer]
-        paid, chosen = evaluate(net, core, space, states, meter)
+        paid, chosen = evaluate(net, core, space, states, False, meter)
         bound = max(bound, paid + chosen)
         if bound >= core.goal[LIMIT] or (len(core.values) > 1 and core.goal[BEST] < np.inf):
             break
-        if settled and attempt == 0 and passes > 100:
+        if settled and attempt == 1 and passes > 100:
             _round(core, space, states)
             repair(core, local, int(net.knobs[32]), int(net.knobs[32]), net.knobs[33], meter)
         if not _decide_sites(net, core, space, states, paid):
             bound = np.inf
             break
         dropped = _drop_lanes(core, space, states)
-        if dropped > net.knobs[34] * core.sizes[1] and attempt < 7 and not spend(meter, 0):
+        if (first_look or dropped > net.knobs[34] * core.sizes[1]) and attempt < 7 and not spend(meter, 0):
             continue
         if settled:
             _round(core, space, states)

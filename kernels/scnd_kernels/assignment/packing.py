@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_kernels.arrays import copy, fill, sort_by
-from scnd_kernels.assignment.core import BASE, LEFT, LIMIT, PRICE, PROFIT, ROOM, SPENT, WEIGHT, Core, offer, weigh
+from scnd_kernels.assignment.core import BASE, LEFT, LIMIT, PRICE, PROFIT, ROOM, SPENT, WEIGHT, Core, offer, priced_earning, weigh
 from scnd_kernels.assignment.knapsack import Knapsack, new_knapsack, pack
 from scnd_kernels.jit import helper, inline
 from scnd_kernels.problem import CLOSED, FREE, OPEN, Floats, Indices, Meter, Net, States, spend
@@ -25,7 +25,7 @@ class Packing(NamedTuple):
     customers: Floats  # (4, m)
     sites: Floats  # (4, n): the cost of opening, that less the earnings, the average choice, the penalty of opening
     packed: Indices  # (L,), each site's packed lanes, from its `site_first`
-    packed_count: Indices  # (n,)
+    packed_count: Indices  # (n,), -1 for a site that is only estimated
     usage: Floats  # (L,), how often the lane is packed at a chosen site, on average
     chosen: States  # (n,)
     found: States  # (n,), the sites of the core's best assignment
@@ -50,32 +50,58 @@ def new_packing(net: Net, lanes: int) -> Packing:
 
 
 @helper
-def evaluate(net: Net, core: Core, space: Packing, states: States, meter: Meter) -> tuple[float, float]:
-    """Solve every knapsack and choose the sites; return the bound's constant part and the chosen sites' part."""
-    sack, work, earned = space.sack, 3 * core.sizes[1], 0.0
+def evaluate(net: Net, core: Core, space: Packing, states: States, lazy: bool, meter: Meter) -> tuple[float, float]:
+    """Solve the knapsacks and choose the sites; return the bound's constant part and the chosen sites' part.
+
+    If `lazy`, a free site that was not chosen last time only gets an estimate, until it is chosen in spite of that.
+    """
+    work, paid, earned = 2 * core.sizes[1], 0.0, 0.0
     for site in range(len(states)):
-        if states[site] == CLOSED:
-            continue
-        start, count = core.site_first[site], 0
-        for lane in core.by_site[start : core.site_first[site + 1]]:
-            customer = core.owner[lane]
-            earning = core.multipliers[customer] - core.cost[lane]
-            if earning > 0:
-                sack.weight[count], sack.profit[count], sack.item[count] = core.demand[customer], earning, lane
-                count += 1
-        profit, packed, price, spent = pack(sack, count, core.sites[ROOM, site])
-        for index in range(packed):
-            space.packed[start + index] = sack.item[sack.order[index]]
-        core.sites[PROFIT, site], core.sites[PRICE, site], space.packed_count[site] = profit, price, packed
-        space.sites[VALUE, site] = space.sites[COST, site] - profit
-        work, earned = work + spent + 20, earned + profit
-    spend(meter, 2 * work)
-    paid = 0.0
+        if states[site] == OPEN or (states[site] == FREE and (space.chosen[site] == OPEN or not lazy)):
+            work += _pack_site(core, space, site)
+        elif states[site] == FREE:
+            _estimate_site(core, space, site)
+    settled, chosen = False, 0.0
+    while not settled:
+        settled, chosen, work = True, choose_sites(net, space, states), work + 30 * len(states)
+        for site in range(len(states)):
+            if space.chosen[site] == OPEN and space.packed_count[site] < 0:
+                settled, work = False, work + _pack_site(core, space, site)
+    spend(meter, work)
+    for site in range(len(states)):
+        earned += core.sites[PROFIT, site] * (states[site] != CLOSED)
     for layer, weight in enumerate(core.layers[WEIGHT]):
         paid += weight * core.layers[SPENT, layer]
     for customer in range(core.sizes[0]):
         paid += core.multipliers[customer]
-    return paid - (paid + earned) * ROUNDING, choose_sites(net, space, states)
+    return paid - (paid + earned) * ROUNDING, chosen
+
+
+@helper
+def _pack_site(core: Core, space: Packing, site: int) -> int:
+    sack, start, count = space.sack, core.site_first[site], 0
+    for lane in core.by_site[start : core.site_first[site + 1]]:
+        customer = core.owner[lane]
+        earning = core.multipliers[customer] - core.cost[lane]
+        if earning > 0:
+            sack.weight[count], sack.profit[count], sack.item[count] = core.demand[customer], earning, lane
+            count += 1
+    profit, packed, price, work = pack(sack, count, core.sites[ROOM, site])
+    for index in range(packed):
+        space.packed[start + index] = sack.item[sack.order[index]]
+    core.sites[PROFIT, site], core.sites[PRICE, site], space.packed_count[site] = profit, price, packed
+    space.sites[VALUE, site] = space.sites[COST, site] - profit
+    return 2 * work + 40
+
+
+@inline
+def _estimate_site(core: Core, space: Packing, site: int) -> None:
+    """At any price, a knapsack earns at most its priced room plus its lanes' positive priced earnings."""
+    profit = core.sites[PRICE, site] * core.sites[ROOM, site]
+    for lane in core.by_site[core.site_first[site] : core.site_first[site + 1]]:
+        profit += max(priced_earning(core, lane), 0.0)
+    core.sites[PROFIT, site], space.packed_count[site] = profit, -1
+    space.sites[VALUE, site] = space.sites[COST, site] - profit
 
 
 @helper
@@ -133,7 +159,7 @@ def ascend(net: Net, core: Core, space: Packing, states: States, passes: int, pa
     bound, stalled, checkpoint, emphasis, counted = -np.inf, 0, -np.inf, 1.0, 0.0
     patience = int(net.knobs[23] + passes * net.knobs[30])
     for done in range(passes):
-        paid, chosen = evaluate(net, core, space, states, meter)
+        paid, chosen = evaluate(net, core, space, states, done > 0, meter)
         value = paid + chosen
         stalled += 1
         if value > bound:
@@ -146,20 +172,21 @@ def ascend(net: Net, core: Core, space: Packing, states: States, passes: int, pa
         counted += emphasis
         if _count_service(core, space, emphasis) and (_offer_packed(net, core, space) or len(core.values) == 1):
             break
-        if stalled >= patience:
-            pace, stalled = pace * net.knobs[24], 0
-        if done % (3 * patience) == 0:
-            if done > 3 * patience and bound - checkpoint < (core.goal[LIMIT] - bound) * net.knobs[25] * (30 / passes):
+        gap = min(core.goal[LIMIT] - bound, 0.1 * abs(bound) + 0.01 * core.goal[LIMIT])
+        if bound - checkpoint >= net.knobs[47] * pace * gap:  # the aim was within reach
+            pace, stalled, checkpoint = min(pace * net.knobs[48], net.knobs[27]), 0, bound
+        elif stalled >= patience:
+            pace, stalled, checkpoint = pace * net.knobs[24], 0, bound
+            if pace < net.knobs[25] / passes:
                 break
-            checkpoint = bound
+            if bound - value > net.knobs[49] * pace * gap and len(core.values) == 1:
+                copy(best[:customers], core.multipliers)
+                value = bound
         fresh, slope = max(net.knobs[26], 1 / (done + 1)), 0.0
         for customer in range(customers):
             direction[customer] += fresh * (missing[customer] - direction[customer])
             slope += mass[customer] * direction[customer] ** 2
-        rise = pace * (
-            min(core.goal[LIMIT] - bound, 0.1 * abs(bound) + 0.01 * core.goal[LIMIT]) * net.knobs[27]
-            + (bound - value) * net.knobs[31]
-        )
+        rise = pace * gap + (bound - value) * net.knobs[31]
         if len(core.values) > 1:
             _move_weights(core, space, fresh, rise)
         for customer in range(customers):

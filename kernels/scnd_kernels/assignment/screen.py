@@ -23,6 +23,16 @@ SLICE = 3_000_000
 MOST_MOVES = 32
 
 
+class Effort(NamedTuple):
+    """How hard to try on a set that its bounds leave undecided."""
+
+    nodes: int  # of the exact search; with 0, it runs only on a small core
+    moves: int  # per pair of sites in the core of the local search
+    rounds: int  # of the local search
+    optima: int  # feasible local optima after which it ends
+    growth: float  # of its fines
+
+
 class Screen(NamedTuple):
     transport: Transport
     repair: Repair
@@ -41,7 +51,7 @@ def screen(
     order: Ints,
     shadows: Floats,
     factors: Floats,
-    effort: int,
+    effort: Effort,
     memo: Memo,
     core: Core,
     space: Screen,
@@ -50,7 +60,7 @@ def screen(
 ) -> int:
     """With one layer: raise the bounds of the sets in `order`, and record designs that `shadows` leave uncovered.
 
-    `factors` turn a point into its shadow. `effort` is the node budget of an exact assignment; with 0 none is tried.
+    `factors` turn a point into its shadow. A set that failed a quick try gets no second one at that cutoff.
     A set's `promise` becomes its cutoff if it stays undecided, and -inf otherwise. Returns how many were examined:
     it stops after a slice of work, and after a failed exact assignment, whose core it leaves in place.
     """
@@ -69,7 +79,7 @@ def screen(
         if bound < limit:
             known = memo.entries[slot_of(memo, sites)]
             bound = max(bound, known[0])
-            if bound < limit and (effort > 0 or limit > known[1]):
+            if bound < limit and (effort.nodes > 0 or effort.optima > 1 or limit > known[1]):
                 meter.counts[SETS] += 1
                 spend(meter, len(sites) * len(space.chosen) // 2)
                 prices = space.transport.numbers[transport.PRICE]
@@ -85,7 +95,7 @@ def screen(
                             record(net, finds, members, core.assignment, core.sites[PRICE])
                 known[0] = bound
         sets.bounds[candidate], sets.promise[candidate] = bound, limit if bound < limit else -np.inf
-        if effort > 0 and bound < limit:
+        if effort.nodes > 0 and bound < limit:
             return position + 1
     return len(order)
 
@@ -96,7 +106,7 @@ def screen_box(
     sets: Sets,
     order: Ints,
     corner: Floats,
-    effort: int,
+    effort: Effort,
     game: Floats,
     core: Core,
     space: Screen,
@@ -146,30 +156,30 @@ def _list_members(members: States, sites: Indices) -> int:
 
 @helper
 def assign(
-    net: Net, core: Core, space: Screen, members: States, sites: Indices, relaxed: float, effort: int, meter: Meter
+    net: Net, core: Core, space: Screen, members: States, sites: Indices, relaxed: float, effort: Effort, meter: Meter
 ) -> float:
     """Assign whole customers, starting from the LP of value `relaxed`; return a bound on all that is not offered."""
-    core.goal[BEST], moves = np.inf, int(net.knobs[20])
+    core.goal[BEST], moves = np.inf, effort.moves
     fill(core.sites[PRICE], 0.0)
     for index, site in enumerate(sites):
         core.sites[PRICE, site] = space.transport.numbers[transport.PRICE, index]
-    rounds, gap = int(net.knobs[21]), core.goal[LIMIT] - relaxed
+    rounds, gap = effort.rounds, core.goal[LIMIT] - relaxed
     while True:
         _cheapest_moves(net, space, len(sites), min(moves, MOST_MOVES), gap)
         if _narrow(net, core, space, members, sites, int(net.knobs[45] + net.knobs[46] * moves)) and not (offer(core) and relaxed >= core.goal[LIMIT]):
-            repair(core, space.repair, rounds, int(net.knobs[43]), net.knobs[22], meter)
+            repair(core, space.repair, rounds, effort.optima, effort.growth, meter)
         # A wide gap is probably worth a design, even if the set is hard to pack.
         if spend(meter, 4 * len(sites) * len(net.demand)) or core.goal[BEST] < np.inf or moves >= MOST_MOVES or gap < net.knobs[42] * relaxed:
             break
         moves, rounds = 3 * moves, 3 * rounds
-    if relaxed >= core.goal[LIMIT] or spend(meter, 0) or (effort == 0 and core.sizes[1] > net.knobs[44]):
+    if relaxed >= core.goal[LIMIT] or spend(meter, 0) or (effort.nodes == 0 and core.sizes[1] > net.knobs[44]):
         return relaxed
     _cheapest_moves(net, space, len(sites), 0, core.goal[LIMIT] - relaxed)
     if not _narrow(net, core, space, members, sites, len(sites)):
         return core.goal[LIMIT]
-    if effort == 0 and core.sizes[1] > net.knobs[44]:
+    if effort.nodes == 0 and core.sizes[1] > net.knobs[44]:
         return relaxed
-    return max(relaxed, min(descend(core, space.descent, max(effort, 300), meter), core.goal[LIMIT]))
+    return max(relaxed, min(descend(core, space.descent, max(effort.nodes, 300), meter), core.goal[LIMIT]))
 
 
 @inline

@@ -8,13 +8,14 @@ import numpy as np
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.native.crew import Job
 from scnd_fast.solvers.native.packing_tree import Node, PackingTree, root_from_core
-from scnd_fast.solvers.native.worker import Team, Worker
+from scnd_fast.solvers.native.polish import Polish
+from scnd_fast.solvers.native.worker import EXACT, Team, Worker
 from scnd_kernels.archive import cutoffs
-from scnd_kernels.assignment.core import LEFT
+from scnd_kernels.assignment.core import BEST, LEFT, SHRINK
 from scnd_kernels.assignment.packing import COST
 from scnd_kernels.problem import OPEN, Sets, States
+from scnd_kernels.units import tightened
 
-EFFORT = 4000
 _TURN = 200  # nodes of one tree before the next gets its turn
 
 
@@ -76,11 +77,13 @@ class Assignments:
             tree.turns += 1
             self._trees.remove(tree)
             self._trees.append(tree)
+        if tree.polish.claim(tree.work):
+            return partial(tree.polish.run, worker, _members([tree.key])[0], self._eps)
         return partial(tree.dive, worker, tree.take(thread))
 
     def _assign(self, worker: Worker, keys: list[bytes]) -> None:
         sets = worker.load(_members(keys), np.array([self.bounds[key] for key in keys]))
-        for index in worker.examine(sets, self._eps, EFFORT):
+        for index in worker.examine(sets, self._eps, EXACT):
             root = root_from_core(worker, sets.members[index], sets.bounds[index])
             with self.team.crew.lock:
                 self._trees.appendleft(_SetTree(root, keys[index], self._eps, sets.promise[index]))
@@ -90,20 +93,27 @@ class Assignments:
 
 
 class _SetTree(PackingTree):
-    """The assignment of one set. `limit` only falls, so all that was pruned costs at least the last one."""
+    """The assignment of one set. `limit` only falls, so all that was pruned costs at least its last value."""
 
     def __init__(self, root: Node, key: bytes, eps: float, limit: float) -> None:
         super().__init__(root)
-        self.key, self.eps, self.limit, self.turns = key, eps, limit, 1
+        self.key, self.eps, self.limit, self.turns, self.polish = key, eps, limit, 1, Polish()
 
     def prepare(self, worker: Worker, node: Node) -> float:
-        self.limit = min(self.limit, _cutoffs(worker, _members([self.key]), self.eps)[0])
+        limit = self._lower_limit(worker, _cutoffs(worker, _members([self.key]), self.eps)[0])
         worker.aim(self.eps, worker.problem.lane_unit)
-        worker.packing.sites[COST], worker.core.layers[LEFT] = 0.0, self.limit
-        return self.limit
+        worker.packing.sites[COST], worker.core.layers[LEFT] = 0.0, limit
+        return limit
 
-    def solved(self, limit: float, found: bool) -> None:
-        self.limit = min(self.limit, limit)
+    def solved(self, worker: Worker) -> None:
+        goal = worker.core.goal
+        if goal[BEST] < np.inf:
+            self._lower_limit(worker, tightened(goal[BEST] * goal[SHRINK], worker.problem.lane_unit))
+
+    def _lower_limit(self, worker: Worker, limit: float) -> float:
+        with worker.crew.lock:
+            self.limit = min(self.limit, limit)
+            return self.limit
 
 
 def _members(keys: list[bytes]) -> States:

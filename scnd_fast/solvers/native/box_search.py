@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_fast.model.checks import Floats
-from scnd_fast.solvers.native.assignments import EFFORT, Assignments
+from scnd_fast.solvers.native.assignments import Assignments
 from scnd_fast.solvers.native.boxes import Boxes
 from scnd_fast.solvers.native.crew import Job, Source
 from scnd_fast.solvers.native.packing_tree import Node, PackingTree, root_from_core
@@ -21,7 +21,7 @@ from scnd_kernels.sites.relaxation import new_relaxation
 from scnd_kernels.sites.tree import LISTING_BUDGET, branch, new_stack
 from scnd_kernels.units import tightened
 
-ROOT_PASSES, NODE_PASSES = 300, 30
+ROOT_PASSES, NODE_PASSES = 300, 22
 _SLICE = 2_000_000
 _SHALLOW_CUT = 0.998  # a proof goes on if one part of its box keeps this share of every side
 
@@ -152,7 +152,7 @@ class BoxSearch:
         corner = self._tight(proof.corner)
         # A design a little outside the box still cuts it with its shadow, and is much easier to find.
         spare = np.minimum(proof.corner * (1 + self._eps / 2), worker.problem.caps) - corner
-        for index in worker.examine_box(sets, corner, spare, EFFORT):
+        for index in worker.examine_box(sets, corner, spare):
             if worker.core.goal[BEST] < np.inf:
                 proof.abandoned = True
                 return
@@ -191,8 +191,8 @@ class _BoxTree(PackingTree):
         worker.core.layers[[LEFT, SPARE]] = self._layers[[LEFT, SPARE]]
         return -np.inf if self._proof.abandoned else 1.0
 
-    def solved(self, limit: float, found: bool) -> None:
-        if found:
+    def solved(self, worker: Worker) -> None:
+        if worker.core.goal[BEST] < np.inf:
             self._proof.abandoned = True
 
 

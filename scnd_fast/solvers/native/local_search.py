@@ -5,11 +5,13 @@ from functools import partial
 import numpy as np
 
 from scnd_fast.solvers.native.crew import Job
-from scnd_fast.solvers.native.worker import Team, Worker
+from scnd_fast.solvers.native.worker import QUICK, Team, Worker
 from scnd_kernels.assignment.core import WEIGHT
-from scnd_kernels.problem import States
+from scnd_kernels.problem import Sets, States
 from scnd_kernels.simd import Singles, aligned
 from scnd_kernels.sites.neighbours import greedy_set, neighbours
+
+_NEIGHBOURS = 200
 
 
 def seed(worker: Worker) -> None:
@@ -25,7 +27,7 @@ def seed(worker: Worker) -> None:
             list(worker.examine(worker.sets, 0.0))
         else:
             worker.core.layers[WEIGHT] = weights @ net.rates
-            list(worker.examine_box(worker.sets, problem.caps, np.zeros(len(scales)), effort=0))
+            list(worker.examine_box(worker.sets, problem.caps, np.zeros(len(scales)), QUICK))
 
 
 class LocalSearch:
@@ -57,5 +59,15 @@ class LocalSearch:
             dropped = neighbours(
                 net, members, prices, dropped, shadows, worker.space.chosen, scratch, worker.sets, worker.meter
             )
+            _keep_most_promising(worker.sets)
             list(worker.examine(worker.sets, self.eps))
             worker.checkpoint()
+
+
+def _keep_most_promising(sets: Sets) -> None:
+    """Where capacity binds, the nearest-site bound lets thousands through, and few are worth their pricing."""
+    if sets.size[0] > _NEIGHBOURS:
+        best = np.argpartition(sets.promise[: sets.size[0]], _NEIGHBOURS)[:_NEIGHBOURS]
+        for column in sets[:-1]:
+            column[:_NEIGHBOURS] = column[best]
+        sets.size[0] = _NEIGHBOURS

@@ -1,5 +1,6 @@
 """One objective where fixed costs and packing dominate: the knapsack bound, branching on sites and then on lanes."""
 
+import itertools
 from functools import partial
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from scnd_fast.solvers.native.archive import shrink
 from scnd_fast.solvers.native.crew import Job
 from scnd_fast.solvers.native.packing_tree import ROOT_PASSES, Node, PackingTree
+from scnd_fast.solvers.native.polish import Polish
 from scnd_fast.solvers.native.worker import Team, Worker
 from scnd_kernels.assignment.core import LEFT, SHRINK
 from scnd_kernels.assignment.packing import COST
@@ -26,6 +28,7 @@ class LocationTree(PackingTree):
         net = team.problem.net
         self.team, self.eps, self.keep_ties = team, eps, keep_ties
         self.rate = net.rates[0, 0]
+        self._polish, self._turns = Polish(), itertools.cycle((False, True))
         self.reached: dict[bytes, States] = {}
         self._site_costs, self._unit = net.fixed[0] / self.rate, team.problem.units[0] / self.rate
         live = np.flatnonzero(np.inf > net.lanes[0].T).astype(np.int32)
@@ -37,7 +40,15 @@ class LocationTree(PackingTree):
         super().__init__(Node(0.0, 0, live, net.states, multipliers, np.ones(1), 3 * ROOT_PASSES))
 
     def __call__(self, thread: int) -> Job | None:
-        return partial(self.dive, self.team[thread], self.take(thread)) if self.open else None
+        if not self.open:
+            return None
+        worker, archive = self.team[thread], self.team.archive
+        if len(archive) and self._polish.claim(self.work):
+            # In turn, the best design's set and the decided set of least bound.
+            decided = (node.states for node in self.open[:32] if not (node.states == FREE).any())
+            best = archive.designs.members[0]
+            return partial(self._polish.run, worker, np.maximum(next(decided, best) if next(self._turns) else best, FREE), 0.0)
+        return partial(self.dive, worker, self.take(thread))
 
     def prepare(self, worker: Worker, node: Node) -> float:
         worker.aim(self.eps, self._unit)

@@ -13,8 +13,11 @@ from scnd_kernels.assignment.core import BEST, LIMIT, WEIGHT
 from scnd_kernels.assignment.node import solve_node
 from scnd_kernels.problem import CLOSED, OPEN, Indices, States
 
-ROOT_PASSES, NODE_PASSES = 280, 22
-NODE_EFFORT = 25000
+ROOT_PASSES, NODE_PASSES = 200, 36
+NODE_EFFORT = 15000
+_DIVE_SHARE = 0.4
+_FIRST_SHARE = 1 / 12
+_GROWTH = 1.5
 _HEAP_BYTES = 64 << 20
 _TICKETS = itertools.count()
 
@@ -27,6 +30,8 @@ class Node(NamedTuple):
     multipliers: Floats
     weights: Floats
     passes: int
+    target: float = np.inf  # the node holds only what costs less
+    step: float = 0.0  # if positive, the node holds only what costs at least `bound`, and is split this far above
 
 
 def root_from_core(worker: Worker, members: States, bound: float) -> Node:
@@ -45,7 +50,7 @@ class PackingTree(ABC):
 
     def __init__(self, root: Node) -> None:
         self.open = [root]
-        self.nodes = 0
+        self.nodes = self.work = 0
         self._diving: dict[int, float] = {}
         self._most_open = _HEAP_BYTES // (root.live.nbytes + root.multipliers.nbytes + 1000)
 
@@ -73,10 +78,14 @@ class PackingTree(ABC):
     def dive(self, worker: Worker, node: Node) -> None:
         stack = [node]
         while stack:
+            before = worker.work
             stack += self._branch(worker, stack.pop())
             with worker.crew.lock:
-                self.nodes += 1
-                while len(stack) > 1 and len(self.open) < self._most_open:
+                self.nodes, self.work = self.nodes + 1, self.work + worker.work - before
+                # A dive ends once its bound is well past the best open one: that node is the better use of time.
+                best = self.open[0].bound if self.open else np.inf
+                keep = int(bool(stack) and stack[-1].bound - best < _DIVE_SHARE * (worker.core.goal[LIMIT] - best) or best == np.inf or bool(stack) and stack[-1].bound <= best)
+                while len(stack) > keep and len(self.open) < self._most_open:
                     heapq.heappush(self.open, stack.pop(0))
                     if worker.crew.waiting:
                         worker.crew.lock.notify_all()
@@ -89,20 +98,27 @@ class PackingTree(ABC):
         limit, core, space = self.prepare(worker, node), worker.core, worker.space
         if node.bound >= limit:
             return []
-        core.goal[LIMIT], core.layers[WEIGHT] = limit, node.weights
+        if node.bound + 1.5 * node.step < limit and node.step:
+            target = node.bound + node.step
+            return [node._replace(bound=target, step=node.step * _GROWTH), node._replace(target=target, step=0.0)]
+        target = limit if node.step else node.target
+        core.goal[LIMIT], core.layers[WEIGHT] = min(limit, target), node.weights
         core.live[: len(node.live)], core.sizes[2] = node.live, len(node.live)
         states, multipliers = node.states.copy(), node.multipliers.copy()
         bound, site, lane = solve_node(
             worker.net, core, worker.packing, space.repair, space.descent, states, multipliers, node.passes,
             NODE_EFFORT, worker.finds, worker.meter,
         )  # fmt: skip
-        self.solved(core.goal[LIMIT], core.goal[BEST] < np.inf)
+        self.solved(worker)
         worker.checkpoint()
-        if bound >= core.goal[LIMIT]:
+        limit = core.goal[LIMIT]
+        if bound >= limit:
             return []
         live, weights = core.live[: core.sizes[2]].copy(), core.layers[WEIGHT].copy()
-        node = Node(max(bound, node.bound), -next(_TICKETS), live, states, multipliers, weights, NODE_PASSES)
+        node = Node(max(bound, node.bound), -next(_TICKETS), live, states, multipliers, weights, NODE_PASSES, target)
         self.visited(worker, node)
+        if lane >= 0 and node.target == np.inf and worker.problem.one_layer:
+            return [node._replace(passes=ROOT_PASSES, step=min(limit - bound, 0.02 * limit) * _FIRST_SHARE)]
         if site >= 0:
             closed, opened = states.copy(), states.copy()
             closed[site], opened[site] = CLOSED, OPEN
@@ -113,5 +129,5 @@ class PackingTree(ABC):
             return [node._replace(live=live[live != lane]), taken]
         return [node._replace(passes=ROOT_PASSES)]
 
-    def solved(self, limit: float, found: bool) -> None:  # noqa: B027
-        """Called after every node, with the limit that it ended on and whether it gave a design."""
+    def solved(self, worker: Worker) -> None:  # noqa: B027
+        """Called after every node, while the core still holds its outcome."""

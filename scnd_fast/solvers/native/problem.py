@@ -3,7 +3,10 @@
 import math
 from functools import cached_property
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.instance import Instance
@@ -99,6 +102,43 @@ KNOBS[30] = 0.016
 KNOBS[32] = 6
 KNOBS[33] = 0.1
 KNOBS[34] = 0.25
+KNOBS[15] = 9
+KNOBS[18] = 0.003
+KNOBS[19] = 0.035
+KNOBS[20] = 2
+KNOBS[22] = 5
+KNOBS[42] = 0.015
+KNOBS[43] = 1
+KNOBS[44] = 55
+KNOBS[46] = 0.14
+KNOBS[2] = 2
+KNOBS[3] = 0.66
+KNOBS[5] = 0.12
+KNOBS[8] = 33
+KNOBS[9] = 0.165
+KNOBS[12] = 0.042
+KNOBS[13] = 5000
+KNOBS[35] = 12
+KNOBS[38] = 0.006
+KNOBS[40] = 0.3
+KNOBS[31] = 0.95
+KNOBS[47] = 0.5
+KNOBS[48] = 1.3
+KNOBS[27] = 1
+KNOBS[28] = 0.7
+KNOBS[24] = 0.5
+KNOBS[25] = 1
+KNOBS[49] = 4
+KNOBS[31] = 0.5
+KNOBS[23] = 4
+KNOBS[30] = 0.03
+KNOBS[26] = 0.3
+KNOBS[24] = 0.66
+KNOBS[25] = 0.5
+KNOBS[26] = 0.35
+KNOBS[30] = 0.045
+KNOBS[31] = 0.3
+KNOBS[49] = 6
 
 
 class Problem:
@@ -145,11 +185,10 @@ class Problem:
         coarse[-1, :customers] = demand / (total or 1)
 
         free, forced = states == FREE, states == OPEN
-        held, needed = float(capacity[forced].sum()), int(forced.sum())
-        self.free_sites, self.forced_sites = int(free.sum()), needed
-        for size in sorted(capacity[free].tolist(), reverse=True):
-            if held < total:
-                held, needed = held + size, needed + 1
+        self.free_sites, self.forced_sites = int(free.sum()), int(forced.sum())
+        # No site serves more customers than the smallest ones that fit.
+        places = np.searchsorted(np.sort(demand).cumsum(), capacity, side="right")
+        needed = max(_sites_needed(capacity, total, free, forced), _sites_needed(places, customers, free, forced))
         most = min(most, self.free_sites + self.forced_sites)
         self.reference = np.minimum(lanes[:, :: max(sites // most, 1)].min(axis=1), 2 / customers)
         """Layers × customers: roughly what each customer adds in a good design."""
@@ -269,6 +308,15 @@ def _in_common_unit(demand: Floats, capacity: Floats) -> tuple[Floats, Floats]:
     if unit and demand.sum() < unit * MOST_UNITS**1.5:
         return np.rint(demand / unit), np.floor(capacity / unit * (1 + FIT / 2))
     return demand, capacity * (1 + FIT / 2)
+
+
+def _sites_needed(sizes: NDArray[Any], total: float, free: NDArray[np.bool_], forced: NDArray[np.bool_]) -> int:
+    """The fewest sites whose sizes reach the total; one more than there are if they cannot."""
+    held, needed = sizes[forced].sum(), np.count_nonzero(forced)
+    for size in sorted(sizes[free].tolist(), reverse=True):
+        if held < total:
+            held, needed = held + size, needed + 1
+    return int(needed + (held < total))
 
 
 def _least_positive(values: Floats) -> float:

@@ -14,13 +14,15 @@ from scnd_kernels.assignment.descent import new_descent
 from scnd_kernels.assignment.memo import new_memo
 from scnd_kernels.assignment.packing import Packing, new_packing
 from scnd_kernels.assignment.repair import new_repair
-from scnd_kernels.assignment.screen import MOST_MOVES, Screen, screen, screen_box
+from scnd_kernels.assignment.screen import MOST_MOVES, Effort, Screen, screen, screen_box
 from scnd_kernels.assignment.transport import new_transport
 from scnd_kernels.assignment.weights import new_game
-from scnd_kernels.problem import Sets, States, empty_sets
+from scnd_kernels.problem import WORK, Sets, States, empty_sets
 from scnd_kernels.simd import aligned
 from scnd_kernels.tolerance import FIT
 
+QUICK = Effort(nodes=0, moves=2, rounds=20, optima=1, growth=5.0)
+EXACT = QUICK._replace(nodes=7500)
 _SETS = 4096
 
 
@@ -54,6 +56,10 @@ class Worker:
     def game(self) -> Floats:
         return new_game(self.net)
 
+    @property
+    def work(self) -> int:
+        return int(self.meter.counts[WORK])
+
     def make_room(self, lanes: int) -> None:
         """Let the core hold so many lanes; by default it holds those of one set."""
         if lanes > self._lanes:
@@ -80,10 +86,10 @@ class Worker:
         """After a find, the core looks only for designs that its shadow leaves uncovered."""
         self.core.goal[SHRINK], self.core.goal[UNIT] = shrink(eps) * (1 + FIT), unit
 
-    def examine(self, sets: Sets, eps: float, effort: int = 0) -> Iterator[int]:
+    def examine(self, sets: Sets, eps: float, effort: Effort = QUICK) -> Iterator[int]:
         """With one layer: screen and empty the list, and yield the sets that stay undecided.
 
-        With an `effort`, each is yielded while the core still holds its assignment problem.
+        With an exact `effort`, each is yielded while the core still holds its assignment problem.
         """
         order, factors = np.argsort(sets.promise[: sets.size[0]], kind="stable"), self.archive.factors(eps)
         sets.size[0] = 0
@@ -107,7 +113,7 @@ class Worker:
             examined, order = order[:done], order[done:]
             yield from examined[sets.promise[examined] > -np.inf].tolist()
 
-    def examine_box(self, sets: Sets, corner: Floats, spare: Floats, effort: int) -> Iterator[int]:
+    def examine_box(self, sets: Sets, corner: Floats, spare: Floats, effort: Effort = EXACT) -> Iterator[int]:
         """With several layers: screen and empty the list, and yield each set with a find or without a decision.
 
         A find may pass the corner by `spare`. The core still holds the yielded set's assignment problem.
