@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from scnd_fast.io.network import load as load
     from scnd_fast.io.network import save as save
     from scnd_fast.io.result_json import load_result as load_result
+    from scnd_fast.model.choosing import Choice as Choice
     from scnd_fast.model.design import Design as Design
     from scnd_fast.model.design import evaluate as evaluate
     from scnd_fast.model.generate import generate as generate
@@ -32,6 +33,7 @@ __version__ = "0.1.0"
 
 _PACKAGES = ("paper", "reports")
 _HOMES = {
+    "Choice": "model.choosing",
     "Design": "model.design",
     "Front": "model.results",
     "Instance": "model.instance",

@@ -35,22 +35,3 @@ def sort_by(keys: Floats, items: Indices, count: int) -> None:
                 at -= gap
             items[at] = item
         gap //= 3
-
-
-@helper
-def onto_simplex(weights: Floats) -> None:
-    """Replace `weights` by the nearest non-negative ones that sum to 1."""
-    shift = -1e300
-    for _ in range(len(weights)):
-        total, count = 0.0, 0
-        for weight in weights:
-            if weight > shift:
-                total += weight
-                count += 1
-        shift = (total - 1) / max(count, 1)
-    total = 0.0
-    for index in range(len(weights)):
-        weights[index] = max(weights[index] - shift, 0.0)
-        total += weights[index]
-    for index in range(len(weights)):
-        weights[index] = weights[index] / total if total > 0 else 1 / len(weights)

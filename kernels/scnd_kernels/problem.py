@@ -38,7 +38,6 @@ class Net(NamedTuple):
     min_open: int  # the rule
     fewest: int  # the rule, raised to what capacity and forced sites need
     most: int
-    knobs: Floats
 
 
 class Sets(NamedTuple):

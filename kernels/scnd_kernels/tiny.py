@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scnd_kernels.jit import helper, inline, kernel
+from scnd_kernels.jit import inline, kernel
 from scnd_kernels.problem import CLOSED, OPEN, Floats, Ints, States
 from scnd_kernels.tolerance import EQUAL, FIT
 
-DESIGNS = 64
+DESIGNS = 128
 NODES = 200_000
 
 
@@ -51,7 +51,12 @@ def tiny_front(
     `lanes` is (3, m, n), `fixed` (3, n) and `usable` (m, n).
     """
     tiny = Tiny(
-        numbers[:DESIGNS], indices[:DESIGNS], numbers[DESIGNS:], numbers[DESIGNS + 17 :], numbers[DESIGNS + 34 :], indices[DESIGNS]
+        numbers[:DESIGNS],
+        indices[:DESIGNS],
+        numbers[DESIGNS:],
+        numbers[DESIGNS + 17 :],
+        numbers[DESIGNS + 34 :],
+        indices[DESIGNS],
     )
     size, nodes, needed = 0, 0, 0.0
     for amount in demand:
@@ -131,7 +136,11 @@ def _assign(
 
 @inline
 def _no_worse(point: Floats, other: Floats) -> bool:
-    return (point[0] <= other[0] * (1 + EQUAL)) & (point[1] <= other[1] * (1 + EQUAL)) & (point[2] <= other[2] * (1 + EQUAL))
+    return (
+        (point[0] <= other[0] * (1 + EQUAL))
+        & (point[1] <= other[1] * (1 + EQUAL))
+        & (point[2] <= other[2] * (1 + EQUAL))
+    )
 
 
 @inline

@@ -26,8 +26,8 @@ def slot_of(memo: Memo, sites: Indices) -> int:
     for word in range(len(key)):
         key[word] = 0
     for site in sites:
-        key[site // _BITS] |= 1 << np.int64(site % _BITS)
-        code = (code + np.int64(site) + 1) * 1664525013 % 2147483647
+        key[site // _BITS] |= 1 << int(site % _BITS)
+        code = (code + int(site) + 1) * 1664525013 % 2147483647
     slot = code % (len(memo.entries) - 1)
     for candidate in range(slot, slot + 2):
         same, empty = True, True

@@ -4,6 +4,7 @@ import numpy as np
 
 from scnd_kernels.archive import Designs, record
 from scnd_kernels.arrays import copy
+from scnd_kernels.assignment.ascent import ascend
 from scnd_kernels.assignment.core import (
     BASE,
     BEST,
@@ -19,11 +20,15 @@ from scnd_kernels.assignment.core import (
     priced_earning,
 )
 from scnd_kernels.assignment.descent import Descent, descend
-from scnd_kernels.assignment.packing import COST, OPENING, USAGE, Packing, ascend, choose_sites, evaluate
+from scnd_kernels.assignment.packing import COST, OPENING, USAGE, Packing, choose_sites, evaluate
 from scnd_kernels.assignment.repair import Repair, repair
 from scnd_kernels.jit import helper, inline, kernel
 from scnd_kernels.problem import CALL, CLOSED, FREE, OPEN, PACKING_NODES, Floats, Meter, Net, States, spend
 from scnd_kernels.tolerance import ROUNDING
+
+ROOT_PASSES, NODE_PASSES = 200, 36
+ATTEMPTS = 8  # a node is bounded again while that drops a quarter of its lanes
+DESCENT_NODES = 15000
 
 
 @kernel
@@ -36,7 +41,6 @@ def solve_node(
     states: States,
     multipliers: Floats,
     passes: int,
-    effort: int,
     finds: Designs,
     meter: Meter,
 ) -> tuple[float, int, int]:
@@ -51,7 +55,7 @@ def solve_node(
     core.goal[BEST], bound, site, lane = np.inf, -np.inf, -1, -1
     settled = not _any_free(states)
     copy(states, space.found)
-    for attempt in range(8):
+    for attempt in range(ATTEMPTS):
         if not gather(net, core, states):
             bound = np.inf
             break
@@ -59,26 +63,28 @@ def solve_node(
         for customer in range(core.sizes[0]):
             core.multipliers[customer] = multipliers[core.customer[customer]]
             core.choice[customer] = core.first[customer]
-        first_look = settled and passes > 100 and attempt == 0  # the given multipliers may already rule out most lanes
-        ascend(net, core, space, states, 1 if first_look else passes, net.knobs[28], meter)
+        first_look = (
+            settled and passes >= ROOT_PASSES and attempt == 0
+        )  # the given multipliers may already rule out most lanes
+        ascend(net, core, space, states, 1 if first_look else passes, meter)
         for customer in range(core.sizes[0]):
             multipliers[core.customer[customer]] = core.multipliers[customer]
         paid, chosen = evaluate(net, core, space, states, False, meter)
         bound = max(bound, paid + chosen)
         if bound >= core.goal[LIMIT] or (len(core.values) > 1 and core.goal[BEST] < np.inf):
             break
-        if settled and attempt == 1 and passes > 100:
+        if settled and attempt == 1 and passes >= ROOT_PASSES:
             _round(core, space, states)
-            repair(core, local, int(net.knobs[32]), int(net.knobs[32]), net.knobs[33], meter)
+            repair(core, local, 30, 6, 0.5, meter)
         if not _decide_sites(net, core, space, states, paid):
             bound = np.inf
             break
         dropped = _drop_lanes(core, space, states)
-        if (first_look or dropped > net.knobs[34] * core.sizes[1]) and attempt < 7 and not spend(meter, 0):
+        if (first_look or dropped > core.sizes[1] / 4) and attempt + 1 < ATTEMPTS and not spend(meter, 0):
             continue
         if settled:
             _round(core, space, states)
-            bound = max(bound, descend(core, descent, effort, meter))
+            bound = max(bound, descend(core, descent, DESCENT_NODES, meter))
             lane = _branching_lane(core, space, len(states))
         else:
             site = _branching_site(space, states)

@@ -8,8 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_kernels.arrays import copy, fill, sort_by
-from scnd_kernels.assignment.core import BASE, LEFT, LIMIT, PRICE, PROFIT, ROOM, SPENT, WEIGHT, Core, offer, priced_earning, weigh
+from scnd_kernels.arrays import sort_by
+from scnd_kernels.assignment.core import (
+    PRICE,
+    PROFIT,
+    ROOM,
+    SPENT,
+    WEIGHT,
+    Core,
+    priced_earning,
+)
 from scnd_kernels.assignment.knapsack import Knapsack, new_knapsack, pack
 from scnd_kernels.jit import helper, inline
 from scnd_kernels.problem import CLOSED, FREE, OPEN, Floats, Indices, Meter, Net, States, spend
@@ -143,119 +151,3 @@ def choose_sites(net: Net, space: Packing, states: States) -> float:
     for index in range(left_out):
         space.chosen[space.sack.item[space.sack.order[index]]] = FREE
     return by_capacity
-
-
-@helper
-def ascend(net: Net, core: Core, space: Packing, states: States, passes: int, pace: float, meter: Meter) -> None:
-    """Take subgradient steps toward the limit, and leave the best multipliers (and weights) in the core."""
-    customers, best = core.sizes[0], space.customers[BEST_MULTIPLIER]
-    direction, missing, mass = space.customers[DIRECTION], space.customers[MISSING], space.customers[MASS]
-    fill(direction[:customers], 0.0)
-    fill(space.usage[: core.sizes[1]], 0.0)
-    fill(space.sites[USAGE], 0.0)
-    fill(space.layers[1], 0.0)
-    for customer in range(customers):
-        mass[customer] = (0.1 + core.demand[customer] * len(net.demand) / (net.total_demand + 1e-300)) ** net.knobs[29]
-    bound, stalled, checkpoint, emphasis, counted = -np.inf, 0, -np.inf, 1.0, 0.0
-    patience = int(net.knobs[23] + passes * net.knobs[30])
-    for done in range(passes):
-        paid, chosen = evaluate(net, core, space, states, done > 0, meter)
-        value = paid + chosen
-        stalled += 1
-        if value > bound:
-            bound, stalled = value, 0
-            copy(core.multipliers[:customers], best)
-            copy(core.layers[WEIGHT], space.layers[0])
-        if bound >= core.goal[LIMIT] or spend(meter, 8 * customers):
-            break
-        emphasis *= 1 + 4 / passes  # later passes count for more in the averages
-        counted += emphasis
-        if _count_service(core, space, emphasis) and (_offer_packed(net, core, space) or len(core.values) == 1):
-            break
-        gap = min(core.goal[LIMIT] - bound, 0.1 * abs(bound) + 0.01 * core.goal[LIMIT])
-        if bound - checkpoint >= net.knobs[47] * pace * gap:  # the aim was within reach
-            pace, stalled, checkpoint = min(pace * net.knobs[48], net.knobs[27]), 0, bound
-        elif stalled >= patience:
-            pace, stalled, checkpoint = pace * net.knobs[24], 0, bound
-            if pace < net.knobs[25] / passes:
-                break
-            if bound - value > net.knobs[49] * pace * gap and len(core.values) == 1:
-                copy(best[:customers], core.multipliers)
-                value = bound
-        fresh, slope = max(net.knobs[26], 1 / (done + 1)), 0.0
-        for customer in range(customers):
-            direction[customer] += fresh * (missing[customer] - direction[customer])
-            slope += mass[customer] * direction[customer] ** 2
-        rise = pace * gap + (bound - value) * net.knobs[31]
-        if len(core.values) > 1:
-            _move_weights(core, space, fresh, rise)
-        for customer in range(customers):
-            step = rise / (slope + 1e-2) * mass[customer] * direction[customer]
-            core.multipliers[customer] = max(core.multipliers[customer] + step, 0.0)
-    copy(best[:customers], core.multipliers)
-    if len(core.values) > 1:
-        copy(space.layers[0], core.layers[WEIGHT])
-        weigh(core)
-    for lane in range(core.sizes[1]):
-        space.usage[lane] /= max(counted, 1.0)
-    for site in range(len(states)):
-        space.sites[USAGE, site] /= max(counted, 1.0)
-
-
-@inline
-def _count_service(core: Core, space: Packing, emphasis: float) -> bool:
-    """Note how far each customer is from being served once, and return whether all are."""
-    missing = space.customers[MISSING, : core.sizes[0]]
-    fill(missing, 1.0)
-    for site in range(len(space.chosen)):
-        if space.chosen[site] == OPEN:
-            space.sites[USAGE, site] += emphasis
-            for lane in space.packed[core.site_first[site] : core.site_first[site] + space.packed_count[site]]:
-                missing[core.owner[lane]] -= 1
-                core.choice[core.owner[lane]] = lane
-                space.usage[lane] += emphasis
-    exact = True
-    for count in missing:
-        exact &= count == 0
-    return exact
-
-
-@inline
-def _offer_packed(net: Net, core: Core, space: Packing) -> bool:
-    """Offer the knapsacks' own assignment, if their sites are an allowed set."""
-    base, opened = core.goal[BASE], 0
-    for site in range(len(space.chosen)):
-        core.goal[BASE] += space.sites[COST, site] * (space.chosen[site] == OPEN)
-        opened += int(space.chosen[site] == OPEN)
-    taken = net.min_open <= opened <= net.most and offer(core)
-    if taken:
-        copy(space.chosen, space.found)
-    core.goal[BASE] = base
-    return taken
-
-
-@helper
-def _move_weights(core: Core, space: Packing, fresh: float, rise: float) -> None:
-    """Shift weight toward the layers that pass their side of the box. `weights @ left` stays 1."""
-    weights, left, direction = core.layers[WEIGHT], core.layers[LEFT], space.layers[1]
-    mean = slope = scale = 0.0
-    for layer in range(len(weights)):
-        used = core.layers[SPENT, layer]
-        for customer in range(core.sizes[0]):
-            used += core.values[layer, core.choice[customer]]
-        direction[layer] += fresh * (used / left[layer] - direction[layer])
-        mean += weights[layer] * left[layer] * direction[layer]
-    for layer in range(len(weights)):
-        slope += (weights[layer] * left[layer] + 0.01 * (direction[layer] > mean)) * (direction[layer] - mean) ** 2
-    for layer in range(len(weights)):
-        share = weights[layer] * left[layer]
-        step = 0.3 * rise / (slope + 1e-300) * (share + 0.01 * (direction[layer] > mean)) * (direction[layer] - mean)
-        weights[layer] = max(share + min(step, 0.02), 0.9 * share, 1e-9) / left[layer]
-        scale += weights[layer] * left[layer]
-    for layer in range(len(weights)):
-        weights[layer] /= scale
-    for customer in range(core.sizes[0]):
-        core.multipliers[customer] -= core.cost[core.choice[customer]]
-    weigh(core)
-    for customer in range(core.sizes[0]):
-        core.multipliers[customer] += core.cost[core.choice[customer]]

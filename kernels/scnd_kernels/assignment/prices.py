@@ -8,40 +8,44 @@ from scnd_kernels.simd import WIDTH, Singles, load, smaller, splat, store, total
 from scnd_kernels.sites.rows import sum_error
 from scnd_kernels.tolerance import ROUNDING
 
+STEPS, PACE, OVERSHOOT = 9, 1.5, 1.003
+
 
 @inline
-def priced_bound(net: Net, sites: Indices, start: Singles, cutoff: float, scratch: Floats, chosen: Singles, prices: Floats) -> float:
-    """Take a few subgradient steps from `start` toward `cutoff`; return the best bound, and its prices per unit of demand.
+def priced_bound(
+    net: Net, sites: Indices, start: Singles, cutoff: float, scratch: Floats, chosen: Singles, prices: Floats
+) -> float:
+    """Step from `start` toward `cutoff`; return the best bound, and write its `prices` per unit of demand.
 
     For any prices ≥ 0, each customer pays at least its best priced lane, and no more than all capacity is rented.
     `scratch` (2, at least len(sites)) and `chosen` (padded m,) are scratch.
     """
     trial, excess, best = scratch[0], scratch[1], -np.inf
+    per_demand = 1 / net.total_demand if net.total_demand > 0 else 0.0
     for index in range(len(sites)):
         trial[index] = start[sites[index]]
-    for done in range(int(net.knobs[15])):
+    for done in range(STEPS):
         bound = _assign(net, sites, trial, chosen)
         for index, site in enumerate(sites):
-            bound -= trial[index] * net.capacity[site] / max(net.total_demand, 1e-300) * (1 + ROUNDING)
+            bound -= trial[index] * net.capacity[site] * per_demand * (1 + ROUNDING)
         if bound > best:
             best = bound
             for index in range(len(sites)):
-                prices[index] = trial[index] / max(net.total_demand, 1e-300)
-        elif done > net.knobs[17]:
+                prices[index] = trial[index] * per_demand
+        elif done > 2:
             break
         if best >= cutoff or cutoff > 3 * abs(best):
             break
         slope = 0.0
         for index, site in enumerate(sites):
-            over = _load(net, chosen, index) - net.capacity[site] / max(net.total_demand, 1e-300)
+            over = _load(net, chosen, index) - net.capacity[site] * per_demand
             excess[index] = over if over > 0 or trial[index] > 0 else 0.0
             slope += excess[index] ** 2
         if slope < 1e-12:
             break
+        length = PACE * (cutoff * OVERSHOOT - bound) / slope
         for index in range(len(sites)):
-            trial[index] = max(
-                trial[index] + net.knobs[16] * (cutoff * (1 + net.knobs[18]) - bound) / slope * excess[index], 0.0
-            )
+            trial[index] = max(trial[index] + length * excess[index], 0.0)
     return best
 
 

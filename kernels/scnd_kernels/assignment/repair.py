@@ -170,7 +170,8 @@ def _improve(core: Core, space: Repair, customer: int, clock: int, tolerance: fl
     if not best < -tolerance:
         space.examined[customer] = clock
         return 0
-    for lane in (np.int64(new), np.int64(entry)):
+    for turn in range(2):
+        lane = entry if turn else new
         if lane >= 0:
             left = core.choice[core.owner[lane]]
             _shift(core, space, left, -1.0)

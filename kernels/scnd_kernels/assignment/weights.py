@@ -12,6 +12,7 @@ from scnd_kernels.jit import helper, inline
 from scnd_kernels.problem import Floats, Indices, Meter, Net, spend
 
 COLUMNS = 24
+PRECISION = 0.035  # stop once better weights can close no more than this share of the gap
 
 
 def new_game(net: Net) -> Floats:
@@ -45,7 +46,7 @@ def best_weights(
         for layer in range(layers):
             payoffs[layer, column] = _layer_total(net, space, sites, layer) / left[layer]
         ceiling = _solve_game(payoffs, column + 1, game[1], weights)
-        if not ceiling - best > net.knobs[19] * (1 - best):
+        if not ceiling - best > PRECISION * (1 - best):
             break
         for layer in range(layers):
             weights[layer] /= left[layer]

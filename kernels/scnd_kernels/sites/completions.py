@@ -11,7 +11,7 @@ from scnd_kernels.arrays import fill
 from scnd_kernels.jit import helper, inline
 from scnd_kernels.problem import OPEN, Floats, Ints, Meter, Net, Sets, States, add_set, spend
 from scnd_kernels.simd import WIDTH, Singles, aligned, load, smaller, splat, store, total
-from scnd_kernels.sites.relaxation import Duals, Relaxation, capacity_share, lane_row
+from scnd_kernels.sites.relaxation import Duals, Relaxation, lane_row
 from scnd_kernels.sites.rows import sum_error
 from scnd_kernels.tolerance import ROUNDING
 
@@ -108,7 +108,7 @@ def complete(
 @inline
 def _add_sums(net: Net, space: Relaxation, duals: Duals, site: int, sums: Floats, out: Floats) -> None:
     out[CAPACITY] = sums[CAPACITY] + net.capacity[site]
-    out[RENT] = sums[RENT] + duals.others[site] * capacity_share(net, site)
+    out[RENT] = sums[RENT] + duals.others[site] * space.shares[site]
     out[SITE_COST] = sums[SITE_COST] + space.site_costs[site]
     for row in range(len(net.fixed)):
         out[FIXED + row] = sums[FIXED + row] + net.fixed[row, site]

@@ -53,7 +53,15 @@ def greedy_set(
 
 @kernel
 def neighbours(
-    net: Net, members: States, prices: Singles, first: int, shadows: Floats, nearest: Singles, scratch: Floats, out: Sets, meter: Meter
+    net: Net,
+    members: States,
+    prices: Singles,
+    first: int,
+    shadows: Floats,
+    nearest: Singles,
+    scratch: Floats,
+    out: Sets,
+    meter: Meter,
 ) -> int:
     """Append the neighbours of a set that the nearest-site bound leaves uncovered. Needs one layer.
 
@@ -99,5 +107,5 @@ def neighbours(
                 out.members[neighbour, dropped] = FREE
             if adds:
                 out.members[neighbour, added] = OPEN
-                out.prices[neighbour, added] = prices[dropped] * net.knobs[41] if dropped >= 0 else 0.0
+                out.prices[neighbour, added] = prices[dropped] / 2 if dropped >= 0 else 0.0
     return sites

@@ -4,14 +4,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_kernels.arrays import copy
+from scnd_kernels.arrays import copy, sort_by
 from scnd_kernels.jit import inline, kernel
-from scnd_kernels.problem import CALL, CLOSED, OPEN, SITE_NODES, WORK, Floats, Ints, Meter, Net, Sets, States, add_set, spend
+from scnd_kernels.problem import (
+    CALL,
+    CLOSED,
+    OPEN,
+    SITE_NODES,
+    WORK,
+    Floats,
+    Ints,
+    Meter,
+    Net,
+    Sets,
+    States,
+    add_set,
+    spend,
+)
 from scnd_kernels.simd import Singles, aligned
+from scnd_kernels.sites.ascent import ascend
 from scnd_kernels.sites.completions import Completions, complete
-from scnd_kernels.sites.relaxation import Duals, Relaxation, ascend, chosen_site, evaluate, list_sites
+from scnd_kernels.sites.relaxation import Duals, Relaxation, evaluate, list_sites
 
-LISTING_BUDGET = 20000
+LISTING_BUDGET = 5000
 """A node is finished by listing its completions if that visits fewer sets than this."""
 
 
@@ -25,7 +40,8 @@ class Stack(NamedTuple):
 
 
 def new_stack(net: Net) -> Stack:
-    room, sites = net.most + len(net.capacity) + 2, len(net.capacity)
+    sites = len(net.capacity)
+    room = net.most + 2  # a node stays behind only when its child opens a site
     return Stack(
         np.empty((room, sites), np.int8),
         aligned(room, net.coarse.shape[2]),
@@ -60,13 +76,9 @@ def branch(
         bound = ascend(net, space, states, duals, corner, passes, meter)
         if bound < 0 and list_sites(net, space, states):
             bound = evaluate(net, space, duals, corner)
-            if bound < 0 and not complete(
-                net, space, walk, states, duals, corner, bound, int(net.knobs[13]), out, meter
-            ):
-                members = out.members[add_set(out, states, 0.0, bound)]
-                for index in range(space.sizes[2]):
-                    members[chosen_site(space, index)] = OPEN
-                site = _branching_site(net, space)
+            if bound < 0 and not complete(net, space, walk, states, duals, corner, bound, LISTING_BUDGET, out, meter):
+                _round_usage(net, space, out.members[add_set(out, states, 0.0, bound)])
+                site = _branching_site(space)
                 copy(states, stack.states[top + 1])
                 copy(duals.customers, stack.customers[top + 1])
                 copy(duals.others, stack.others[top + 1])
@@ -78,11 +90,27 @@ def branch(
 
 
 @inline
-def _branching_site(net: Net, space: Relaxation) -> int:
+def _branching_site(space: Relaxation) -> int:
     """The free site on which the relaxation is least decided."""
     best, least = -1, np.inf
     for site in space.order[: space.sizes[0]]:
-        doubt = abs(space.usage[site] - net.knobs[14])
+        doubt = abs(space.usage[site] - 0.5)
         if best < 0 or doubt < least:
             best, least = site, doubt
     return best
+
+
+@inline
+def _round_usage(net: Net, space: Relaxation, members: States) -> None:
+    """Add the most used free sites to the open ones: as many as the relaxation uses, and enough for the demand."""
+    free, opened = space.sizes[0], space.sizes[1]
+    wanted, capacity = opened + 0.0, 0.0
+    for site in space.order[free : free + opened]:
+        capacity += net.capacity[site]
+    for site in space.order[:free]:
+        wanted += space.usage[site]
+    sort_by(space.usage, space.order, free)
+    for at in range(free - 1, -1, -1):
+        if opened < net.most and (opened < max(wanted - 0.5, net.fewest) or capacity < net.total_demand):
+            members[space.order[at]] = OPEN
+            opened, capacity = opened + 1, capacity + net.capacity[space.order[at]]

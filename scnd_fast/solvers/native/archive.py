@@ -31,7 +31,7 @@ class Archive:
         if held + found > len(self.designs.points):
             larger = empty_designs(2 * (held + found), self.problem.net)
             for new, old in zip(larger, self.designs, strict=True):
-                new[: len(old)] = old
+                new[: len(old)] = old  # type: ignore[index, arg-type]
             self.designs = larger
         points = finds.points[:found].copy()
         if merge(self.designs, finds, self.problem.caps, self.problem.objectives):

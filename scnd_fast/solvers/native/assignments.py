@@ -64,9 +64,9 @@ class Assignments:
 
     def _next_job(self, thread: int) -> Job | None:
         worker = self.team[thread]
-        for tree in [tree for tree in self._trees if tree.finished]:
-            self._raise_bound(tree.key, tree.limit)
-            self._trees.remove(tree)
+        for finished in [tree for tree in self._trees if tree.finished]:
+            self._raise_bound(finished.key, finished.limit)
+            self._trees.remove(finished)
         tree = next((tree for tree in self._trees if tree.open), None)
         if self._queue and (tree is None or tree.nodes > _TURN):
             batch = [self._queue.pop() for _ in range(min(len(self._queue), 1 + 2000 // len(worker.net.demand)))]

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,25 +10,14 @@ from scnd_fast.solvers.native.assignments import Assignments
 from scnd_fast.solvers.native.boxes import Boxes
 from scnd_fast.solvers.native.crew import Job, Source
 from scnd_fast.solvers.native.packing_tree import Node, PackingTree, root_from_core
+from scnd_fast.solvers.native.site_tree import SiteTree, Subtree
 from scnd_fast.solvers.native.worker import Team, Worker
 from scnd_kernels.assignment.core import BEST, LEFT, SPARE
 from scnd_kernels.assignment.packing import COST
-from scnd_kernels.problem import Net, Sets, States, empty_sets
-from scnd_kernels.simd import Singles
-from scnd_kernels.sites.completions import new_completions
-from scnd_kernels.sites.relaxation import new_relaxation
-from scnd_kernels.sites.tree import LISTING_BUDGET, branch, new_stack
+from scnd_kernels.problem import Sets, States
 from scnd_kernels.units import tightened
 
-ROOT_PASSES, NODE_PASSES = 300, 22
-_SLICE = 2_000_000
 _SHALLOW_CUT = 0.998  # a proof goes on if one part of its box keeps this share of every side
-
-
-class _Subtree(NamedTuple):
-    states: States
-    customers: Singles
-    others: Floats
 
 
 @dataclass(eq=False)
@@ -40,37 +28,16 @@ class _Proof:
     version: int
     parts: int = 1
     abandoned: bool = False
-    spare: list[_Subtree] = field(default_factory=list)
-
-
-class _Climber:
-    """One thread's site tree, and the multipliers of its last root: neighbouring boxes need similar ones."""
-
-    def __init__(self, worker: Worker) -> None:
-        net = worker.net
-        self.stack, self.relaxation, self.completions = new_stack(net), new_relaxation(net), new_completions(net)
-        self.sets = empty_sets(2 * LISTING_BUDGET, len(net.capacity))
-        self.near = worker.problem.caps.copy() if worker.thread % 2 else worker.problem.floors + 1e-300
-        self.near[0] = worker.problem.floors[0] + 1e-300 if worker.thread % 2 else worker.problem.caps[0]
-        self.root: _Subtree | None = None
-
-    def pop_bottom(self) -> _Subtree:
-        size = self.stack.size[0] = self.stack.size[0] - 1
-        bottom = _Subtree(*(rows[0].copy() for rows in self.stack[:3]))
-        for rows in self.stack[:3]:
-            rows[:size] = rows[1 : size + 1]
-        return bottom
+    spare: list[Subtree] = field(default_factory=list)
 
 
 class BoxSearch:
-    """Args:
-    only: if given, no other set of sites can matter, and these replace the site tree.
-    """
+    """If `only` is given, no other set of sites can matter, and those sets replace the site tree."""
 
     def __init__(self, team: Team, assignments: Assignments, only: States | None = None) -> None:
         self.team, self.assignments, self.only = team, assignments, only
         self.boxes_proven = self.hard = 0
-        self._climbers: dict[int, _Climber] = {}
+        self._site_trees: dict[int, SiteTree] = {}
         self._proofs: list[_Proof] = []
 
     def prove(self, eps: float, first: Source | None = None) -> None:
@@ -80,16 +47,16 @@ class BoxSearch:
 
     def _next_job(self, thread: int) -> Job | None:
         worker = self.team[thread]
-        if thread not in self._climbers:
-            self._climbers[thread] = _Climber(worker)
-        corner = self._boxes.next_to(self._climbers[thread].near, [proof.corner for proof in self._proofs])
+        if thread not in self._site_trees:
+            self._site_trees[thread] = SiteTree(worker)
+        corner = self._boxes.next_to(self._site_trees[thread].near, [proof.corner for proof in self._proofs])
         if corner is not None:
             self._proofs.append(_Proof(corner, self._boxes.version))
             return partial(self._work, worker, self._proofs[-1], None)
         proof = next((proof for proof in self._proofs if proof.spare), None)
         return None if proof is None else partial(self._work, worker, proof, proof.spare.pop())
 
-    def _work(self, worker: Worker, proof: _Proof, subtree: _Subtree | None) -> None:
+    def _work(self, worker: Worker, proof: _Proof, subtree: Subtree | None) -> None:
         hard: list[_BoxTree] = []
         if self.only is None:
             self._branch(worker, proof, subtree, hard)
@@ -108,39 +75,16 @@ class BoxSearch:
                 self._proofs.remove(proof)
                 self.boxes_proven += 1
 
-    def _branch(self, worker: Worker, proof: _Proof, subtree: _Subtree | None, hard: list["_BoxTree"]) -> None:
-        climber, crew, at_root = self._climbers[worker.thread], self.team.crew, subtree is None
-        stack, climber.near = climber.stack, proof.corner
-        stack.states[0], stack.customers[0], stack.others[0] = (
-            subtree or climber.root or _cold_root(worker, proof.corner)
-        )
-        stack.size[0] = 1
-        while stack.size[0] and self._still_needed(proof):
-            passes, work = (ROOT_PASSES, 0) if at_root else (NODE_PASSES, _SLICE if worker.problem.one_layer else 0)
-            corner = self._tight(proof.corner)
-            branch(
-                worker.net,
-                stack,
-                climber.relaxation,
-                climber.completions,
-                corner,
-                passes,
-                work,
-                climber.sets,
-                worker.meter,
-            )
-            worker.checkpoint()
-            if at_root:
-                sound = stack.customers[0].sum() < 20 and stack.others[0].sum() < 200
-                climber.root = (
-                    _Subtree(worker.net.states, stack.customers[0].copy(), stack.others[0].copy()) if sound else None
-                )
-                at_root = False
-            self._examine(worker, proof, climber.sets, hard)
-            if crew.waiting and stack.size[0] > 1 and not proof.spare:
+    def _branch(self, worker: Worker, proof: _Proof, subtree: Subtree | None, hard: list["_BoxTree"]) -> None:
+        tree, crew = self._site_trees[worker.thread], self.team.crew
+        tree.start(proof.corner, subtree)
+        while tree.size and self._still_needed(proof):
+            tree.advance(self._tight(proof.corner))
+            self._examine(worker, proof, tree.sets, hard)
+            if crew.waiting and tree.size > 1 and not proof.spare:
                 with crew.lock:
                     proof.parts += 1
-                    proof.spare.append(climber.pop_bottom())
+                    proof.spare.append(tree.pop_bottom())
                     crew.lock.notify_all()
 
     def _examine(self, worker: Worker, proof: _Proof, sets: Sets, hard: list["_BoxTree"]) -> None:
@@ -194,11 +138,3 @@ class _BoxTree(PackingTree):
     def solved(self, worker: Worker) -> None:
         if worker.core.goal[BEST] < np.inf:
             self._proof.abandoned = True
-
-
-def _cold_root(worker: Worker, corner: Floats) -> _Subtree:
-    net: Net = worker.net
-    weights, customers = np.full(len(corner), 1 / len(corner)), np.zeros(len(net.coarse_demand), np.float32)
-    customers[: len(net.demand)] = (weights / corner) @ net.rates @ worker.problem.reference
-    customers /= max(customers.sum(), 1)
-    return _Subtree(net.states, customers, np.concatenate([np.zeros(len(net.capacity) + 1), weights]))

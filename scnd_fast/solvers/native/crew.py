@@ -8,6 +8,7 @@ import os
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from types import TracebackType
 
 import numpy as np
@@ -36,7 +37,7 @@ def available_cores() -> int:
 class Crew:
     """A context manager. Leaving it by `Stopped` or Ctrl-C sets `status` instead of raising."""
 
-    def __init__(self, limits: Limits, report: Callable[[], None] | None = None) -> None:
+    def __init__(self, limits: Limits, report: Callable[[], object] | None = None) -> None:
         self.status: Status = "proven"
         self.lock = threading.Condition()
         self.waiting = 0
@@ -70,6 +71,9 @@ class Crew:
     def __exit__(self, kind: type[BaseException] | None, error: object, trace: TracebackType | None) -> bool:
         if self._threads:
             self._stop[0] = 0
+            with suppress(RuntimeError):  # Ctrl-C may have struck between taking the lock and guarding it
+                while True:
+                    self.lock.release()
             with self.lock:
                 self.lock.notify_all()
             if self._finished is not None:
@@ -126,7 +130,8 @@ class Crew:
         return True
 
     def _hire(self) -> None:
-        for thread in range(1, self._limits.threads or available_cores()):
+        cores = available_cores()
+        for thread in range(1, min(self._limits.threads or cores, max(cores, 8))):
             self.meters.append(self._new_meter())
             self._start(self._help, thread)
 

@@ -11,7 +11,7 @@ from scnd_kernels.problem import Sets, States
 from scnd_kernels.simd import Singles, aligned
 from scnd_kernels.sites.neighbours import greedy_set, neighbours
 
-_NEIGHBOURS = 200
+_NEIGHBOURS = 50
 
 
 def seed(worker: Worker) -> None:

@@ -1,16 +1,17 @@
 """One objective where fixed costs and packing dominate: the knapsack bound, branching on sites and then on lanes."""
 
-import itertools
+from collections import Counter
 from functools import partial
 
 import numpy as np
 
 from scnd_fast.solvers.native.archive import shrink
 from scnd_fast.solvers.native.crew import Job
-from scnd_fast.solvers.native.packing_tree import ROOT_PASSES, Node, PackingTree
+from scnd_fast.solvers.native.packing_tree import Node, PackingTree
 from scnd_fast.solvers.native.polish import Polish
 from scnd_fast.solvers.native.worker import Team, Worker
 from scnd_kernels.assignment.core import LEFT, SHRINK
+from scnd_kernels.assignment.node import ROOT_PASSES
 from scnd_kernels.assignment.packing import COST
 from scnd_kernels.problem import FREE, OPEN, States
 from scnd_kernels.tolerance import EQUAL
@@ -28,7 +29,7 @@ class LocationTree(PackingTree):
         net = team.problem.net
         self.team, self.eps, self.keep_ties = team, eps, keep_ties
         self.rate = net.rates[0, 0]
-        self._polish, self._turns = Polish(), itertools.cycle((False, True))
+        self._polish, self._tries = Polish(), Counter[bytes]()
         self.reached: dict[bytes, States] = {}
         self._site_costs, self._unit = net.fixed[0] / self.rate, team.problem.units[0] / self.rate
         live = np.flatnonzero(np.inf > net.lanes[0].T).astype(np.int32)
@@ -44,11 +45,17 @@ class LocationTree(PackingTree):
             return None
         worker, archive = self.team[thread], self.team.archive
         if len(archive) and self._polish.claim(self.work):
-            # In turn, the best design's set and the decided set of least bound.
-            decided = (node.states for node in self.open[:32] if not (node.states == FREE).any())
-            best = archive.designs.members[0]
-            return partial(self._polish.run, worker, np.maximum(next(decided, best) if next(self._turns) else best, FREE), 0.0)
+            return partial(self._polish.run, worker, self._least_polished_set(), 0.0)
         return partial(self.dive, worker, self.take(thread))
+
+    def _least_polished_set(self) -> States:
+        """Of the best design's set and the decided sets of the most promising open nodes."""
+        decided = [np.maximum(node.states, FREE) for node in self.open[:64] if not (node.states == FREE).any()]
+        members = min(
+            [self.team.archive.designs.members[0].copy(), *decided], key=lambda one: self._tries[one.tobytes()]
+        )
+        self._tries[members.tobytes()] += 1
+        return members
 
     def prepare(self, worker: Worker, node: Node) -> float:
         worker.aim(self.eps, self._unit)

@@ -9,15 +9,12 @@ import numpy as np
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.native.worker import Worker
-from scnd_kernels.assignment.core import BEST, LIMIT, WEIGHT
-from scnd_kernels.assignment.node import solve_node
+from scnd_kernels.assignment.core import LIMIT, WEIGHT
+from scnd_kernels.assignment.node import NODE_PASSES, ROOT_PASSES, solve_node
 from scnd_kernels.problem import CLOSED, OPEN, Indices, States
 
-ROOT_PASSES, NODE_PASSES = 200, 36
-NODE_EFFORT = 15000
-_DIVE_SHARE = 0.4
-_FIRST_SHARE = 1 / 12
-_GROWTH = 1.5
+_FIRST_SHARE, _GROWTH = 1 / 12, 1.5  # the first target's share of the gap, and each step against the one before
+_DIVE_SHARE = 0.4  # a dive ends once its bound is past the best open one by this share of the gap
 _HEAP_BYTES = 64 << 20
 _TICKETS = itertools.count()
 
@@ -46,7 +43,11 @@ def root_from_core(worker: Worker, members: States, bound: float) -> Node:
 
 
 class PackingTree(ABC):
-    """Dives from the open node of least bound. Once open nodes fill their memory, dives clear whole subtrees."""
+    """Dives from the open node of least bound. Once open nodes fill their memory, dives clear whole subtrees.
+
+    When its sites are decided, a node is first split by cost, at rising targets (Posta, Ferland and Michelon 2012):
+    a target close to the bound rules out most lanes, so that part either holds the optimum or is quickly empty.
+    """
 
     def __init__(self, root: Node) -> None:
         self.open = [root]
@@ -82,15 +83,17 @@ class PackingTree(ABC):
             stack += self._branch(worker, stack.pop())
             with worker.crew.lock:
                 self.nodes, self.work = self.nodes + 1, self.work + worker.work - before
-                # A dive ends once its bound is well past the best open one: that node is the better use of time.
-                best = self.open[0].bound if self.open else np.inf
-                keep = int(bool(stack) and stack[-1].bound - best < _DIVE_SHARE * (worker.core.goal[LIMIT] - best) or best == np.inf or bool(stack) and stack[-1].bound <= best)
+                keep = int(bool(stack) and self._worth_diving(stack[-1], worker.core.goal[LIMIT]))
                 while len(stack) > keep and len(self.open) < self._most_open:
                     heapq.heappush(self.open, stack.pop(0))
                     if worker.crew.waiting:
                         worker.crew.lock.notify_all()
         with worker.crew.lock:
             del self._diving[worker.thread]
+
+    def _worth_diving(self, node: Node, limit: float) -> bool:
+        best = self.open[0].bound if self.open else np.inf
+        return node.bound <= best or node.bound - best < _DIVE_SHARE * (limit - best)
 
     def _branch(self, worker: Worker, node: Node) -> list[Node]:
         """Return the node's children, the one to dive into last."""
@@ -107,7 +110,7 @@ class PackingTree(ABC):
         states, multipliers = node.states.copy(), node.multipliers.copy()
         bound, site, lane = solve_node(
             worker.net, core, worker.packing, space.repair, space.descent, states, multipliers, node.passes,
-            NODE_EFFORT, worker.finds, worker.meter,
+            worker.finds, worker.meter,
         )  # fmt: skip
         self.solved(worker)
         worker.checkpoint()

@@ -3,7 +3,7 @@
 import itertools
 
 from scnd_fast.solvers.native.worker import Worker
-from scnd_kernels.assignment.screen import Effort
+from scnd_kernels.assignment.whole import Effort
 from scnd_kernels.problem import States
 
 _HEAD_START = 5_000_000  # the tree's work before the first try
@@ -16,6 +16,7 @@ class Polish:
     def __init__(self) -> None:
         self._styles = itertools.cycle(_STYLES)
         self._tries = self._failures = 0
+        self._claimed_at = 0
         self._due: float = _HEAD_START
 
     def claim(self, tree_work: int) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-
 from typing import Any
 
 import numpy as np
@@ -11,134 +10,10 @@ from numpy.typing import NDArray
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.instance import Instance
 from scnd_fast.solvers.native.conventions import site_states
-from scnd_kernels.problem import CLOSED, FREE, OPEN, Net, States
+from scnd_kernels.problem import FREE, OPEN, Net, States
 from scnd_kernels.simd import aligned, padded
 from scnd_kernels.tolerance import EQUAL, FIT, MOST_UNITS, ROUNDING
 from scnd_kernels.units import common_unit
-
-
-KNOBS = np.zeros(64)
-KNOBS[:35] = [
-    1.5,
-    0.5,
-    4,
-    0.7,
-    10,
-    0.2,
-    0.002,
-    1,
-    10,
-    0.7,
-    0.1,
-    1,
-    0.02,
-    3000,
-    0.5,
-    6,
-    1.5,
-    2,
-    0.002,
-    0.05,
-    0.3,
-    12,
-    1.5,
-    3,
-    0.6,
-    0.1,
-    0.4,
-    1,
-    1,
-    0.5,
-    0.02,
-    1,
-    100,
-    0.5,
-    0.2,
-]
-for _k, _v in {35: 25, 36: 1.05, 37: 2, 38: 0.1, 39: 0.3, 40: 0.1, 0: 0.6, 1: 0.3, 2: 3, 3: 0.8, 5: 0.1, 7: 0.3, 8: 3, 11: 1}.items():
-    KNOBS[_k] = _v
-KNOBS[3] = 0.72
-KNOBS[4] = 20
-KNOBS[5] = 0.07
-KNOBS[6] = 0.0028
-KNOBS[7] = 2.2
-KNOBS[8] = 10
-KNOBS[10] = 0.075
-KNOBS[11] = 1.3
-KNOBS[12] = 0.027
-KNOBS[13] = 5000
-KNOBS[35] = 20
-KNOBS[36] = 1.08
-KNOBS[38] = 0.02
-KNOBS[20] = 4
-KNOBS[41] = 0.5
-KNOBS[42] = 10
-KNOBS[42] = 0.01
-KNOBS[43] = 2
-KNOBS[44] = 60
-KNOBS[21] = 20
-KNOBS[45] = 3
-KNOBS[46] = 0.2
-KNOBS[0] = 1.2
-KNOBS[3] = 0.684
-KNOBS[4] = 10
-KNOBS[5] = 0.04
-KNOBS[6] = 0.00124
-KNOBS[7] = 2.33
-KNOBS[8] = 36
-KNOBS[9] = 0.182
-KNOBS[10] = 0.092
-KNOBS[11] = 2.14
-KNOBS[12] = 0.038
-KNOBS[13] = 5600
-KNOBS[35] = 14
-KNOBS[37] = 1.2
-KNOBS[38] = 0.01
-KNOBS[39] = 0.084
-KNOBS[40] = 0.163
-KNOBS[25] = 1
-KNOBS[27] = 1.14
-KNOBS[30] = 0.016
-KNOBS[32] = 6
-KNOBS[33] = 0.1
-KNOBS[34] = 0.25
-KNOBS[15] = 9
-KNOBS[18] = 0.003
-KNOBS[19] = 0.035
-KNOBS[20] = 2
-KNOBS[22] = 5
-KNOBS[42] = 0.015
-KNOBS[43] = 1
-KNOBS[44] = 55
-KNOBS[46] = 0.14
-KNOBS[2] = 2
-KNOBS[3] = 0.66
-KNOBS[5] = 0.12
-KNOBS[8] = 33
-KNOBS[9] = 0.165
-KNOBS[12] = 0.042
-KNOBS[13] = 5000
-KNOBS[35] = 12
-KNOBS[38] = 0.006
-KNOBS[40] = 0.3
-KNOBS[31] = 0.95
-KNOBS[47] = 0.5
-KNOBS[48] = 1.3
-KNOBS[27] = 1
-KNOBS[28] = 0.7
-KNOBS[24] = 0.5
-KNOBS[25] = 1
-KNOBS[49] = 4
-KNOBS[31] = 0.5
-KNOBS[23] = 4
-KNOBS[30] = 0.03
-KNOBS[26] = 0.3
-KNOBS[24] = 0.66
-KNOBS[25] = 0.5
-KNOBS[26] = 0.35
-KNOBS[30] = 0.045
-KNOBS[31] = 0.3
-KNOBS[49] = 6
 
 
 class Problem:
@@ -189,7 +64,7 @@ class Problem:
         # No site serves more customers than the smallest ones that fit.
         places = np.searchsorted(np.sort(demand).cumsum(), capacity, side="right")
         needed = max(_sites_needed(capacity, total, free, forced), _sites_needed(places, customers, free, forced))
-        most = min(most, self.free_sites + self.forced_sites)
+        most = min(most, self.forced_sites + self.free_sites, max(self.forced_sites + customers, min_open))
         self.reference = np.minimum(lanes[:, :: max(sites // most, 1)].min(axis=1), 2 / customers)
         """Layers × customers: roughly what each customer adds in a good design."""
         self.net = Net(
@@ -208,7 +83,6 @@ class Problem:
             min_open=min_open,
             fewest=max(needed, min_open, 1),
             most=most,
-            knobs=KNOBS,
         )
         self.set_caps(caps)
 
@@ -249,7 +123,8 @@ class Problem:
         net = self.net
         self.capped = bool((caps < np.inf).any())
         self.inclusive_caps = caps
-        self.caps = np.minimum(caps * (1 + EQUAL / 2), (net.fixed.sum(axis=1) + net.rates.sum(axis=1)) * net.ceiling)
+        self.ceilings = (net.fixed.sum(axis=1) + net.rates.sum(axis=1)) * net.ceiling
+        self.caps = np.minimum(caps * (1 + EQUAL / 2), self.ceilings)
         for row in np.flatnonzero(self.caps == 0):  # only 0 is below half the least positive term
             terms = np.append(net.fixed[row], net.rates[row].max() * _least_positive(net.lanes))
             self.caps[row] = _least_positive(terms) / 2

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal
 
 import numpy as np
 
@@ -21,7 +20,8 @@ from scnd_kernels.sites.scan import new_scan, scan_sets
 _FEW_SETS = 300  # up to here, local search costs more than it saves
 _SCAN_WORK = 60_000_000  # sets × customers
 _SMALL_CLUSTERS = 25  # customers per open site, up to which whole customers make packing hard
-_LEVELS = (0.2, 0.05, 0.012, 0.003)
+_LOCAL_SHARE = 0.55  # local search works to this share of the eps being proven, which leaves the boxes shallow
+_LEVELS = (0.1, 0.02, 0.005)
 
 
 class Search:
@@ -54,7 +54,7 @@ class Search:
         """
         if self.problem.net.fewest > self.problem.net.most or self.problem.net.floors[0] == math.inf:
             self._proven = 0.0
-        elif directly and (only is not None or self.strategy != "scan"):
+        elif directly and (only is not None or self.strategy != "scan" or self.problem.set_count > _FEW_SETS):
             self._boxes = BoxSearch(self.team, self.assignments, only)
             self._boxes.prove(self.target)
             self._decide(self.target)
@@ -91,7 +91,7 @@ class Search:
 
     def _scan(self) -> None:
         if self.problem.set_count > _FEW_SETS:
-            self._warm_up(self.target / 4)
+            self._warm_up(self.target * _LOCAL_SHARE)
         worker, ended = self.team[0], False
         scan = new_scan(worker.net)
         while not ended:
@@ -103,7 +103,7 @@ class Search:
     def _prove_boxes(self) -> None:
         self._boxes = BoxSearch(self.team, self.assignments)
         for eps in self._levels():
-            local_search = LocalSearch(self.team, eps / 4) if self.problem.one_layer else None
+            local_search = LocalSearch(self.team, eps * _LOCAL_SHARE) if self.problem.one_layer else None
             if not len(self.archive):
                 seed(self.team[0])
             if local_search:

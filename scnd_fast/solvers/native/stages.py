@@ -1,21 +1,18 @@
 """From a network to designs: one search for the objectives, and another wherever they may tie."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design, score
-from scnd_fast.model.goal import default_scale
 from scnd_fast.model.instance import Instance
-from scnd_fast.model.results import Progress, Status
-from scnd_fast.solvers.native.crew import Crew
+from scnd_fast.model.results import Progress
 from scnd_fast.solvers.native.conventions import Limits, Outcome, Strategy, tie_mix
+from scnd_fast.solvers.native.crew import Crew
 from scnd_fast.solvers.native.problem import Problem
 from scnd_fast.solvers.native.search import Search
 from scnd_kernels.archive import Designs
-from scnd_kernels.problem import OPEN
 
 
 def search_in_stages(
@@ -78,8 +75,8 @@ def _break_ties(
         tied[1 : 1 + len(rows)] = np.minimum(rows @ values, caps[1 : 1 + len(rows)])
         problem.set_caps(tied)
         ties = Search(problem, search.crew, search.target, strategy=strategy)
-        point = np.minimum(problem.factors @ values, problem.inclusive_caps)[None]
-        ties.archive.add(Designs(point, *(column[index][None] for column in held[1:4]), np.array([1])))
+        point, one = np.minimum(problem.factors @ values, problem.inclusive_caps)[None], slice(index, index + 1)
+        ties.archive.add(Designs(point, held.members[one], held.assignments[one], held.prices[one], np.array([1])))
         ties.run(search.tied_sets, directly=True)
         if len(ties.archive.log) > 1:
             winners[index] = _design(network, ties.archive.designs, 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design
-from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_fast.model.instance import Instance
 from scnd_fast.solvers.native.conventions import site_states, tie_mix
 from scnd_kernels.tiny import new_memory, tiny_front
 from scnd_kernels.tolerance import EQUAL
@@ -20,7 +20,8 @@ def tiny_designs(network: Instance, rows: Floats) -> list[Design] | None:
     if customers > _CUSTOMERS or sites > _SITES:
         return None
     numbers, indices = new_memory()
-    caps = tuple([network.limits.get(name, math.inf) for name in OBJECTIVES])
+    cap = network.limits.get
+    caps = (cap("cost", math.inf), cap("emissions", math.inf), cap("dissatisfaction", math.inf))
     size = tiny_front(
         network.lane_terms, network.site_terms, network.usable, network.demand, network.capacity,
         site_states(network), network.min_open, network.most_open, caps, numbers, indices,
@@ -30,7 +31,12 @@ def tiny_designs(network: Instance, rows: Floats) -> list[Design] | None:
     indices.flags.writeable = False
     points, members = numbers[:size, :3].tolist(), indices[:size, -1].tolist()
     return [
-        Design(network, tuple([site for site in range(sites) if members[at] >> site & 1]), indices[at, :customers], *points[at])
+        Design(
+            network,
+            tuple([site for site in range(sites) if members[at] >> site & 1]),
+            indices[at, :customers],
+            *points[at],
+        )
         for at in (range(size) if len(rows) == 3 else _best_in(network, numbers[:size, :3], rows))
     ]
 
@@ -38,7 +44,7 @@ def tiny_designs(network: Instance, rows: Floats) -> list[Design] | None:
 def _best_in(network: Instance, points: Floats, rows: Floats) -> list[int]:
     """Of points that tie in `rows`, keep the one that the main search would."""
     values, kept = points @ rows.T, []
-    no_worse = (values[:, None] <= values * (1 + EQUAL)).all(axis=2)
+    no_worse = np.logical_and.reduce(values[:, None] <= values * (1 + EQUAL), axis=2)
     for at in np.flatnonzero(~(no_worse & ~no_worse.T).any(axis=0)).tolist():
         tied = np.flatnonzero(no_worse[:, at])
         if len(tied) == 1 or at == tied[np.argmin(points[tied] @ tie_mix(network))]:

@@ -13,16 +13,14 @@ from scnd_kernels.assignment.core import SHRINK, SPARE, UNIT, new_core
 from scnd_kernels.assignment.descent import new_descent
 from scnd_kernels.assignment.memo import new_memo
 from scnd_kernels.assignment.packing import Packing, new_packing
-from scnd_kernels.assignment.repair import new_repair
-from scnd_kernels.assignment.screen import MOST_MOVES, Effort, Screen, screen, screen_box
-from scnd_kernels.assignment.transport import new_transport
+from scnd_kernels.assignment.screen import screen, screen_box
 from scnd_kernels.assignment.weights import new_game
+from scnd_kernels.assignment.whole import Effort, new_screen
 from scnd_kernels.problem import WORK, Sets, States, empty_sets
-from scnd_kernels.simd import aligned
 from scnd_kernels.tolerance import FIT
 
 QUICK = Effort(nodes=0, moves=2, rounds=20, optima=1, growth=5.0)
-EXACT = QUICK._replace(nodes=7500)
+EXACT = Effort(nodes=20000, moves=4, rounds=40, optima=3, growth=2.0)
 _SETS = 4096
 
 
@@ -34,17 +32,8 @@ class Worker:
         sites = len(net.capacity)
         self._lanes = len(net.demand) * net.most
         self.core = new_core(net, self._lanes)
-        self.space = Screen(
-            new_transport(net),
-            new_repair(net),
-            new_descent(net, self._lanes),
-            np.empty(sites, np.int32),
-            np.empty(len(net.fixed)),
-            np.empty((2, net.most)),
-            aligned(len(net.coarse_demand)),
-            np.empty((net.most, net.most, MOST_MOVES)),
-        )
-        self.memo = new_memo(min(2 * self.problem.set_count + 2, 64 * net.lanes[0].size // 8, 1 << 20) + 8, sites)
+        self.space = new_screen(net, self._lanes)
+        self.memo = new_memo(min(2 * self.problem.set_count + 2, 8 * net.lanes[0].size, 1 << 20) + 8, sites)
         self.finds = empty_designs(16, net)
         self.sets = empty_sets(min(self.problem.set_count, _SETS) + 2 * sites + 4, sites)
 

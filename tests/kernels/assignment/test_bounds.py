@@ -1,0 +1,77 @@
+"""The helpers behind an assignment's bounds, run as plain Python against obvious references."""
+
+import itertools
+
+import highspy
+import numpy as np
+import pytest
+
+from scnd_kernels.assignment import knapsack
+from scnd_kernels.assignment.memo import new_memo, slot_of
+from scnd_kernels.assignment.prices import priced_bound
+from scnd_kernels.assignment.transport import solve_transport
+from tests.kernels.problems import allowed_sets, worker_for
+
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+
+
+@pytest.mark.parametrize("states", [knapsack.STATES, 2])
+@pytest.mark.parametrize("seed", range(40))
+def test_knapsack(seed, states, monkeypatch):
+    rng, sack = np.random.default_rng(seed), knapsack.new_knapsack(10)
+    weight = rng.integers(0, 30, 10).astype(float)
+    profit, room = weight * rng.choice([0, 1]) + rng.uniform(0.1, 3, 10), float(rng.integers(0, 150))
+    sack.weight[:], sack.profit[:] = weight, profit
+    picks = np.array(list(itertools.product((0, 1), repeat=10)))
+    best = (picks @ profit)[picks @ weight <= room].max()
+    monkeypatch.setattr(knapsack, "STATES", states)
+    bound, count, _, _ = knapsack.pack(sack, 10, room)
+    packed = sack.order[:count]
+    assert weight[packed].sum() <= room and bound >= best - 1e-9
+    if states > 2:
+        assert bound == pytest.approx(best) == profit[packed].sum()
+
+
+def transport_lp(net, sites):
+    model = highspy.Highs()
+    model.silent()
+    lanes = [(i, j) for i in range(len(net.demand)) for j in sites if net.lanes[0, j, i] < np.inf]
+    share = {(i, j): model.addVariable(obj=net.lanes[0, j, i] * 1e3) for i, j in lanes}
+    if {i for i, _ in lanes} != set(range(len(net.demand))):
+        return np.inf
+    for customer in range(len(net.demand)):
+        model.addConstr(model.qsum(x for (i, _), x in share.items() if i == customer) == 1)
+    for site in {j for _, j in lanes}:
+        model.addConstr(model.qsum(net.demand[i] * x for (i, j), x in share.items() if j == site) <= net.capacity[site])
+    model.run()
+    return model.getObjectiveValue() / 1e3 if model.getModelStatus() == highspy.HighsModelStatus.kOptimal else np.inf
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_transport_lp_and_the_priced_bound_below_it(seed):
+    worker = worker_for(seed, customers=14)
+    net, space, sets = worker.net, worker.space, allowed_sets(worker.net)
+    sites = np.flatnonzero(sets[seed % len(sets)]).astype(np.int32)
+    expected, start = transport_lp(net, sites), np.random.default_rng(seed).uniform(0, 0.3, 5).astype(np.float32)
+    prices = space.transport.numbers[0]
+    assert priced_bound(net, sites, start, min(expected, 1), space.steps, space.chosen, prices) <= expected + 1e-9
+    assert solve_transport(net, space.transport, sites, np.ones(1), np.inf, worker.meter) == pytest.approx(
+        expected, abs=1e-8
+    )
+
+
+def test_a_set_too_small_for_the_demand_is_infeasible():
+    worker = worker_for(0, rules=False)
+    net = worker.net._replace(capacity=np.full(5, worker.net.total_demand * 0.9))
+    assert solve_transport(net, worker.space.transport, np.zeros(1, np.int32), np.ones(1), 2.0, worker.meter) == np.inf
+
+
+def test_the_memo_never_returns_another_sets_bound():
+    rng, memo, stored, hits = np.random.default_rng(0), new_memo(16, 70), {}, 0
+    sets = [np.sort(rng.choice(70, 3, replace=False)).astype(np.int32) for _ in range(30)]
+    for index in rng.integers(0, 30, 400):
+        entry = memo.entries[slot_of(memo, sets[index])]
+        assert entry[0] in (0, stored.get(index))
+        hits += entry[0] > 0
+        entry[0] = stored[index] = index + 1
+    assert hits > 50

@@ -1,0 +1,87 @@
+"""Each source of candidate sets must list every set that matters."""
+
+import numpy as np
+import pytest
+
+from scnd_fast.solvers.native.site_tree import SiteTree
+from scnd_kernels.problem import empty_sets
+from scnd_kernels.simd import aligned
+from scnd_kernels.sites.neighbours import greedy_set, neighbours
+from scnd_kernels.sites.scan import new_scan, scan_sets
+from tests.kernels.problems import allowed_sets, listed, nearest_point, points_of, worker_for
+
+
+def some_shadows(net, sets, rng):
+    points = [point for members in sets if (point := nearest_point(net, members)) is not None]
+    return np.array(points).reshape(-1, 3)[:: len(points) // 3 + 1] * rng.uniform(0.9, 1.2)
+
+
+def uncovered(net, sets, shadows, margin):
+    points = ((members, nearest_point(net, members)) for members in sets)
+    return {
+        members.tobytes()
+        for members, point in points
+        if point is not None and not (shadows <= point * margin).all(axis=1).any()
+    }
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_scan_lists_what_the_nearest_site_bound_leaves(seed):
+    worker = worker_for(seed, customers=20, sites=8)
+    net, sets = worker.net, allowed_sets(worker.net)
+    shadows, scan, found, ended = some_shadows(net, sets, np.random.default_rng(seed)), new_scan(net), set(), False
+    while not ended:
+        out = empty_sets(3, 8)  # so that the walk is resumed many times
+        ended = scan_sets(net, scan, shadows, out, worker.meter)
+        found |= listed(out)
+    forced_alone = {np.maximum(net.states, 0).tobytes()}
+    assert uncovered(net, sets, shadows, 1) <= found <= uncovered(net, sets, shadows, 1 - 1e-4) | forced_alone
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_neighbours_are_the_uncovered_sets_one_move_away(seed):
+    worker = worker_for(seed, customers=20, sites=8)
+    net, sets, out = worker.net, allowed_sets(worker.net), empty_sets(200, 8)
+    shadows, start = some_shadows(net, sets, np.random.default_rng(seed)), sets[seed % len(sets)].copy()
+    prices, scratch = np.zeros(8, np.float32), np.empty((3, 3))
+    assert neighbours(net, start, prices, -1, shadows, worker.space.chosen, scratch, out, worker.meter) == 8
+    near = sets[((sets > start).sum(axis=1) <= 1) & ((sets < start).sum(axis=1) <= 1)]
+    assert uncovered(net, near, shadows, 1) <= listed(out) <= uncovered(net, near, shadows, 1 - 1e-4)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_greedy_set_adds_the_best_site_in_turn(seed):
+    worker, rng = worker_for(seed, customers=20, sites=8, rules=False), np.random.default_rng(seed)
+    lanes, costs = rng.uniform(0, 0.05, (1, 8, 20)), rng.uniform(0, 0.05, 8)
+    coarse = aligned(1, 8, 32)
+    coarse[:, :, :20] = lanes
+    net = worker.net._replace(lanes=lanes, coarse=coarse, capacity=np.ones(8), total_demand=1.0, fewest=1)
+
+    def value(sites):
+        return costs[sites].sum() + lanes[0, sites].min(axis=0).sum() if sites else np.inf
+
+    expected = []
+    while len(expected) < net.most:
+        best = min(([*expected, site] for site in range(8) if site not in expected), key=value)
+        if value(best) >= value(expected):
+            break
+        expected = best
+    out = empty_sets(1, 8)
+    greedy_set(net, costs, np.ones(1), np.arange(8, dtype=np.int32), aligned(2, 32), out, worker.meter)
+    assert np.flatnonzero(out.members[0]).tolist() == sorted(expected)
+
+
+@pytest.mark.parametrize("rates", [False, True])
+@pytest.mark.parametrize("seed", range(30))
+def test_the_site_tree_lists_every_set_with_a_design_in_the_box(seed, rates):
+    worker = worker_for(seed, rates=rates, customers=4, sites=7)
+    points = {members.tobytes(): points_of(worker.net, members) for members in allowed_sets(worker.net)}
+    every = np.concatenate(list(points.values()))
+    corner = np.quantile(every, 0.2, axis=0) + worker.problem.ceilings * 1e-6 if len(every) else worker.problem.caps
+    tree, found = SiteTree(worker), set()
+    tree.start(np.maximum(corner, 1e-9), None)
+    while tree.size:
+        tree.advance(np.maximum(corner, 1e-9))
+        found |= listed(tree.sets)
+        tree.sets.size[0] = 0
+    assert {key for key, own in points.items() if (own < corner).all(axis=1).any()} <= found
