@@ -7,8 +7,8 @@ import pytest
 from bench.harness import baselines, results, scaling
 from bench.harness.goals import HEADER, goal_rows
 from bench.harness.instances import ROOT
-from scnd_fast.experiments.pools import available_cores
 from scnd_fast.reports.text import table
+from scnd_fast.solvers.machine import available_cores
 
 RECORDS = pytest.StashKey[list]()
 SAVED = pytest.StashKey[dict]()

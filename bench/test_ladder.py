@@ -10,7 +10,7 @@ from bench.harness import answers, baselines, instances
 from bench.harness.isolation import isolated, megabytes
 from bench.harness.timing import measure
 from bench.peers import milp
-from scnd_fast.experiments.pools import available_cores
+from scnd_fast.solvers.machine import available_cores
 
 thread_counts = pytest.mark.parametrize("threads", sorted({1, min(2, available_cores()), available_cores()}))
 full = pytest.mark.full

@@ -5,7 +5,7 @@ import pytest
 import scnd_fast as sf
 from bench.harness import answers
 from bench.harness.timing import measure, spread, timed
-from scnd_fast.experiments.pools import available_cores
+from scnd_fast.solvers.machine import available_cores
 
 SHAPE = {"customers": 50, "sites": 15, "max_open": 5}
 SECONDS = 12

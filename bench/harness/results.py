@@ -10,8 +10,8 @@ import subprocess
 from contextlib import suppress
 
 from bench.harness.instances import ROOT
-from scnd_fast.experiments.pools import available_cores
 from scnd_fast.io.files import writable_folder, write_text
+from scnd_fast.solvers.machine import available_cores
 
 PUBLISHED = ROOT / "bench" / "results"
 PACKAGES = ("scnd-fast", "numba", "numpy", "highspy", "pulp", "pymoo", "moocore", "spopt", "pytest-benchmark")

@@ -12,6 +12,7 @@ from scnd_fast import __version__
 from scnd_fast.errors import InputError
 from scnd_fast.experiments import pools
 from scnd_fast.model import checks
+from scnd_fast.solvers import machine
 
 BATCH_SECONDS = 0.1
 """A batch starts no further task after this long. It hides the cost of a round trip, and a kill loses little."""
@@ -33,7 +34,7 @@ def check_workers(executor: Executor | None, workers: int | None, *, threads: in
         raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
     if workers is not None:
         return checks.count("workers", workers)
-    return max(1, pools.available_cores() // threads) if executor is None else ASSUMED_WORKERS
+    return max(1, machine.available_cores() // threads) if executor is None else ASSUMED_WORKERS
 
 
 def run_all(

@@ -18,10 +18,6 @@ from scnd_fast.errors import InputError
 CONNECT_SECONDS = 10
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @contextmanager
 def local_pool(workers: int, warm_up: Callable[[], None]) -> Iterator[Executor]:
     """Yield a pool of processes that end with the block, or with this process, even in mid-run.

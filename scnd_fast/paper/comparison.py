@@ -16,7 +16,7 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front, Solution
 from scnd_fast.paper import baselines, fptas, ilp
-from scnd_fast.paper.enumeration import clock
+from scnd_fast.solvers.machine import clock
 from scnd_fast.solvers.milp import solve_relaxation
 
 FRONT = "Proven front"

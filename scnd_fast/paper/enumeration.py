@@ -2,9 +2,7 @@
 
 import functools
 import math
-import os
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -15,7 +13,8 @@ from scnd_fast.errors import InputError, NoDesignError
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.instance import OBJECTIVES, Instance
 from scnd_fast.paper.greedy import kernel_network, sites_with
-from scnd_kernels import compilation, simd
+from scnd_fast.solvers.machine import available_cores, clock
+from scnd_kernels import simd
 from scnd_kernels.paper import pruned
 from scnd_kernels.paper.greedy import Indices, least_room
 from scnd_kernels.paper.singles import fill_singles
@@ -83,7 +82,7 @@ class Enumeration:
                 f"the paper's method would enumerate at least {count:.1e} sets of sites, too many to finish. "
                 "Lower max_open, or use `front` (sf.pareto_front), which does not need to"
             )
-        self.threads = (threads or _processors()) if work > _THREADED_WORK else 1
+        self.threads = (threads or available_cores()) if work > _THREADED_WORK else 1
         self.arrays = kernel_network(network, network.lane_terms[objective])
         self.statistics = {"sets": count, "sets_bounded": 0, "sets_assigned": 0}
         self._limits: Any = tuple(network.limits.get(name, math.inf) * (1 + EQUAL) for name in OBJECTIVES)
@@ -187,12 +186,3 @@ class Enumeration:
             scale = fill_singles(network.lane_terms, network.site_terms, network.usable, weights, lanes, fixed)
             self._singles[weights] = (lanes, fixed, scale)
         return self._singles[weights]
-
-
-def clock() -> float:
-    """Seconds that leave out compilation."""
-    return time.perf_counter() - compilation.seconds()
-
-
-def _processors() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -15,9 +15,10 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front
-from scnd_fast.paper.enumeration import BOTH, COST, EMISSIONS, Enumeration, Sets, clock, count_sets
+from scnd_fast.paper.enumeration import BOTH, COST, EMISSIONS, Enumeration, Sets, count_sets
 from scnd_fast.paper.greedy import assigned, no_design, sites_with
 from scnd_fast.paper.scores import site_order
+from scnd_fast.solvers.machine import clock
 from scnd_fast.solvers.options import check_options
 from scnd_kernels.paper import exhaustive, grid
 from scnd_kernels.paper.greedy import Indices

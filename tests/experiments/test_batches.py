@@ -74,7 +74,7 @@ def test_a_broken_executor_stops_the_work_without_blaming_a_task():
 
 
 def test_workers_times_threads_fit_the_cores(monkeypatch):
-    monkeypatch.setattr(pools, "available_cores", lambda: 8)
+    monkeypatch.setattr("scnd_fast.solvers.machine.available_cores", lambda: 8)
     assert [batches.check_workers(None, None, threads=threads) for threads in (1, 3, 16)] == [8, 2, 1]
 
 

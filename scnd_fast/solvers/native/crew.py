@@ -4,9 +4,7 @@ The calling thread works too, and others join only once the search has outlasted
 outlives the search, so concurrent calls and forks are safe.
 """
 
-import os
 import threading
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from types import TracebackType
@@ -14,8 +12,8 @@ from types import TracebackType
 import numpy as np
 
 from scnd_fast.model.results import Status
+from scnd_fast.solvers.machine import available_cores, clock
 from scnd_fast.solvers.native.conventions import Limits
-from scnd_kernels import compilation
 from scnd_kernels.problem import COUNTS, WORK, Meter
 
 Job = Callable[[], None]
@@ -30,10 +28,6 @@ class Stopped(Exception):
     """The search must end now. Whatever was under way proves nothing."""
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class Crew:
     """A context manager. Leaving it by `Stopped` or Ctrl-C sets `status` instead of raising."""
 
@@ -46,7 +40,7 @@ class Crew:
         self._limits = limits
         self._stop = np.array([limits.work])
         self.meters = [self._new_meter()]
-        self._started = time.perf_counter() - compilation.seconds()
+        self._started = clock()
         self._reported = 0.0
         self._finished: threading.Event | None = None
         self._threads: list[threading.Thread] = []
@@ -56,7 +50,7 @@ class Crew:
 
     @property
     def seconds(self) -> float:
-        return max(time.perf_counter() - compilation.seconds() - self._started, 0.0)
+        return max(clock() - self._started, 0.0)
 
     @property
     def counts(self) -> dict[str, int]:

@@ -1,15 +1,14 @@
 """The native engine's one entry point."""
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Progress
+from scnd_fast.solvers.machine import clock
 from scnd_fast.solvers.native.conventions import Limits, Outcome, Strategy
 from scnd_fast.solvers.native.tiny import tiny_designs
-from scnd_kernels import compilation
 
 
 def minimise(
@@ -21,14 +20,14 @@ def minimise(
     strategy: Strategy | None = None,
 ) -> Outcome:
     """Cover all designs within 1 + eps in each of `rows`, which mix cost, emissions and dissatisfaction."""
-    started = time.perf_counter() - compilation.seconds()
+    started = clock()
     designs = None if strategy else tiny_designs(network, rows)
     if designs is None:
         from scnd_fast.solvers.native.stages import search_in_stages  # importing its kernels takes a while
 
         outcome = search_in_stages(network, rows, eps, limits, progress, strategy)
     else:
-        outcome = Outcome(designs, "proven", 0.0, max(time.perf_counter() - compilation.seconds() - started, 0.0), {})
+        outcome = Outcome(designs, "proven", 0.0, max(clock() - started, 0.0), {})
     if progress is not None:
         with suppress(KeyboardInterrupt):  # there is nothing left to stop
             progress(Progress(len(outcome.designs), outcome.eps, outcome.seconds))

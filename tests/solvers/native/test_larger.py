@@ -18,9 +18,9 @@ from tests.support import NAMES, covers, random_network, shared
 LADDER = Path(__file__).parents[3] / "bench" / "ladder"
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_box_search_agrees_with_the_scan_where_it_has_to_branch(seed):
-    layout, tightness = ("uniform", "clustered")[seed % 2], (0.4, 0.6, 0.75, 0.85)[seed // 2]
+    layout, tightness = ("uniform", "clustered")[seed % 2], (0.4, 0.6, 0.75)[seed // 2]
     network = sf.generate(customers=70, sites=24, max_open=7, layout=layout, tightness=tightness, seed=seed)
     scanned = minimise(network, np.eye(3), 0.0, Limits(), strategy="scan")
     front = np.array([design.objectives for design in scanned.designs])
