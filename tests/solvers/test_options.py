@@ -56,16 +56,10 @@ def test_tenths_fill_a_capacity_exactly(copies):
 
 
 def test_packing_is_proven_impossible():
-    network = sf.Instance(
-        distance=np.ones((20, 10)),
-        demand=[7] * 9 + [4] * 11,
-        capacity=11 - np.eye(10)[0] * 3,
-        cost_rate=1,
-        emission_rate=1,
-    )
-    assert sf.solve(network.replace(capacity=11)).design.feasible
+    network = sf.Instance(distance=np.ones((20, 10)), demand=[7, 4] * 10, capacity=11, cost_rate=1, emission_rate=1)
+    assert sf.solve(network).design.feasible
     with pytest.raises(sf.InfeasibleError, match="whole"):
-        sf.pareto_front(network.replace(demand=[7] * 10 + [4] * 9 + [2]))
+        sf.pareto_front(network.replace(capacity=[10, 12] + [11] * 8))
 
 
 def test_proportional_lanes_are_recognised():

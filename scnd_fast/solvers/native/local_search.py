@@ -7,7 +7,7 @@ import numpy as np
 from scnd_fast.solvers.native.crew import Job
 from scnd_fast.solvers.native.worker import QUICK, Team, Worker
 from scnd_kernels.assignment.core import WEIGHT
-from scnd_kernels.problem import Sets, States
+from scnd_kernels.problem import FREE, OPEN, Floats, Sets, States
 from scnd_kernels.simd import Singles, aligned
 from scnd_kernels.sites.neighbours import greedy_set, neighbours
 
@@ -15,19 +15,27 @@ _NEIGHBOURS = 50
 
 
 def seed(worker: Worker) -> None:
-    """Start the archive with a greedy set for each row."""
-    net, problem = worker.net, worker.problem
+    """Start the archive with a greedy set for each row or, if none of those can be packed, with the largest sites."""
+    net = worker.net
     order = np.argsort(-net.capacity, kind="stable").astype(np.int32)
     scales = net.fixed.mean(axis=1) * net.fewest + net.rates @ net.typical
-    scratch = aligned(2, len(net.coarse_demand))
+    scratch, even = aligned(2, len(net.coarse_demand)), 1 / np.where(scales > 0, scales, 1)
     for row in np.flatnonzero(scales):
-        weights = np.where(np.arange(len(scales)) == row, 1.0, 1e-3) / np.where(scales > 0, scales, 1)
+        weights = np.where(np.arange(len(scales)) == row, 1.0, 1e-3) * even
         greedy_set(net, weights @ net.fixed, weights @ net.rates, order, scratch, worker.sets, worker.meter)
-        if problem.one_layer:
-            list(worker.examine(worker.sets, 0.0))
-        else:
-            worker.core.layers[WEIGHT] = weights @ net.rates
-            list(worker.examine_box(worker.sets, problem.caps, np.zeros(len(scales)), QUICK))
+        _assign_quickly(worker, worker.sets, weights)
+    if not len(worker.archive):
+        members = np.maximum(net.states, FREE)
+        members[order[net.states[order] == FREE][: net.most - worker.problem.forced_sites]] = OPEN
+        _assign_quickly(worker, worker.load(members[None]), even)
+
+
+def _assign_quickly(worker: Worker, sets: Sets, weights: Floats) -> None:
+    if worker.problem.one_layer:
+        list(worker.examine(sets, 0.0))
+    else:
+        worker.core.layers[WEIGHT] = weights @ worker.net.rates
+        list(worker.examine_box(sets, worker.problem.caps, np.zeros(len(weights)), QUICK))
 
 
 class LocalSearch:

@@ -52,7 +52,8 @@ class Search:
             only: the only sets that can matter, if they are known.
             directly: the archive is probably final, so skip local search and the coarser proofs.
         """
-        if self.problem.net.fewest > self.problem.net.most or self.problem.net.floors[0] == math.inf:
+        net = self.problem.net
+        if net.fewest > net.most or net.floors[0] == math.inf:
             self._proven = 0.0
         elif directly and (only is not None or self.strategy != "scan" or self.problem.set_count > _FEW_SETS):
             self._boxes = BoxSearch(self.team, self.assignments, only)
