@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_kernels.arrays import copy, fill
-from scnd_kernels.jit import helper, inline, kernel
+from scnd_kernels.jit import brief_kernel, helper, inline
 from scnd_kernels.problem import FREE, OPEN, Floats, Indices, Ints, Net, States
 from scnd_kernels.simd import Singles
 from scnd_kernels.tolerance import EQUAL
@@ -66,7 +66,7 @@ def record(net: Net, finds: Designs, states: States, assignment: Indices, prices
     finds.size[0] += 1
 
 
-@kernel
+@brief_kernel
 def merge(archive: Designs, finds: Designs, caps: Floats, objectives: int) -> int:
     """Admit each find that is under the caps and not dominated in the first `objectives` rows; count them.
 
@@ -139,7 +139,7 @@ def cutoff(shadows: Floats, fixed: Floats, rates: Floats) -> float:
     return least
 
 
-@kernel
+@brief_kernel
 def cutoffs(net: Net, shadows: Floats, members: States, unit: float, fixed: Floats, out: Floats) -> None:
     """Write the cutoff of each set in `members`. `fixed` (K,) is scratch."""
     for index in range(len(members)):

@@ -4,11 +4,11 @@ A box holds the points that are strictly below its corner in every row.
 """
 
 from scnd_kernels.arrays import copy
-from scnd_kernels.jit import inline, kernel
+from scnd_kernels.jit import brief_kernel, inline
 from scnd_kernels.problem import Floats
 
 
-@kernel
+@brief_kernel
 def split(corners: Floats, count: int, shadows: Floats, floors: Floats, proven: Floats) -> tuple[int, int]:
     """Cut what each shadow covers out of the boxes `corners[:count]`.
 
@@ -43,7 +43,7 @@ def split(corners: Floats, count: int, shadows: Floats, floors: Floats, proven: 
     return count, len(shadows)
 
 
-@kernel
+@brief_kernel
 def nearest_unclaimed(corners: Floats, claimed: Floats, near: Floats) -> int:
     """Return the box closest to `near`, relatively, among those within no `claimed` box; -1 if there is none."""
     best, least = -1, 1e300
@@ -56,7 +56,7 @@ def nearest_unclaimed(corners: Floats, claimed: Floats, near: Floats) -> int:
     return best
 
 
-@kernel
+@brief_kernel
 def remove_within(corners: Floats, count: int, outer: Floats) -> int:
     """Remove the boxes of `corners[:count]` that lie within one of `outer`, and return the new count."""
     for box in range(count - 1, -1, -1):

@@ -20,7 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Without reference counting (`_nrt`), passing a tuple of arrays costs no atomic operations, which threads would
 # fight over. The price: a kernel cannot allocate, return an array or assign one slice to another.
 # Fast-math stays off: infinities mean "no lane", and the vector loops spell out their own order (see simd.py).
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 @functools.cache
@@ -76,9 +76,18 @@ class _Pipeline(Compiler):
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: on first use, cached, serial, and without the GIL."""
+    return _entry_point(function, nogil=True)
+
+
+def brief_kernel(function: Function) -> Function:
+    """Like `kernel`, but keeps the GIL: for a call of microseconds, handing it over costs more than the work."""
+    return _entry_point(function, nogil=False)
+
+
+def _entry_point(function: Function, *, nogil: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return function
-    dispatcher = numba.njit(pipeline_class=_Pipeline, **_OPTIONS)(function)
+    dispatcher = numba.njit(pipeline_class=_Pipeline, nogil=nogil, **_OPTIONS)(function)
     with suppress(RuntimeError, OSError):  # no writable folder: compile in every process
         dispatcher._cache = _Cache(function)
     build, load_or_build = dispatcher._compiler.compile, dispatcher.compile

@@ -181,8 +181,20 @@ def _in_common_unit(demand: Floats, capacity: Floats) -> tuple[Floats, Floats]:
     demand = demand.copy()
     unit = common_unit(demand)
     if unit and demand.sum() < unit * MOST_UNITS**1.5:
-        return np.rint(demand / unit), np.floor(capacity / unit * (1 + FIT / 2))
+        demand, capacity = np.rint(demand / unit), np.floor(capacity / unit * (1 + FIT / 2))
+        return demand, _fillable(demand, capacity)
     return demand, capacity * (1 + FIT / 2)
+
+
+def _fillable(demand: Floats, capacity: Floats) -> Floats:
+    """Lower whole capacities to a sum of whole demands, where sites hold so few customers that this can matter."""
+    largest = capacity.max()
+    if largest * len(demand) > min(8 * demand.sum(), 10**8):
+        return capacity
+    sums, mask = 1, (2 << int(largest)) - 1  # bit s is set if some customers' demands add up to s
+    for amount in demand[demand <= largest].tolist():
+        sums |= sums << int(amount) & mask
+    return np.array([(sums & (2 << int(room)) - 1).bit_length() - 1 for room in capacity.tolist()], np.float64)
 
 
 def _sites_needed(sizes: NDArray[Any], total: float, free: NDArray[np.bool_], forced: NDArray[np.bool_]) -> int:
