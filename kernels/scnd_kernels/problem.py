@@ -53,10 +53,11 @@ class Sets(NamedTuple):
 class Meter(NamedTuple):
     counts: Ints  # this thread's, indexed by the constants below
     stop: Ints  # (1,), shared: every kernel gives up once its thread's WORK reaches this
+    in_python: Ints  # (1,), shared: 1 while some thread is probably running Python
 
 
-COUNTS = ("work", "site_nodes", "site_passes", "sets", "transport_lps", "descent_nodes", "packing_nodes")
-WORK, SITE_NODES, SITE_PASSES, SETS, TRANSPORT_LPS, DESCENT_NODES, PACKING_NODES = range(len(COUNTS))
+COUNTS = ("work", "site_nodes", "site_passes", "sets", "transport_lps", "descent_nodes", "packing_nodes", "spins")
+WORK, SITE_NODES, SITE_PASSES, SETS, TRANSPORT_LPS, DESCENT_NODES, PACKING_NODES, SPINS = range(len(COUNTS))
 CALL = 40_000
 """The work that one call from Python counts for."""
 
@@ -71,6 +72,25 @@ def spend(meter: Meter, work: int) -> bool:
     """Count work, in units of about a nanosecond, and say whether the search must stop."""
     meter.counts[WORK] += work
     return meter.counts[WORK] >= meter.stop[0]
+
+
+@inline
+def enter(meter: Meter) -> None:
+    """Call first in a kernel that ends with `leave`."""
+    meter.in_python[0] = 0
+
+
+@inline
+def leave(meter: Meter, result: int) -> int:
+    """Spin briefly while another thread runs Python: waking from a wait for the GIL takes longer than its turn.
+
+    The flag is only a hint, so a race on it does no harm.
+    """
+    until = meter.counts[SPINS] + 300_000
+    while meter.in_python[0] and meter.counts[SPINS] < until:
+        meter.counts[SPINS] += 1
+    meter.in_python[0] = 1
+    return result
 
 
 @inline

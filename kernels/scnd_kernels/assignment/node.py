@@ -23,7 +23,20 @@ from scnd_kernels.assignment.descent import Descent, descend
 from scnd_kernels.assignment.packing import COST, OPENING, USAGE, Packing, choose_sites, evaluate
 from scnd_kernels.assignment.repair import Repair, repair
 from scnd_kernels.jit import helper, inline, kernel
-from scnd_kernels.problem import CALL, CLOSED, FREE, OPEN, PACKING_NODES, Floats, Meter, Net, States, spend
+from scnd_kernels.problem import (
+    CALL,
+    CLOSED,
+    FREE,
+    OPEN,
+    PACKING_NODES,
+    Floats,
+    Meter,
+    Net,
+    States,
+    enter,
+    leave,
+    spend,
+)
 from scnd_kernels.tolerance import ROUNDING
 
 ROOT_PASSES, NODE_PASSES = 200, 36
@@ -50,6 +63,7 @@ def solve_node(
     last free site gets decided comes back with neither site nor lane, so that the caller sees its set.
     `space.chosen` is left holding the set that the bound prefers.
     """
+    enter(meter)
     meter.counts[PACKING_NODES] += 1
     spend(meter, 2 * CALL)
     core.goal[BEST], bound, site, lane = np.inf, -np.inf, -1, -1
@@ -91,7 +105,7 @@ def solve_node(
         break
     if core.goal[BEST] < np.inf:
         record(net, finds, space.found, core.assignment, core.sites[PRICE])
-    return min(bound, core.goal[LIMIT]), site, lane
+    return min(bound, core.goal[LIMIT]), site, leave(meter, lane)
 
 
 @inline

@@ -11,7 +11,22 @@ from scnd_kernels.assignment.transport import solve_transport
 from scnd_kernels.assignment.weights import best_weights
 from scnd_kernels.assignment.whole import Effort, Screen, assign
 from scnd_kernels.jit import inline, kernel
-from scnd_kernels.problem import CALL, OPEN, SETS, WORK, Floats, Indices, Ints, Meter, Net, Sets, States, spend
+from scnd_kernels.problem import (
+    CALL,
+    OPEN,
+    SETS,
+    WORK,
+    Floats,
+    Indices,
+    Ints,
+    Meter,
+    Net,
+    Sets,
+    States,
+    enter,
+    leave,
+    spend,
+)
 from scnd_kernels.units import tightened
 
 SLICE = 3_000_000
@@ -37,11 +52,12 @@ def screen(
     A set's `promise` becomes its cutoff if it stays undecided, and -inf otherwise. Returns how many were examined:
     it stops after a slice of work, and after a failed exact assignment, whose core it leaves in place.
     """
+    enter(meter)
     spend(meter, CALL)
     until, weights = meter.counts[WORK] + SLICE, core.layers[WEIGHT]
     for position, candidate in enumerate(order):
         if finds.size[0] == len(finds.points) or meter.counts[WORK] >= until or spend(meter, 100 + 2 * len(shadows)):
-            return position
+            return leave(meter, position)
         members = sets.members[candidate]
         sites = space.sites[: _list_members(members, space.sites)]
         fixed_terms(net, members, space.fixed)
@@ -71,8 +87,8 @@ def screen(
                 known[0] = bound
         sets.bounds[candidate], sets.promise[candidate] = bound, limit if bound < limit else -np.inf
         if effort.nodes > 0 and bound < limit:
-            return position + 1
-    return len(order)
+            return leave(meter, position + 1)
+    return leave(meter, len(order))
 
 
 @kernel
@@ -93,11 +109,12 @@ def screen_box(
     A set's `promise` becomes -inf if it is proven to have none. Returns how many were examined: it also stops after
     a slice of work, and after an undecided set, whose core it leaves in place.
     """
+    enter(meter)
     spend(meter, CALL)
     until, left = meter.counts[WORK] + SLICE, core.layers[LEFT]
     for position, candidate in enumerate(order):
         if meter.counts[WORK] >= until or spend(meter, 100):
-            return position
+            return leave(meter, position)
         members, bound = sets.members[candidate], np.inf
         sites = space.sites[: _list_members(members, space.sites)]
         fixed_terms(net, members, space.fixed)
@@ -116,8 +133,8 @@ def screen_box(
                 record(net, finds, members, core.assignment, core.sites[PRICE])
             if core.goal[BEST] < np.inf or bound < 1:
                 sets.promise[candidate] = bound
-                return position + 1
-    return len(order)
+                return leave(meter, position + 1)
+    return leave(meter, len(order))
 
 
 @inline

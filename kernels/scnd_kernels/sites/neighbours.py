@@ -5,7 +5,21 @@ import numpy as np
 from scnd_kernels.archive import covering, cutoff
 from scnd_kernels.arrays import copy, fill
 from scnd_kernels.jit import kernel
-from scnd_kernels.problem import CLOSED, FREE, OPEN, Floats, Indices, Meter, Net, Sets, States, add_set, spend
+from scnd_kernels.problem import (
+    CLOSED,
+    FREE,
+    OPEN,
+    Floats,
+    Indices,
+    Meter,
+    Net,
+    Sets,
+    States,
+    add_set,
+    enter,
+    leave,
+    spend,
+)
 from scnd_kernels.simd import Singles
 from scnd_kernels.sites.rows import blend, keep_nearest, nearest_total
 
@@ -68,13 +82,14 @@ def neighbours(
     Goes through the site to drop from `first` (-1: none) until `out` may overflow, and returns where to go on;
     n at the end. `nearest` (padded m,) and `scratch` (3, K) are scratch.
     """
+    enter(meter)
     sites, hint = len(members), 0
     kept, fixed, point = scratch[0], scratch[1], scratch[2]
     for dropped in range(first, sites):
         if dropped >= 0 and (members[dropped] != OPEN or net.states[dropped] == OPEN):
             continue
         if out.size[0] + sites + 1 > len(out.bounds) or spend(meter, sites * (20 + len(nearest) // 8)):
-            return dropped
+            return leave(meter, dropped)
         fill(nearest, np.inf)
         fill(kept, 0.0)
         size, capacity = 0, 0.0
@@ -108,4 +123,4 @@ def neighbours(
             if adds:
                 out.members[neighbour, added] = OPEN
                 out.prices[neighbour, added] = prices[dropped] / 2 if dropped >= 0 else 0.0
-    return sites
+    return leave(meter, sites)

@@ -19,6 +19,8 @@ from scnd_kernels.problem import (
     Sets,
     States,
     add_set,
+    enter,
+    leave,
     spend,
 )
 from scnd_kernels.simd import Singles, aligned
@@ -67,6 +69,7 @@ def branch(
     Every set under a removed node that may have a design in the box is appended to `out`; so is the set that a
     branching node's relaxation prefers, since it is often a good one.
     """
+    enter(meter)
     spend(meter, CALL)
     until = meter.counts[WORK] + work
     while stack.size[0] > 0 and out.size[0] + LISTING_BUDGET + 2 < len(out.bounds):
@@ -87,6 +90,7 @@ def branch(
         stack.size[0] -= 1
         if spend(meter, 500) or meter.counts[WORK] >= until:
             break
+    leave(meter, 0)
 
 
 @inline

@@ -38,7 +38,7 @@ class Crew:
         """The number of threads without a job. A long job should split while it is positive."""
         self.report = report
         self._limits = limits
-        self._stop = np.array([limits.work])
+        self._stop, self._in_python = np.array([limits.work]), np.zeros(16, np.int64)[8:9]  # on its own cache line
         self.meters = [self._new_meter()]
         self._started = clock()
         self._reported = 0.0
@@ -111,7 +111,7 @@ class Crew:
                     return False
                 if self._busy == 0 and self._source is not None:
                     self.lock.notify_all()
-                self.waiting += 1
+                self.waiting, self._in_python[0] = self.waiting + 1, 0
                 self.lock.wait(0.05)
                 self.waiting -= 1
                 return True
@@ -152,4 +152,4 @@ class Crew:
         self._threads.append(thread)
 
     def _new_meter(self) -> Meter:
-        return Meter(np.zeros(len(COUNTS), np.int64), self._stop)
+        return Meter(np.zeros(len(COUNTS), np.int64), self._stop, self._in_python)
