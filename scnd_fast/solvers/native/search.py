@@ -84,15 +84,11 @@ class Search:
         boxes, hard = (self._boxes.boxes_proven, self._boxes.hard) if self._boxes else (0, 0)
         return {"boxes": boxes, "hard_assignments": hard + self.assignments.hard}
 
-    def _warm_up(self, eps: float) -> None:
+    def _scan(self) -> None:
         if not len(self.archive):
             seed(self.team[0])
-        if self.problem.one_layer:
-            self.crew.run(LocalSearch(self.team, eps))
-
-    def _scan(self) -> None:
         if self.problem.set_count > _FEW_SETS:
-            self._warm_up(self.target * _LOCAL_SHARE)
+            self.crew.run(LocalSearch(self.team, self.target * _LOCAL_SHARE))
         worker, ended = self.team[0], False
         scan = new_scan(worker.net)
         while not ended:

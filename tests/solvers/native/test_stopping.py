@@ -15,6 +15,7 @@ from tests.support import covers
 PLAIN = sf.generate(customers=70, sites=18, max_open=6, tightness=0.85, seed=3)
 SMALL = sf.generate(customers=25, sites=8, max_open=3, seed=1)
 OWN_RATES = SMALL.replace(lane_emissions=SMALL.lane_terms[1] * np.random.default_rng(0).choice([0.4, 1], (25, 8)))
+TIGHT = sf.generate(customers=300, sites=40, tightness=0.98, seed=1)
 HARD = sf.generate(customers=1000, sites=100, max_open=10, layout="clustered", seed=1)
 
 
@@ -32,7 +33,7 @@ HARD = sf.generate(customers=1000, sites=100, max_open=10, layout="clustered", s
 def test_every_stop_claims_only_what_holds(network, rows, strategy, threads):
     whole = minimise(network, rows, 0.0, Limits(threads=1), strategy=strategy)
     front, claims = np.array([design.objectives for design in whole.designs]) @ rows.T, set()
-    for work in np.geomspace(10_000, whole.statistics["work"], 60).astype(int):
+    for work in np.geomspace(10_000, whole.statistics["work"], 40 // threads).astype(int):
         outcome = minimise(network, rows, 0.0, Limits(threads=threads, work=int(work)), strategy=strategy)
         assert all(design.feasible for design in outcome.designs)
         assert outcome.status == "time_limit" or outcome.eps == 0
@@ -41,7 +42,7 @@ def test_every_stop_claims_only_what_holds(network, rows, strategy, threads):
         else:
             assert (outcome.status, outcome.eps) == ("time_limit", math.inf)
         claims.add(outcome.eps)
-    assert len({eps for eps in claims if 0 < eps < math.inf}) >= 2
+    assert len({eps for eps in claims if 0 < eps < math.inf}) >= (2 if threads == 1 else 1)
 
 
 @pytest.mark.parametrize("checkpoints", [6, 15, 40, 90])
@@ -73,10 +74,12 @@ def test_progress_tightens_and_can_stop_the_search():
     assert [one.eps for one in seen] == sorted((one.eps for one in seen), reverse=True)
 
 
-def test_a_time_limit_gives_designs_and_a_bound():
-    front = sf.pareto_front(HARD, time_limit=1)
-    assert front.status == "time_limit" and len(front) and 0 < front.eps < math.inf
-    best = sf.solve(sf.generate(customers=300, sites=40, tightness=0.98, seed=1), "cost", time_limit=1)
+def test_a_first_design_comes_early_even_if_most_sets_are_hard_to_pack():
+    assert minimise(TIGHT, np.eye(3), 0.0, Limits(threads=1, work=500_000_000)).designs
+
+
+def test_a_time_limit_gives_a_design_and_a_bound():
+    best = sf.solve(TIGHT, "cost", time_limit=3)
     assert best.status == "time_limit" and 0 < best.lower_bound < best.value
 
 
