@@ -121,15 +121,17 @@ def test_a_time_limit_is_not_a_proof(engine):
 @posix_only
 @both_engines
 def test_ctrl_c(engine):
+    signal.siginterrupt(signal.SIGINT, False)  # as importing polars does
     alarm = threading.Timer(1, signal.pthread_kill, [threading.main_thread().ident, signal.SIGINT])
     network = hard_network()
     try:
         alarm.start()
-        best = solve(network, engine)
+        best = solve(network, engine, time_limit=30)
     except KeyboardInterrupt:
         return  # nothing was found yet
     finally:
         alarm.cancel()
+        signal.siginterrupt(signal.SIGINT, True)
     assert best.status == "interrupted" and best.design.feasible and best.lower_bound < best.value
 
 

@@ -39,7 +39,11 @@ def execute(
     try:
         if seconds < math.inf:
             alarm.start()
-        process.wait()
+        # In slices: some libraries, polars among them, make a blocking wait carry on through Ctrl-C.
+        waiter = threading.Thread(target=process.wait, daemon=True)
+        waiter.start()
+        while process.returncode is None:
+            waiter.join(0.1)
     except KeyboardInterrupt:
         interrupted = True
         _stop(process)
