@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -89,7 +89,10 @@ def _run_here(model: _Model, options: Options, save: Callable[[Outcome], None] |
     # On its own thread, HiGHS leaves this one free for Ctrl-C, and its thread count stays apart from other users'.
     with ThreadPoolExecutor(1) as pool:
         try:
-            seconds = pool.submit(_solve, highs).result()
+            solving = pool.submit(_solve, highs)
+            while not wait([solving], 0.1).done:  # in slices, for the reason given in process.py
+                pass
+            seconds = solving.result()
         except KeyboardInterrupt:
             seconds = time.perf_counter() - built
             stop.set()
