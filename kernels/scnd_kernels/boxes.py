@@ -57,6 +57,25 @@ def nearest_unclaimed(corners: Floats, claimed: Floats, near: Floats) -> int:
 
 
 @brief_kernel
+def enclose(corners: Floats, claimed: Floats, weights: Floats, allowance: float, box: Floats, hull: Floats) -> None:
+    """Grow `hull` from `box` over unclaimed boxes, nearest first, by a weighted share of at most `allowance`."""
+    copy(box, hull)
+    while True:
+        best, least = -1, allowance
+        for other in range(len(corners)):
+            more, outside = 0.0, False
+            for row in range(len(box)):
+                more += weights[row] * (max(corners[other, row], hull[row]) / box[row] - 1)
+                outside |= corners[other, row] > hull[row]
+            if outside and more < least and not _within(corners[other], claimed):
+                best, least = other, more
+        if best < 0:
+            return
+        for row in range(len(box)):
+            hull[row] = max(hull[row], corners[best, row])
+
+
+@brief_kernel
 def remove_within(corners: Floats, count: int, outer: Floats) -> int:
     """Remove the boxes of `corners[:count]` that lie within one of `outer`, and return the new count."""
     for box in range(count - 1, -1, -1):

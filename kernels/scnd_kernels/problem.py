@@ -56,8 +56,11 @@ class Meter(NamedTuple):
     in_python: Ints  # (1,), shared: 1 while some thread is probably running Python
 
 
-COUNTS = ("work", "site_nodes", "site_passes", "sets", "transport_lps", "descent_nodes", "packing_nodes", "spins")
-WORK, SITE_NODES, SITE_PASSES, SETS, TRANSPORT_LPS, DESCENT_NODES, PACKING_NODES, SPINS = range(len(COUNTS))
+COUNTS = (
+    "work", "site_nodes", "site_passes", "sets", "transport_lps", "descent_nodes", "packing_nodes", "beam_states",
+    "spins",
+)  # fmt: skip
+WORK, SITE_NODES, SITE_PASSES, SETS, TRANSPORT_LPS, DESCENT_NODES, PACKING_NODES, BEAM_STATES, SPINS = range(9)
 CALL = 40_000
 """The work that one call from Python counts for."""
 

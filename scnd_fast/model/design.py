@@ -103,9 +103,9 @@ def evaluate(network: Instance, assignment: Any, open_sites: Iterable[Any] | Non
 
 def score(network: Instance, sites: list[int], served_by: NDArray[np.int64]) -> Design:
     """`evaluate` for indices that are known to be valid, with `sites` rising. Takes `served_by` over."""
-    customers = np.arange(network.num_customers)
-    totals = network.site_terms[:, sites].sum(axis=1) + network.lane_terms[:, customers, served_by].sum(axis=1)
-    if np.isinf(network.distance[customers, served_by]).any():
+    lanes = np.arange(0, network.distance.size, network.num_sites) + served_by
+    totals = network.site_terms.take(sites, 1).sum(1) + network.lane_terms.reshape(3, -1).take(lanes, 1).sum(1)
+    if not network.unrestricted and np.isinf(network.distance.take(lanes)).any():
         totals[:] = math.inf  # a lane of unknown distance has no score
     return Design(network, tuple(sites), frozen(served_by), *totals.tolist())
 

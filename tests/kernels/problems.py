@@ -9,6 +9,8 @@ from scnd_fast.solvers.native.conventions import Limits
 from scnd_fast.solvers.native.crew import Crew
 from scnd_fast.solvers.native.problem import Problem
 from scnd_fast.solvers.native.worker import Worker
+from scnd_kernels.assignment.core import LEFT, LIMIT
+from scnd_kernels.assignment.node import solve_node
 from tests.support import random_network
 
 
@@ -21,7 +23,26 @@ def worker_for(seed, *, rates=False, customers=6, sites=5, rules=True):
             continue
         problem = Problem.of(network, np.eye(3))
         if problem.one_layer != rates and problem.net.fewest <= problem.net.most:
-            return Worker(Archive(problem), Crew(Limits(threads=1)), 0)
+            return worker_on(problem)
+
+
+def worker_on(problem):
+    return Worker(Archive(problem), Crew(Limits(threads=1)), 0)
+
+
+def solve_set(worker, members, limit, passes, width):
+    """Run one node of the knapsack tree on a set, from random multipliers, and return its bound."""
+    worker.make_room(0, width)
+    net, core, space = worker.net, worker.core, worker.space
+    live = np.flatnonzero((np.inf > net.lanes[0].T) & (members == 1))
+    core.live[: len(live)], core.sizes[2] = live, len(live)
+    worker.aim(0.0, 0.0)
+    core.goal[LIMIT] = core.layers[LEFT] = limit
+    states, multipliers = (2 * members - 1).astype(np.int8), np.random.default_rng(0).uniform(0, 0.1, len(net.demand))
+    return solve_node(
+        net, core, worker.packing, space.repair, space.descent, worker.beam, states, multipliers, passes, width,
+        worker.finds, worker.meter,
+    )[0]  # fmt: skip
 
 
 def allowed_sets(net):

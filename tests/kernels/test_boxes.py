@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from scnd_kernels.boxes import nearest_unclaimed, remove_within, split
+from scnd_kernels.boxes import enclose, nearest_unclaimed, remove_within, split
 
 
 @pytest.mark.parametrize("rows", [1, 2, 3])
@@ -36,3 +36,15 @@ def test_claiming_and_removing(seed):
     assert nearest_unclaimed(corners, corners, near) == -1
     count = remove_within(corners, 30, outer)
     assert sorted(corners[:count].tolist()) == sorted(outside)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_hull_holds_every_unclaimed_box_that_its_allowance_has_room_for(seed):
+    rng = np.random.default_rng(seed)
+    corners, weights, hull = rng.uniform(1, 1.05, (30, 3)), rng.uniform(0.1, 1, 3), np.empty(3)
+    box, claimed = corners[0], corners[1:3]
+    enclose(corners, claimed, weights, 0.02, box, hull)
+    free = corners[~(corners[:, None] <= claimed).all(axis=2).any(axis=1)]
+    inside = (free <= hull).all(axis=1)
+    assert hull.tolist() == np.vstack([box, free[inside]]).max(axis=0).tolist()
+    assert (hull / box - 1) @ weights < 0.02 <= ((np.maximum(free[~inside], hull) / box - 1) @ weights).min(initial=1)

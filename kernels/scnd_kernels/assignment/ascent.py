@@ -3,7 +3,7 @@
 import numpy as np
 
 from scnd_kernels.arrays import copy, fill
-from scnd_kernels.assignment.core import BASE, LEFT, LIMIT, SPENT, WEIGHT, Core, offer, weigh
+from scnd_kernels.assignment.core import BASE, LEFT, LIMIT, PRICE, SPENT, WEIGHT, Core, offer, weigh
 from scnd_kernels.assignment.packing import BEST_MULTIPLIER, COST, DIRECTION, MASS, MISSING, USAGE, Packing, evaluate
 from scnd_kernels.jit import helper, inline
 from scnd_kernels.problem import OPEN, Meter, Net, States, spend
@@ -69,6 +69,31 @@ def ascend(net: Net, core: Core, space: Packing, states: States, passes: int, me
         space.usage[lane] /= max(counted, 1.0)
     for site in range(len(states)):
         space.sites[USAGE, site] /= max(counted, 1.0)
+
+
+@helper
+def lower_prices(net: Net, core: Core, space: Packing, states: States, meter: Meter) -> None:
+    """Take a common price per unit of demand off the multipliers, while that raises the bound.
+
+    Multipliers from a tree on sites carry the sites' fixed costs. Once the sites are decided, that price is paid on
+    all their spare room, and steps remove it very slowly: no knapsack changes on the way.
+    """
+    customers, best = core.sizes[0], space.customers[BEST_MULTIPLIER]
+    bound = -np.inf
+    for _ in range(12):
+        paid, chosen = evaluate(net, core, space, states, False, meter)
+        if paid + chosen <= bound:
+            break
+        bound, price = paid + chosen, np.inf
+        copy(core.multipliers[:customers], best)
+        for site in range(len(states)):
+            if core.site_first[site + 1] > core.site_first[site]:
+                price = min(price, core.sites[PRICE, site])
+        if not 0 < price < np.inf:
+            break
+        for customer in range(customers):
+            core.multipliers[customer] = max(core.multipliers[customer] - price / 2 * core.demand[customer], 0.0)
+    copy(best[:customers], core.multipliers)
 
 
 @inline

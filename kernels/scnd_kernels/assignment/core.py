@@ -7,14 +7,16 @@ import numpy as np
 from scnd_kernels.arrays import copy, fill
 from scnd_kernels.jit import helper, inline
 from scnd_kernels.problem import CLOSED, OPEN, Floats, Indices, Ints, Net, States
+from scnd_kernels.tolerance import FIT, ROUNDING
 from scnd_kernels.units import tightened
 
-# Entries of `Core.goal`. All but the last two are in the units of the weighted cost.
+# Entries of `Core.goal`. The first four are in the units of the weighted cost.
 LIMIT = 0  # only assignments that cost less are of interest
 BEST = 1  # the cost of `assignment`; inf while there is none
 BASE = 2  # what is spent outside the core
 UNIT = 3  # all costs are multiples of this; 0 if they are not
 SHRINK = 4  # after a find, the limit is this share of its cost
+SLACK = 5  # the room that the sites with lanes have to spare, together; inf if it is not to be used
 
 # Rows of `Core.layers`.
 WEIGHT = 0  # of each layer in the cost
@@ -27,7 +29,8 @@ USED = 4  # scratch
 ROOM = 0  # the capacity left for the core
 PRICE = 1  # per unit of capacity; any value ≥ 0 is valid
 PROFIT = 2  # at least the most that the site's knapsack can earn under `multipliers`
-LOAD = 3  # scratch
+WASTE = 3  # the most room that the site can leave empty; inf for all of it
+LOAD = 4  # scratch
 
 
 class Core(NamedTuple):
@@ -46,9 +49,9 @@ class Core(NamedTuple):
     values: Floats  # (R, L)
     site_first: Indices  # (n + 1,), where each site's lanes start in `by_site`
     by_site: Indices  # (L,)
-    sites: Floats  # (4, n)
+    sites: Floats  # (5, n)
     layers: Floats  # (5, R)
-    goal: Floats  # (5,)
+    goal: Floats  # (6,)
     pinned: Indices  # (m,), the site of a customer outside the core; -1 for one inside
     assignment: Indices  # (m,), the best found
 
@@ -70,9 +73,9 @@ def new_core(net: Net, lanes: int) -> Core:
         values=np.empty((layers, lanes)),
         site_first=np.empty(sites + 1, np.int32),
         by_site=by_lane[3],
-        sites=np.zeros((4, sites)),
+        sites=np.zeros((5, sites)),
         layers=np.ones((5, layers)),
-        goal=np.zeros(5),
+        goal=np.zeros(6),
         pinned=by_customer[3, :customers],
         assignment=by_customer[4, :customers],
     )
@@ -180,3 +183,20 @@ def priced_earning(core: Core, lane: int) -> float:
     """What the lane earns beyond the price of the capacity that it takes."""
     customer = core.owner[lane]
     return core.multipliers[customer] - core.cost[lane] - core.sites[PRICE, core.site[lane]] * core.demand[customer]
+
+
+@inline
+def plain_packing(net: Net, core: Core, site: int) -> tuple[float, float]:
+    """Take the site's lanes of positive priced earning; return the room left, and more than any packing earns."""
+    residue = core.sites[ROOM, site] + FIT * net.total_demand  # rounding must never make a full site overflow
+    earned = core.sites[PRICE, site] * residue
+    for lane in core.by_site[core.site_first[site] : core.site_first[site + 1]]:
+        if priced_earning(core, lane) > 0:
+            residue, earned = residue - core.demand[core.owner[lane]], earned + priced_earning(core, lane)
+    return residue, earned * (1 + ROUNDING)
+
+
+@inline
+def freed_by_flip(core: Core, lane: int) -> float:
+    """The room gained by deciding the lane against the plain packing."""
+    return core.demand[core.owner[lane]] * (1.0 if priced_earning(core, lane) > 0 else -1.0)

@@ -38,10 +38,10 @@ def new_knapsack(items: int) -> Knapsack:
 
 
 @helper
-def pack(sack: Knapsack, count: int, room: float) -> tuple[float, int, float, int]:
+def pack(sack: Knapsack, count: int, room: float, most: int) -> tuple[float, int, float, int]:
     """Return an upper bound on the profit, the size of the best packing found, the break ratio and the work done.
 
-    The bound is that packing's profit unless the core or the list of packings outgrows its limit.
+    The bound is that packing's profit unless the core outgrows its limit, or the list of packings `most` ≤ `STATES`.
     """
     order, weight, profit = sack.order, 0.0, 0.0
     for item in range(count):
@@ -61,7 +61,7 @@ def pack(sack: Knapsack, count: int, room: float) -> tuple[float, int, float, in
     price, best, best_flips, ceiling = -sack.ratio[order[split]], profit, 0, np.inf
     sack.states[0, 0, 0], sack.states[0, 0, 1], sack.flips[0, 0] = weight, profit, 0
     size, low, high, step, work = 1, split - 1, split, 0, 25 * count
-    while 0 < size <= STATES and step < CORE and (low >= 0 or high < count):
+    while 0 < size <= most and step < CORE and (low >= 0 or high < count):
         adding = high < count and (step % 2 == 0 or low < 0)
         at, sign = (high, 1.0) if adding else (low, -1.0)
         low, high = low - int(not adding), high + int(adding)

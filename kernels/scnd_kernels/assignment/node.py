@@ -4,24 +4,23 @@ import numpy as np
 
 from scnd_kernels.archive import Designs, record
 from scnd_kernels.arrays import copy
-from scnd_kernels.assignment.ascent import ascend
+from scnd_kernels.assignment.ascent import ascend, lower_prices
+from scnd_kernels.assignment.beam import Beam, search_beam
 from scnd_kernels.assignment.core import (
     BASE,
     BEST,
     LIMIT,
-    LOAD,
     PRICE,
-    PROFIT,
-    ROOM,
     SPENT,
     WEIGHT,
     Core,
     gather,
-    priced_earning,
 )
 from scnd_kernels.assignment.descent import Descent, descend
+from scnd_kernels.assignment.flips import drop_lanes, price_flips
 from scnd_kernels.assignment.packing import COST, OPENING, USAGE, Packing, choose_sites, evaluate
 from scnd_kernels.assignment.repair import Repair, repair
+from scnd_kernels.assignment.waste import limit_waste
 from scnd_kernels.jit import helper, inline, kernel
 from scnd_kernels.problem import (
     CALL,
@@ -37,7 +36,6 @@ from scnd_kernels.problem import (
     leave,
     spend,
 )
-from scnd_kernels.tolerance import ROUNDING
 
 ROOT_PASSES, NODE_PASSES = 200, 36
 ATTEMPTS = 8  # a node is bounded again while that drops a quarter of its lanes
@@ -51,9 +49,11 @@ def solve_node(
     space: Packing,
     local: Repair,
     descent: Descent,
+    beam: Beam,
     states: States,
     multipliers: Floats,
     passes: int,
+    width: int,
     finds: Designs,
     meter: Meter,
 ) -> tuple[float, int, int]:
@@ -61,47 +61,52 @@ def solve_node(
 
     The node is `core.live`, `states` and `multipliers` (m,); all three are narrowed or improved in place. A node whose
     last free site gets decided comes back with neither site nor lane, so that the caller sees its set.
-    `space.chosen` is left holding the set that the bound prefers.
+    `space.chosen` is left holding the set that the bound prefers. `width` is the beam's.
     """
     enter(meter)
     meter.counts[PACKING_NODES] += 1
     spend(meter, 2 * CALL)
     core.goal[BEST], bound, site, lane = np.inf, -np.inf, -1, -1
-    settled = not _any_free(states)
+    settled, one_layer = not _any_free(states), len(core.values) == 1
     copy(states, space.found)
     for attempt in range(ATTEMPTS):
-        if not gather(net, core, states):
+        if not gather(net, core, states) or not limit_waste(net, core, space.fills, settled and one_layer):
             bound = np.inf
             break
         _settle_idle_sites(net, core, space, states)
         for customer in range(core.sizes[0]):
             core.multipliers[customer] = multipliers[core.customer[customer]]
             core.choice[customer] = core.first[customer]
-        first_look = (
-            settled and passes >= ROOT_PASSES and attempt == 0
-        )  # the given multipliers may already rule out most lanes
+        # The given multipliers may already rule out most lanes.
+        first_look = settled and attempt == 0 and (one_layer or passes >= ROOT_PASSES)
+        if first_look and one_layer:
+            lower_prices(net, core, space, states, meter)
         ascend(net, core, space, states, 1 if first_look else passes, meter)
         for customer in range(core.sizes[0]):
             multipliers[core.customer[customer]] = core.multipliers[customer]
         paid, chosen = evaluate(net, core, space, states, False, meter)
         bound = max(bound, paid + chosen)
-        if bound >= core.goal[LIMIT] or (len(core.values) > 1 and core.goal[BEST] < np.inf):
+        if bound >= core.goal[LIMIT] or (not one_layer and core.goal[BEST] < np.inf):
             break
-        if settled and attempt == 1 and passes >= ROOT_PASSES:
+        if settled and not one_layer and attempt == 1 and passes >= ROOT_PASSES:
             _round(core, space, states)
             repair(core, local, 30, 6, 0.5, meter)
         if not _decide_sites(net, core, space, states, paid):
             bound = np.inf
             break
-        dropped = _drop_lanes(core, space, states)
+        price_flips(net, core, space, core.goal[LIMIT] - paid - chosen, meter)
+        dropped = drop_lanes(core, space, states)
         if (first_look or dropped > core.sizes[1] / 4) and attempt + 1 < ATTEMPTS and not spend(meter, 0):
             continue
-        if settled:
-            _round(core, space, states)
-            bound = max(bound, descend(core, descent, DESCENT_NODES, meter))
-            lane = _branching_lane(core, space, len(states))
-        else:
+        if not settled:
             site = _branching_site(space, states)
+            break
+        _round(core, space, states)
+        if one_layer:
+            bound = max(bound, search_beam(net, core, space, beam, paid + chosen, width, meter))
+        else:
+            bound = max(bound, descend(core, descent, DESCENT_NODES, meter))
+        lane = _branching_lane(core, space, len(states))
         break
     if core.goal[BEST] < np.inf:
         record(net, finds, space.found, core.assignment, core.sites[PRICE])
@@ -146,42 +151,6 @@ def _decide_sites(net: Net, core: Core, space: Packing, states: States, paid: fl
         if choose_sites(net, space, states) == np.inf:
             return False
     return True
-
-
-@helper
-def _drop_lanes(core: Core, space: Packing, states: States) -> int:
-    """Remove from `live` each lane whose use would raise the bound to the limit, and count them.
-
-    A site's knapsack earns at most its priced room plus its lanes' positive priced earnings. Taking a lane with a
-    negative priced earning, or giving up one with a positive one, lowers that by as much.
-    """
-    sites, excess = len(states), core.sites[LOAD]
-    for site in range(sites):
-        excess[site] = core.sites[PRICE, site] * core.sites[ROOM, site] * (1 + ROUNDING) - core.sites[PROFIT, site]
-    for lane in range(core.sizes[1]):
-        excess[core.site[lane]] += max(priced_earning(core, lane), 0.0)
-    kept = customer = 0
-    for number, pinned in enumerate(core.pinned):
-        if pinned >= 0:
-            core.live[kept] = number * sites + pinned
-            kept += 1
-            continue
-        leaving = 0.0
-        for lane in range(core.first[customer], core.first[customer + 1]):
-            if states[core.site[lane]] == OPEN:
-                leaving += max(priced_earning(core, lane) - max(excess[core.site[lane]], 0.0), 0.0)
-        for lane in range(core.first[customer], core.first[customer + 1]):
-            site, earning = core.site[lane], priced_earning(core, lane)
-            own = max(earning - max(excess[site], 0.0), 0.0) if states[site] == OPEN else 0.0
-            entering = max(-earning - excess[site], core.cost[lane] - core.multipliers[customer], 0.0)
-            if states[site] != CLOSED and space.sites[OPENING, site] + entering + leaving - own < core.goal[LIMIT]:
-                core.live[kept] = number * sites + site
-                kept += 1
-            else:
-                space.usage[lane] = -1.0
-        customer += 1
-    dropped, core.sizes[2] = core.sizes[2] - kept, kept
-    return dropped
 
 
 @inline

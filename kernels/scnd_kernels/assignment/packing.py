@@ -13,16 +13,22 @@ from scnd_kernels.assignment.core import (
     PRICE,
     PROFIT,
     ROOM,
+    SLACK,
     SPENT,
+    WASTE,
     WEIGHT,
     Core,
     priced_earning,
 )
-from scnd_kernels.assignment.knapsack import Knapsack, new_knapsack, pack
+from scnd_kernels.assignment.fills import BLURRED, Fills, new_fills
+from scnd_kernels.assignment.knapsack import STATES, Knapsack, new_knapsack, pack
+from scnd_kernels.assignment.waste import pack_nearly_full
 from scnd_kernels.jit import helper, inline
 from scnd_kernels.problem import CLOSED, FREE, OPEN, Floats, Indices, Meter, Net, States, spend
 from scnd_kernels.sites.selection import take_count
 from scnd_kernels.tolerance import ROUNDING
+
+FEW_STATES = 24  # of a knapsack, before it is left to a dense table
 
 BEST_MULTIPLIER, DIRECTION, MISSING, MASS = range(4)  # rows of `Packing.customers`
 COST, VALUE, USAGE, OPENING = range(4)  # rows of `Packing.sites`
@@ -30,11 +36,14 @@ COST, VALUE, USAGE, OPENING = range(4)  # rows of `Packing.sites`
 
 class Packing(NamedTuple):
     sack: Knapsack
+    fills: Fills
     customers: Floats  # (4, m)
     sites: Floats  # (4, n): the cost of opening, that less the earnings, the average choice, the penalty of opening
     packed: Indices  # (L,), each site's packed lanes, from its `site_first`
     packed_count: Indices  # (n,), -1 for a site that is only estimated
     usage: Floats  # (L,), how often the lane is packed at a chosen site, on average
+    flips: Floats  # (L,), what deciding the lane against its priced earning takes from its knapsack, at least
+    penalties: Floats  # (L,), what using the lane adds to the bound, at least
     chosen: States  # (n,)
     found: States  # (n,), the sites of the core's best assignment
     order: Indices  # (n,)
@@ -45,10 +54,13 @@ def new_packing(net: Net, lanes: int) -> Packing:
     layers, sites, customers = net.lanes.shape
     return Packing(
         new_knapsack(max(sites, customers)),
+        new_fills(lanes + sites),
         np.empty((4, customers)),
         np.zeros((4, sites)),
         np.empty(lanes, np.int32),
         np.zeros(sites, np.int32),
+        np.empty(lanes),
+        np.empty(lanes),
         np.empty(lanes),
         np.empty(sites, np.int8),
         np.empty(sites, np.int8),
@@ -66,7 +78,7 @@ def evaluate(net: Net, core: Core, space: Packing, states: States, lazy: bool, m
     work, paid, earned = 2 * core.sizes[1], 0.0, 0.0
     for site in range(len(states)):
         if states[site] == OPEN or (states[site] == FREE and (space.chosen[site] == OPEN or not lazy)):
-            work += _pack_site(core, space, site)
+            _pack_site(net, core, space, site, meter)
         elif states[site] == FREE:
             _estimate_site(core, space, site)
     settled, chosen = False, 0.0
@@ -74,10 +86,11 @@ def evaluate(net: Net, core: Core, space: Packing, states: States, lazy: bool, m
         settled, chosen, work = True, choose_sites(net, space, states), work + 30 * len(states)
         for site in range(len(states)):
             if space.chosen[site] == OPEN and space.packed_count[site] < 0:
-                settled, work = False, work + _pack_site(core, space, site)
+                settled = False
+                _pack_site(net, core, space, site, meter)
     spend(meter, work)
     for site in range(len(states)):
-        earned += core.sites[PROFIT, site] * (states[site] != CLOSED)
+        earned += abs(core.sites[PROFIT, site]) * (states[site] != CLOSED)
     for layer, weight in enumerate(core.layers[WEIGHT]):
         paid += weight * core.layers[SPENT, layer]
     for customer in range(core.sizes[0]):
@@ -86,20 +99,26 @@ def evaluate(net: Net, core: Core, space: Packing, states: States, lazy: bool, m
 
 
 @helper
-def _pack_site(core: Core, space: Packing, site: int) -> int:
-    sack, start, count = space.sack, core.site_first[site], 0
-    for lane in core.by_site[start : core.site_first[site + 1]]:
+def _pack_site(net: Net, core: Core, space: Packing, site: int, meter: Meter) -> None:
+    sack, out, count = space.sack, space.packed[core.site_first[site] :], 0
+    for lane in core.by_site[core.site_first[site] : core.site_first[site + 1]]:
         customer = core.owner[lane]
         earning = core.multipliers[customer] - core.cost[lane]
         if earning > 0:
             sack.weight[count], sack.profit[count], sack.item[count] = core.demand[customer], earning, lane
             count += 1
-    profit, packed, price, work = pack(sack, count, core.sites[ROOM, site])
-    for index in range(packed):
-        space.packed[start + index] = sack.item[sack.order[index]]
+    # Where earnings go with demand, undominated packings are so many that a dense table is quicker.
+    dense = core.goal[SLACK] < np.inf and not space.fills.frame[BLURRED]
+    profit, packed, price, work = pack(sack, count, core.sites[ROOM, site], FEW_STATES if dense else STATES)
+    spend(meter, 2 * work + 40)
+    empty, missed = core.sites[ROOM, site], profit * (1 - ROUNDING)
+    for index, item in enumerate(sack.order[:packed]):
+        out[index], empty, missed = sack.item[item], empty - sack.weight[item], missed - sack.profit[item]
     core.sites[PROFIT, site], core.sites[PRICE, site], space.packed_count[site] = profit, price, packed
-    space.sites[VALUE, site] = space.sites[COST, site] - profit
-    return 2 * work + 40
+    if empty > core.sites[WASTE, site] or (dense and missed > 0):
+        repacked = pack_nearly_full(net, core, sack, space.fills, site, out, meter)
+        space.packed_count[site] = packed if repacked < 0 else repacked
+    space.sites[VALUE, site] = space.sites[COST, site] - core.sites[PROFIT, site]
 
 
 @inline
@@ -142,7 +161,7 @@ def choose_sites(net: Net, space: Packing, states: States) -> float:
     if capacity < net.total_demand:
         return np.inf
     # The sites left out form a knapsack: together they may take no more capacity than can be spared.
-    saved, left_out, _, _ = pack(space.sack, count, capacity - net.total_demand)
+    saved, left_out, _, _ = pack(space.sack, count, capacity - net.total_demand, STATES)
     by_capacity = everything - saved * (1 + ROUNDING)
     if by_capacity <= by_number:
         return by_number

@@ -95,12 +95,13 @@ def branch(
 
 @inline
 def _branching_site(space: Relaxation) -> int:
-    """The free site on which the relaxation is least decided."""
-    best, least = -1, np.inf
+    """The free site on which the relaxation is least decided, leaning to used, large and costly ones."""
+    best, most = -1, 0.0
     for site in space.order[: space.sizes[0]]:
-        doubt = abs(space.usage[site] - 0.5)
-        if best < 0 or doubt < least:
-            best, least = site, doubt
+        usage, stake = space.usage[site] + 1e-6, space.site_costs[site] + 0.02 * space.shares[site] + 1e-9
+        doubt = usage * np.sqrt(usage) * (1.001 - usage) * stake
+        if best < 0 or doubt > most:
+            best, most = site, doubt
     return best
 
 

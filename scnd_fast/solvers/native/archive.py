@@ -16,6 +16,7 @@ class Archive:
         self.designs = empty_designs(32, problem.net)
         self.log: list[Floats] = []
         """The points of each batch that changed the archive. Its length serves as a version."""
+        self._minimised = (np.arange(len(problem.caps)) < problem.objectives).astype(np.float64)
         self._shadows: dict[float, Floats] = {}
 
     def __len__(self) -> int:
@@ -41,9 +42,7 @@ class Archive:
 
     def factors(self, eps: float) -> Floats:
         """What turns a point into its shadow. Rows that are only capped never stand in a shadow's way."""
-        factors = np.zeros(len(self.problem.caps))
-        factors[: self.problem.objectives] = shrink(eps)
-        return factors
+        return self._minimised * shrink(eps)
 
     def shadows(self, eps: float) -> Floats:
         """The shadows of the designs and of the caps. The array is never changed, so kernels read it unlocked."""

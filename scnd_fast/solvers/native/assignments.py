@@ -1,6 +1,5 @@
 """The sets that bounds and heuristics leave undecided, and their exact assignment. Needs one layer."""
 
-from collections import deque
 from functools import partial
 
 import numpy as np
@@ -16,7 +15,7 @@ from scnd_kernels.assignment.packing import COST
 from scnd_kernels.problem import OPEN, Sets, States
 from scnd_kernels.units import tightened
 
-_TURN = 200  # nodes of one tree before the next gets its turn
+_TURN = 3_000_000  # the work of a tree from which the sets that wait go first
 
 
 class Assignments:
@@ -28,7 +27,7 @@ class Assignments:
         self.hard = 0
         self._eps = 0.0
         self._queue: list[bytes] = []
-        self._trees: deque[_SetTree] = deque()
+        self._trees: list[_SetTree] = []
 
     def screen(self, worker: Worker, sets: Sets, eps: float) -> None:
         """Examine the sets, and remember those that stay undecided."""
@@ -67,16 +66,12 @@ class Assignments:
         for finished in [tree for tree in self._trees if tree.finished]:
             self._raise_bound(finished.key, finished.limit)
             self._trees.remove(finished)
-        tree = next((tree for tree in self._trees if tree.open), None)
-        if self._queue and (tree is None or tree.nodes > _TURN):
+        tree = min((tree for tree in self._trees if tree.open), key=lambda tree: tree.work, default=None)
+        if self._queue and (tree is None or tree.work > _TURN):
             batch = [self._queue.pop() for _ in range(min(len(self._queue), 1 + 2000 // len(worker.net.demand)))]
             return partial(self._assign, worker, batch)
         if tree is None:
             return None
-        if tree.nodes > tree.turns * _TURN:
-            tree.turns += 1
-            self._trees.remove(tree)
-            self._trees.append(tree)
         if tree.polish.claim(tree.work):
             return partial(tree.polish.run, worker, _members([tree.key])[0], self._eps)
         return partial(tree.dive, worker, tree.take(thread))
@@ -86,7 +81,7 @@ class Assignments:
         for index in worker.examine(sets, self._eps, EXACT):
             root = root_from_core(worker, sets.members[index], sets.bounds[index])
             with self.team.crew.lock:
-                self._trees.appendleft(_SetTree(root, keys[index], self._eps, sets.promise[index]))
+                self._trees.append(_SetTree(root, keys[index], self._eps, sets.promise[index]))
                 self.hard += 1
         for key, bound in zip(keys, sets.bounds, strict=True):
             self._raise_bound(key, bound)
@@ -97,7 +92,7 @@ class _SetTree(PackingTree):
 
     def __init__(self, root: Node, key: bytes, eps: float, limit: float) -> None:
         super().__init__(root)
-        self.key, self.eps, self.limit, self.turns, self.polish = key, eps, limit, 1, Polish()
+        self.key, self.eps, self.limit, self.polish = key, eps, limit, Polish()
 
     def prepare(self, worker: Worker, node: Node) -> float:
         limit = self._lower_limit(worker, _cutoffs(worker, _members([self.key]), self.eps)[0])
@@ -105,7 +100,7 @@ class _SetTree(PackingTree):
         worker.packing.sites[COST], worker.core.layers[LEFT] = 0.0, limit
         return limit
 
-    def solved(self, worker: Worker) -> None:
+    def solved(self, worker: Worker, node: Node) -> None:
         goal = worker.core.goal
         if goal[BEST] < np.inf:
             self._lower_limit(worker, tightened(goal[BEST] * goal[SHRINK], worker.problem.lane_unit))

@@ -9,6 +9,7 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.native.assignments import Assignments
 from scnd_fast.solvers.native.boxes import Boxes
 from scnd_fast.solvers.native.crew import Job, Source
+from scnd_fast.solvers.native.local_search import FINDING_SHARE
 from scnd_fast.solvers.native.packing_tree import Node, PackingTree, root_from_core
 from scnd_fast.solvers.native.site_tree import SiteTree, Subtree
 from scnd_fast.solvers.native.worker import Team, Worker
@@ -17,7 +18,8 @@ from scnd_kernels.assignment.packing import COST
 from scnd_kernels.problem import Sets, States
 from scnd_kernels.units import tightened
 
-_SHALLOW_CUT = 0.998  # a proof goes on if one part of its box keeps this share of every side
+_ALLOWANCE = 0.005  # how far one proof may reach past a box, as a weighted share of its sides
+_LEAST_WEIGHT = 0.1  # a side that does not matter at the root may matter below it
 
 
 @dataclass(eq=False)
@@ -25,6 +27,7 @@ class _Proof:
     """The work on one box, which several threads may share."""
 
     corner: Floats
+    weights: Floats
     version: int
     parts: int = 1
     abandoned: bool = False
@@ -49,9 +52,10 @@ class BoxSearch:
         worker = self.team[thread]
         if thread not in self._site_trees:
             self._site_trees[thread] = SiteTree(worker)
-        corner = self._boxes.next_to(self._site_trees[thread].near, [proof.corner for proof in self._proofs])
+        tree, claimed = self._site_trees[thread], [proof.corner for proof in self._proofs]
+        corner = self._boxes.next_to(tree.near, claimed)
         if corner is not None:
-            self._proofs.append(_Proof(corner, self._boxes.version))
+            self._proofs.append(_Proof(corner, np.ones(len(corner)), self._boxes.version))
             return partial(self._work, worker, self._proofs[-1], None)
         proof = next((proof for proof in self._proofs if proof.spare), None)
         return None if proof is None else partial(self._work, worker, proof, proof.spare.pop())
@@ -78,20 +82,33 @@ class BoxSearch:
     def _branch(self, worker: Worker, proof: _Proof, subtree: Subtree | None, hard: list["_BoxTree"]) -> None:
         tree, crew = self._site_trees[worker.thread], self.team.crew
         tree.start(proof.corner, subtree)
+        may_widen = subtree is None and worker.problem.one_layer and len(proof.corner) > 1
         while tree.size and self._still_needed(proof):
             tree.advance(self._tight(proof.corner))
             self._examine(worker, proof, tree.sets, hard)
+            if may_widen and tree.size and self._still_needed(proof):
+                may_widen = False
+                if self._widen(proof, tree.weights):
+                    tree.restart()
             if crew.waiting and tree.size > 1 and not proof.spare:
                 with crew.lock:
                     proof.parts += 1
                     proof.spare.append(tree.pop_bottom())
                     crew.lock.notify_all()
 
+    def _widen(self, proof: _Proof, weights: Floats) -> bool:
+        """Take in the box's close neighbours, whose trees would be nearly the same; return whether there were any."""
+        with self.team.crew.lock:
+            claimed = [other.corner for other in self._proofs if other is not proof]
+            single, proof.weights = proof.corner, weights + _LEAST_WEIGHT
+            proof.corner = self._boxes.around(single, claimed, proof.weights, _ALLOWANCE)
+            return bool((proof.corner > single).any())
+
     def _examine(self, worker: Worker, proof: _Proof, sets: Sets, hard: list["_BoxTree"]) -> None:
         if not sets.size[0]:
             return
         if worker.problem.one_layer:
-            self.assignments.screen(worker, sets, self._eps)
+            self.assignments.screen(worker, sets, self._eps * FINDING_SHARE)
             return
         corner = self._tight(proof.corner)
         # A design a little outside the box still cuts it with its shadow, and is much easier to find.
@@ -115,7 +132,7 @@ class BoxSearch:
                 corners, proof.version = self._boxes.open, self._boxes.version
                 parts = corners[(corners <= proof.corner).all(axis=1)]
                 hull = parts.max(axis=0, initial=0)
-                if (parts >= hull * _SHALLOW_CUT).all(axis=1).any() and self.team.problem.one_layer:
+                if self.team.problem.one_layer and ((hull / parts - 1) @ proof.weights <= _ALLOWANCE).any():
                     proof.corner = hull
                 elif not (parts == proof.corner).all(axis=1).any():
                     proof.abandoned = True
@@ -135,6 +152,6 @@ class _BoxTree(PackingTree):
         worker.core.layers[[LEFT, SPARE]] = self._layers[[LEFT, SPARE]]
         return -np.inf if self._proof.abandoned else 1.0
 
-    def solved(self, worker: Worker) -> None:
+    def solved(self, worker: Worker, node: Node) -> None:
         if worker.core.goal[BEST] < np.inf:
             self._proof.abandoned = True

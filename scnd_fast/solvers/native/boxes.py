@@ -4,7 +4,7 @@ import numpy as np
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.native.archive import Archive
-from scnd_kernels.boxes import nearest_unclaimed, remove_within, split
+from scnd_kernels.boxes import enclose, nearest_unclaimed, remove_within, split
 
 
 class Boxes:
@@ -33,6 +33,12 @@ class Boxes:
         corners = self.open
         box = nearest_unclaimed(corners, np.array(claimed).reshape(-1, len(near)), near)
         return corners[box].copy() if box >= 0 else None
+
+    def around(self, corner: Floats, claimed: list[Floats], weights: Floats, allowance: float) -> Floats:
+        """A box that holds this one and its closest neighbours, and passes it by at most the weighted allowance."""
+        hull = np.empty_like(corner)
+        enclose(self.open, np.array(claimed).reshape(-1, len(corner)), weights, allowance, corner, hull)
+        return hull
 
     def close(self, corner: Floats) -> None:
         """Note that the archive covers, or will cover, every design in this box."""

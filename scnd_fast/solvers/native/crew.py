@@ -46,6 +46,7 @@ class Crew:
         self._threads: list[threading.Thread] = []
         self._source: Source | None = None
         self._busy = 0
+        self._hired = False
         self._failure: BaseException | None = None
 
     @property
@@ -87,7 +88,7 @@ class Crew:
         if work >= self._stop[0]:
             raise Stopped
         if thread == 0:
-            if work > _ALONE_WORK and len(self.meters) == 1 and self._source is not None:
+            if work > _ALONE_WORK and not self._hired and self._source is not None:
                 self._hire()
             if self.report is not None and self.seconds > self._reported + _REPORT_SECONDS:
                 self._reported = self.seconds
@@ -124,7 +125,7 @@ class Crew:
         return True
 
     def _hire(self) -> None:
-        cores = available_cores()
+        cores, self._hired = available_cores(), True
         for thread in range(1, min(self._limits.threads or cores, max(cores, 8))):
             self.meters.append(self._new_meter())
             self._start(self._help, thread)

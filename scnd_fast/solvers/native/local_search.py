@@ -11,23 +11,29 @@ from scnd_kernels.problem import FREE, OPEN, Floats, Sets, States
 from scnd_kernels.simd import Singles, aligned
 from scnd_kernels.sites.neighbours import greedy_set, neighbours
 
+FINDING_SHARE = 0.55
+"""Designs are sought to this share of the eps being proven. The margin leaves the boxes shallow."""
+
 _NEIGHBOURS = 50
 
 
-def seed(worker: Worker) -> None:
+def seed(team: Team) -> None:
     """Start the archive with a greedy set for each row or, if none of those can be packed, with the largest sites."""
-    net = worker.net
+    net = team.problem.net
     order = np.argsort(-net.capacity, kind="stable").astype(np.int32)
     scales = net.fixed.mean(axis=1) * net.fewest + net.rates @ net.typical
-    scratch, even = aligned(2, len(net.coarse_demand)), 1 / np.where(scales > 0, scales, 1)
-    for row in np.flatnonzero(scales):
-        weights = np.where(np.arange(len(scales)) == row, 1.0, 1e-3) * even
+    even, rows = 1 / np.where(scales > 0, scales, 1), np.flatnonzero(scales).tolist()
+
+    def add_greedy_set(worker: Worker, row: int) -> None:
+        weights, scratch = np.where(np.arange(len(scales)) == row, 1.0, 1e-3) * even, aligned(2, len(net.coarse_demand))
         greedy_set(net, weights @ net.fixed, weights @ net.rates, order, scratch, worker.sets, worker.meter)
         _assign_quickly(worker, worker.sets, weights)
-    if not len(worker.archive):
+
+    team.crew.run(lambda thread: partial(add_greedy_set, team[thread], rows.pop(0)) if rows else None)
+    if not len(team.archive):
         members = np.maximum(net.states, FREE)
-        members[order[net.states[order] == FREE][: net.most - worker.problem.forced_sites]] = OPEN
-        _assign_quickly(worker, worker.load(members[None]), even)
+        members[order[net.states[order] == FREE][: net.most - team.problem.forced_sites]] = OPEN
+        _assign_quickly(team[0], team[0].load(members[None]), even)
 
 
 def _assign_quickly(worker: Worker, sets: Sets, weights: Floats) -> None:
@@ -42,7 +48,7 @@ class LocalSearch:
     """A source of jobs: examine the neighbours of each set in the archive, newest first. Needs one layer."""
 
     def __init__(self, team: Team, eps: float) -> None:
-        self.team, self.eps = team, eps
+        self.team, self.eps = team, eps * FINDING_SHARE
         self._explored: set[bytes] = set()
         self._queue: list[int] = []
         self._version = -1

@@ -44,7 +44,9 @@ class Problem:
         self.objectives = objectives
         self.one_layer = len(lanes) == 1
         layers, sites, customers = lanes.shape
-        worst = lanes.max(axis=1, where=lanes < np.inf, initial=0).sum(axis=1)
+        worst = lanes.max(axis=1).sum(axis=1)
+        if worst.max() == np.inf:
+            worst = lanes.max(axis=1, where=lanes < np.inf, initial=0).sum(axis=1)
         # Powers of two keep every digit, and bring any input into the range of float32.
         scales = np.array([2.0 ** -math.frexp(total)[1] for total in worst])
         units = np.array([common_unit(layer.ravel()) for layer in lanes])
@@ -155,6 +157,12 @@ class Problem:
             if count > 10**18:
                 break
         return count
+
+
+def lane_rates(network: Instance) -> Floats:
+    """Objectives × layers: how cost, emissions and dissatisfaction follow from the network's lanes."""
+    lanes, rates = _layers(network, np.eye(3))
+    return rates * lanes.any(axis=(1, 2))
 
 
 def _layers(network: Instance, factors: Floats) -> tuple[Floats, Floats]:

@@ -20,14 +20,14 @@ from scnd_kernels.sites.scan import new_scan, scan_sets
 _FEW_SETS = 300  # up to here, local search costs more than it saves
 _SCAN_WORK = 60_000_000  # sets × customers
 _SMALL_CLUSTERS = 25  # customers per open site, up to which whole customers make packing hard
-_LOCAL_SHARE = 0.55  # local search works to this share of the eps being proven, which leaves the boxes shallow
 _LEVELS = (0.1, 0.02, 0.005)
+_LONG_SEARCH = 50_000_000  # the work from which the finest of them is worth its time
 
 
 class Search:
     """Args:
     strategy: forces one where it applies; for tests.
-    keep_ties: prefer to list, in `tied_sets`, all sets that may tie with the best design of one objective.
+    keep_ties: prefer to list, in `tied_sets`, all sets that tie with the best design of one objective.
     """
 
     def __init__(
@@ -86,9 +86,9 @@ class Search:
 
     def _scan(self) -> None:
         if not len(self.archive):
-            seed(self.team[0])
+            seed(self.team)
         if self.problem.set_count > _FEW_SETS:
-            self.crew.run(LocalSearch(self.team, self.target * _LOCAL_SHARE))
+            self.crew.run(LocalSearch(self.team, self.target))
         worker, ended = self.team[0], False
         scan = new_scan(worker.net)
         while not ended:
@@ -100,9 +100,9 @@ class Search:
     def _prove_boxes(self) -> None:
         self._boxes = BoxSearch(self.team, self.assignments)
         for eps in self._levels():
-            local_search = LocalSearch(self.team, eps * _LOCAL_SHARE) if self.problem.one_layer else None
+            local_search = LocalSearch(self.team, eps) if self.problem.one_layer else None
             if not len(self.archive):
-                seed(self.team[0])
+                seed(self.team)
             if local_search:
                 self.crew.run(local_search)
             self._boxes.prove(eps, local_search)
@@ -110,16 +110,18 @@ class Search:
 
     def _levels(self) -> Iterator[float]:
         """Coarse to fine, so that a stop at any time leaves a proven factor."""
-        yield from (level for level in _LEVELS if level > 2 * self.target)
+        for level in _LEVELS:
+            if level > 2 * self.target and (level > _LEVELS[-1] or self.crew.counts["work"] > _LONG_SEARCH):
+                yield level
         yield self.target
 
     def _pack(self) -> None:
-        seed(self.team[0])
+        seed(self.team)
         tree = self._tree = LocationTree(self.team, self.target, self._keep_ties)
         self.crew.run(tree)
         self._proven = self.target
         if self._keep_ties and len(self.archive):
-            self.tied_sets = np.array([self.archive.designs.members[0], *tree.reached.values()])
+            self.tied_sets = tree.tied_sets()
 
     def _decide(self, eps: float) -> None:
         self._listed = eps

@@ -12,7 +12,7 @@ from scnd_kernels.sites.completions import new_completions
 from scnd_kernels.sites.relaxation import new_relaxation
 from scnd_kernels.sites.tree import LISTING_BUDGET, branch, new_stack
 
-_ROOT_PASSES, _NODE_PASSES = 300, 22
+_ROOT_PASSES, _NODE_PASSES = 300, 18
 _SLICE = 2_000_000
 _NEAR = 0.15  # the weighted relative distance up to which one box's multipliers suit another
 
@@ -32,6 +32,7 @@ class SiteTree:
         self._relaxation, self._completions = new_relaxation(net), new_completions(net)
         self._root: Subtree | None = None
         self._at_root = False
+        self._least_corner = problem.ceilings * 1e-25  # whose inverse fits float32; a larger box is always safe
         self.sets = empty_sets(2 * LISTING_BUDGET, len(net.capacity))
         # Threads start at opposite ends of the front.
         self.near = np.where((np.arange(len(problem.caps)) == 0) == worker.thread % 2, problem.floors, problem.caps)
@@ -39,6 +40,12 @@ class SiteTree:
     @property
     def size(self) -> int:
         return int(self._stack.size[0])
+
+    @property
+    def weights(self) -> Floats:
+        """How much each side of the last box mattered to the bound at its root."""
+        assert self._root is not None
+        return self._root.others[-len(self.near) :]
 
     def start(self, corner: Floats, subtree: Subtree | None) -> None:
         """Begin on a whole box, or on a subtree that another thread gave away."""
@@ -48,13 +55,17 @@ class SiteTree:
         if self._at_root:
             self.near = corner
 
+    def restart(self) -> None:
+        """Begin again at the last root, with its multipliers, for a box that has grown a little."""
+        self.start(self.near, self._root)
+
     def advance(self, corner: Floats) -> None:
         """Process a slice of nodes, and append their sets to `sets`."""
         worker, stack = self._worker, self._stack
         # With several layers any find ends the box, so each node's sets are examined at once.
         work = _SLICE if worker.problem.one_layer and not self._at_root else 0
         passes = _ROOT_PASSES if self._at_root else _NODE_PASSES
-        corner = np.maximum(corner, worker.problem.ceilings * 1e-25)  # a larger box, whose inverse fits float32
+        corner = np.maximum(corner, self._least_corner)
         branch(worker.net, stack, self._relaxation, self._completions, corner, passes, work, self.sets, worker.meter)
         worker.checkpoint()
         if self._at_root:
@@ -73,7 +84,7 @@ class SiteTree:
 
     def _root_for(self, corner: Floats) -> Subtree:
         net, last = self._worker.net, self._root
-        if last is not None and last.others[-len(corner) :] @ np.abs(np.log(corner / self.near)) < _NEAR:
+        if last is not None and self.weights @ np.abs(np.log(corner / self.near)) < _NEAR:
             return last
         weights, customers = np.full(len(corner), 1 / len(corner)), np.zeros(len(net.coarse_demand), np.float32)
         shares = (weights / corner) @ net.rates @ self._worker.problem.reference

@@ -10,7 +10,7 @@ from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Progress
 from scnd_fast.solvers.native.conventions import Limits, Outcome, Strategy, tie_mix
 from scnd_fast.solvers.native.crew import Crew
-from scnd_fast.solvers.native.problem import Problem
+from scnd_fast.solvers.native.problem import Problem, lane_rates
 from scnd_fast.solvers.native.search import Search
 from scnd_kernels.archive import Designs
 
@@ -33,7 +33,7 @@ def search_in_stages(
     winners: dict[int, Design] = {}
     with crew:
         search.run()
-        if may_tie:
+        if may_tie and not _stands_alone(network, search):
             _break_ties(network, rows, search, winners, strategy)
     held = search.archive.designs
     designs = [winners.get(index) or _design(network, held, index) for index in range(len(search.archive))]
@@ -52,9 +52,13 @@ def _may_tie(network: Instance, problem: Problem, rows: Floats, eps: float) -> b
         return len(rows) == 1 and not problem.net.rates[0].any()
     if len(rows) == 1 and rows.all() and not problem.units[0]:
         return False
-    whole = Problem.of(network, np.eye(3)).net
-    terms = np.hstack([whole.fixed, whole.rates * whole.lanes.any(axis=(1, 2), where=whole.lanes < np.inf)])
+    terms = np.hstack([network.site_terms, lane_rates(network)])
     return _rank(terms) > _rank(rows @ terms)
+
+
+def _stands_alone(network: Instance, search: Search) -> bool:
+    """Whether no other set ties with the best, whose assignment is then the best in every objective."""
+    return search.tied_sets is not None and len(search.tied_sets) == 1 and lane_rates(network).shape[1] == 1
 
 
 def _rank(terms: Floats) -> int:

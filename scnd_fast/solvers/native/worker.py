@@ -9,6 +9,7 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.native.archive import Archive, shrink
 from scnd_fast.solvers.native.crew import Crew
 from scnd_kernels.archive import empty_designs
+from scnd_kernels.assignment.beam import Beam, new_beam
 from scnd_kernels.assignment.core import SHRINK, SPARE, UNIT, new_core
 from scnd_kernels.assignment.descent import new_descent
 from scnd_kernels.assignment.memo import new_memo
@@ -16,12 +17,13 @@ from scnd_kernels.assignment.packing import Packing, new_packing
 from scnd_kernels.assignment.screen import screen, screen_box
 from scnd_kernels.assignment.weights import new_game
 from scnd_kernels.assignment.whole import Effort, new_screen
-from scnd_kernels.problem import WORK, Sets, States, empty_sets
+from scnd_kernels.problem import SETS, WORK, Sets, States, empty_sets
 from scnd_kernels.tolerance import FIT
 
 QUICK = Effort(nodes=0, moves=2, rounds=20, optima=1, growth=5.0)
 EXACT = Effort(nodes=20000, moves=4, rounds=40, optima=3, growth=2.0)
 _SETS = 4096
+_FIRST_SLOTS, _MOST_MEMO_BYTES = 4096, 32 << 20
 
 
 class Worker:
@@ -30,16 +32,20 @@ class Worker:
         self.problem, self.meter = archive.problem, crew.meters[thread]
         net = self.net = self.problem.net
         sites = len(net.capacity)
-        self._lanes = len(net.demand) * net.most
+        self._lanes, self._width = len(net.demand) * net.most, 0
         self.core = new_core(net, self._lanes)
         self.space = new_screen(net, self._lanes)
-        self.memo = new_memo(min(2 * self.problem.set_count + 2, 8 * net.lanes[0].size, 1 << 20) + 8, sites)
+        self.memo = new_memo(min(2 * self.problem.set_count + 10, _FIRST_SLOTS), sites)
         self.finds = empty_designs(16, net)
         self.sets = empty_sets(min(self.problem.set_count, _SETS) + 2 * sites + 4, sites)
 
     @cached_property
     def packing(self) -> Packing:
-        return new_packing(self.net, self.net.lanes[0].size)
+        return new_packing(self.net, self._lanes)
+
+    @cached_property
+    def beam(self) -> Beam:
+        return new_beam(self.net, self._lanes, self._width)
 
     @cached_property
     def game(self) -> Floats:
@@ -49,11 +55,14 @@ class Worker:
     def work(self) -> int:
         return int(self.meter.counts[WORK])
 
-    def make_room(self, lanes: int) -> None:
-        """Let the core hold so many lanes; by default it holds those of one set."""
+    def make_room(self, lanes: int, width: int) -> None:
+        """Let the core hold so many lanes, by default those of one set, and the beam so many states."""
         if lanes > self._lanes:
             self._lanes, self.core = lanes, new_core(self.net, lanes)
             self.space = self.space._replace(descent=new_descent(self.net, lanes))
+            self.packing, self.beam = new_packing(self.net, lanes), new_beam(self.net, lanes, self._width)
+        if width > self._width:
+            self._width, self.beam = width, new_beam(self.net, self._lanes, width)
 
     def checkpoint(self) -> None:
         """Hand in what was found, and raise `Stopped` if the last kernel may have given up."""
@@ -82,6 +91,7 @@ class Worker:
         """
         order, factors = np.argsort(sets.promise[: sets.size[0]], kind="stable"), self.archive.factors(eps)
         sets.size[0] = 0
+        self._grow_memo()
         while len(order):
             self.aim(eps, self.problem.lane_unit)
             shadows = self.shadows(eps)
@@ -101,6 +111,12 @@ class Worker:
             self.checkpoint()
             examined, order = order[:done], order[done:]
             yield from examined[sets.promise[examined] > -np.inf].tolist()
+
+    def _grow_memo(self) -> None:
+        """A large memo costs more to touch than a short search takes, so it starts anew, larger, as it fills."""
+        slots = len(self.memo.entries)
+        if 2 * self.meter.counts[SETS] > slots and 8 * (self.memo.keys.nbytes + 16 * slots) <= _MOST_MEMO_BYTES:
+            self.memo = new_memo(8 * slots, len(self.net.capacity))
 
     def examine_box(self, sets: Sets, corner: Floats, spare: Floats, effort: Effort = EXACT) -> Iterator[int]:
         """With several layers: screen and empty the list, and yield each set with a find or without a decision.

@@ -17,15 +17,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
 @pytest.mark.parametrize("states", [knapsack.STATES, 2])
 @pytest.mark.parametrize("seed", range(40))
-def test_knapsack(seed, states, monkeypatch):
+def test_knapsack(seed, states):
     rng, sack = np.random.default_rng(seed), knapsack.new_knapsack(10)
     weight = rng.integers(0, 30, 10).astype(float)
     profit, room = weight * rng.choice([0, 1]) + rng.uniform(0.1, 3, 10), float(rng.integers(0, 150))
     sack.weight[:], sack.profit[:] = weight, profit
     picks = np.array(list(itertools.product((0, 1), repeat=10)))
     best = (picks @ profit)[picks @ weight <= room].max()
-    monkeypatch.setattr(knapsack, "STATES", states)
-    bound, count, _, _ = knapsack.pack(sack, 10, room)
+    bound, count, _, _ = knapsack.pack(sack, 10, room, states)
     packed = sack.order[:count]
     assert weight[packed].sum() <= room and bound >= best - 1e-9
     if states > 2:

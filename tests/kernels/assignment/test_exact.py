@@ -5,8 +5,8 @@ import pytest
 
 from scnd_fast.solvers.native.worker import EXACT, QUICK
 from scnd_kernels.assignment import node
-from scnd_kernels.assignment.core import BEST, LEFT, LIMIT
-from tests.kernels.problems import allowed_sets, layer_totals, points_of, worker_for
+from scnd_kernels.assignment.core import BEST, LIMIT
+from tests.kernels.problems import allowed_sets, layer_totals, points_of, solve_set, worker_for
 
 
 @pytest.mark.parametrize("effort", [QUICK, EXACT])
@@ -41,18 +41,8 @@ def test_a_node_keeps_the_best_assignment_and_never_bounds_above_it(seed, passes
     worker = worker_for(seed, customers=8, sites=4)
     net, core, sets = worker.net, worker.core, allowed_sets(worker.net)
     members = sets[seed % len(sets)]
-    best, live = (
-        layer_totals(net, members).min(initial=np.inf),
-        np.flatnonzero((np.inf > net.lanes[0].T) & (members == 1)),
-    )
-    core.live[: len(live)], core.sizes[2] = live, len(live)
-    worker.aim(0.0, 0.0)
-    core.goal[LIMIT] = core.layers[LEFT] = net.ceiling
-    states, multipliers = (2 * members - 1).astype(np.int8), np.random.default_rng(seed).uniform(0, 0.2, 8)
-    space = worker.space
-    bound, _, _ = node.solve_node(
-        net, core, worker.packing, space.repair, space.descent, states, multipliers, passes, worker.finds, worker.meter
-    )
+    best = layer_totals(net, members).min(initial=np.inf)
+    bound = solve_set(worker, members, net.ceiling, passes, 2)
     assert bound <= best and core.goal[BEST] >= best * (1 - 1e-12)
     if bound >= core.goal[LIMIT]:
         assert core.goal[BEST] == pytest.approx(best, rel=1e-8)

@@ -18,9 +18,9 @@ from tests.support import NAMES, covers, random_network, shared
 LADDER = Path(__file__).parents[3] / "bench" / "ladder"
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_box_search_agrees_with_the_scan_where_it_has_to_branch(seed):
-    layout, tightness = ("uniform", "clustered")[seed % 2], (0.4, 0.6, 0.75)[seed // 2]
+    layout, tightness = ("uniform", "clustered")[seed % 2], (0.4, 0.6, 0.75, 0.85)[seed // 2]
     network = sf.generate(customers=70, sites=24, max_open=7, layout=layout, tightness=tightness, seed=seed)
     scanned = minimise(network, np.eye(3), 0.0, Limits(), strategy="scan")
     front = np.array([design.objectives for design in scanned.designs])
@@ -40,6 +40,18 @@ def test_solve_agrees_with_highs(seed):
             sf.solve(network, NAMES[seed % 3])
     else:
         assert sf.solve(network, NAMES[seed % 3]).value == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("customers", "sites", "max_open", "layout", "tightness", "seed"),
+    [(70, 24, 7, "clustered", 0.85, 4), (100, 20, 8, "clustered", 0.98, 2), (200, 30, 8, "uniform", 0.98, 7)],
+)
+def test_sets_that_must_be_filled_almost_exactly(customers, sites, max_open, layout, tightness, seed):
+    """Depth-first search, or a knapsack that may stop short, runs out of this work."""
+    size = {"customers": customers, "sites": sites, "max_open": max_open}
+    network = sf.generate(**size, layout=layout, tightness=tightness, seed=seed)
+    outcome = minimise(network, np.eye(3), 0.0, Limits(threads=1, work=1_000_000_000))
+    assert outcome.status == "proven" and outcome.statistics["beam_states"] > 0
 
 
 def test_far_more_sites_than_can_open():

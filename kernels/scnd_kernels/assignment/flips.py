@@ -1,0 +1,79 @@
+"""What flipping a lane (see fills.py) adds to the knapsack bound, and the lanes that this rules out."""
+
+import numpy as np
+
+from scnd_kernels.assignment.core import (
+    LIMIT,
+    PRICE,
+    PROFIT,
+    SLACK,
+    WASTE,
+    Core,
+    freed_by_flip,
+    plain_packing,
+    priced_earning,
+)
+from scnd_kernels.assignment.fills import CENTRE, LEEWAY, clear, extend, look_up, rounding, start_table
+from scnd_kernels.assignment.packing import OPENING, Packing
+from scnd_kernels.jit import helper
+from scnd_kernels.problem import CLOSED, OPEN, Meter, Net, States, spend
+
+
+@helper
+def price_flips(net: Net, core: Core, space: Packing, gap: float, meter: Meter) -> None:
+    """Set `space.flips`, from the evaluation that left the bound `gap` under the limit.
+
+    A site's knapsack earns at most its priced room plus its lanes' positive priced earnings, less its loss. A flip
+    loses its own priced earning, and then at least what the site's table shows for the residue that it leaves.
+    """
+    fills, work = space.fills, 0
+    for site in range(len(net.capacity)):
+        lanes, (residue, earned) = (
+            core.by_site[core.site_first[site] : core.site_first[site + 1]],
+            plain_packing(net, core, site),
+        )
+        lost, tables = earned - core.sites[PROFIT, site], 0
+        tabled = core.goal[SLACK] < np.inf and len(lanes) > 0
+        if tabled:
+            clear(fills, len(lanes) + 1)
+            fills.frame[CENTRE], fills.frame[LEEWAY] = residue, (lost + gap) / rounding(len(lanes))
+            start_table(fills, 0, core.sites[PRICE, site], core.sites[WASTE, site], 2 * fills.frame[LEEWAY])
+            for lane in lanes:
+                loss = abs(priced_earning(core, lane))
+                if loss < fills.frame[LEEWAY]:
+                    work += extend(fills, tables, tables + 1, freed_by_flip(core, lane), loss)
+                    tables += 1
+        for lane in lanes:
+            rest = look_up(fills, tables, residue + freed_by_flip(core, lane)) * rounding(tables) if tabled else 0.0
+            space.flips[lane] = max(abs(priced_earning(core, lane)) + rest - lost, 0.0)
+            if core.sites[WASTE, site] == np.inf:  # a knapsack that may stop short could as well leave the lane out
+                space.flips[lane] = max(space.flips[lane], core.cost[lane] - core.multipliers[core.owner[lane]])
+    spend(meter, work + 10 * core.sizes[1])
+
+
+@helper
+def drop_lanes(core: Core, space: Packing, states: States) -> int:
+    """Set `space.penalties`; remove from `live` the lanes that reach the limit, and count them."""
+    sites, kept, customer = len(states), 0, 0
+    for number, pinned in enumerate(core.pinned):
+        if pinned >= 0:
+            core.live[kept] = number * sites + pinned
+            kept += 1
+            continue
+        leaving = 0.0
+        for lane in range(core.first[customer], core.first[customer + 1]):
+            if states[core.site[lane]] == OPEN and priced_earning(core, lane) > 0:
+                leaving += space.flips[lane]
+        for lane in range(core.first[customer], core.first[customer + 1]):
+            site, penalty = core.site[lane], leaving + space.flips[lane]
+            if priced_earning(core, lane) > 0:
+                penalty = leaving - space.flips[lane] * (states[site] == OPEN)
+            space.penalties[lane] = penalty
+            if states[site] != CLOSED and space.sites[OPENING, site] + penalty < core.goal[LIMIT]:
+                core.live[kept] = number * sites + site
+                kept += 1
+            else:
+                space.usage[lane] = -1.0
+        customer += 1
+    dropped, core.sizes[2] = core.sizes[2] - kept, kept
+    return dropped
