@@ -65,6 +65,8 @@ def screen(
         for find in range(finds.size[0]):
             limit = min(limit, covered_from(finds.points[find], factors, space.fixed, net.rates))
         limit, bound = tightened(limit, core.goal[UNIT]), max(sets.bounds[candidate], 0.0)
+        if not 0 < len(sites) <= net.most:  # no design, and more than the workspace holds
+            bound = np.inf
         if bound < limit:
             known = memo.entries[slot_of(memo, sites)]
             bound = max(bound, known[0])
@@ -118,7 +120,7 @@ def screen_box(
         members, bound = sets.members[candidate], np.inf
         sites = space.sites[: _list_members(members, space.sites)]
         fixed_terms(net, members, space.fixed)
-        possible = True
+        possible = 0 < len(sites) <= net.most
         for layer in range(len(left)):
             left[layer] = (corner[layer] - space.fixed[layer]) / net.rates[layer, layer]
             possible &= left[layer] > net.floors[layer]

@@ -1,5 +1,7 @@
 """Screening and the tree on the knapsack bound, against every assignment of a set."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -46,3 +48,14 @@ def test_a_node_keeps_the_best_assignment_and_never_bounds_above_it(seed, passes
     assert bound <= best and core.goal[BEST] >= best * (1 - 1e-12)
     if bound >= core.goal[LIMIT]:
         assert core.goal[BEST] == pytest.approx(best, rel=1e-8)
+
+
+@pytest.mark.parametrize("rates", [False, True])
+@pytest.mark.parametrize("members", [0, 1])
+def test_a_set_of_no_sites_or_too_many_has_no_design(members, rates):
+    """A tree's node may hold such a set before it is bounded, and the workspace has room for `most` sites only."""
+    workers = (worker_for(seed, rates=rates, rules=False) for seed in itertools.count())
+    worker = next(worker for worker in workers if worker.net.most < 5)
+    sets, caps = worker.load(np.full((1, 5), members, np.int8)), worker.problem.caps
+    assert not list(worker.examine_box(sets, caps, np.zeros(3)) if rates else worker.examine(sets, 0.0, EXACT))
+    assert len(worker.archive) == 0
