@@ -18,8 +18,11 @@ PRICE = 0.5
 def search_passes(lanes, demand, multipliers, values, passes):
     """Each pass reads what the last one wrote, so that the compiler cannot drop any."""
     for _ in range(passes):
-        for site in range(len(lanes)):
-            values[site] = 0 * values[site] + site_values(lanes[site], 1.0, demand, PRICE, multipliers)
+        for site in range(0, len(lanes), 2):
+            prices = PRICE + 0 * values[site], PRICE + 0 * values[site + 1]
+            values[site], values[site + 1] = site_values(
+                (lanes[site], lanes[site + 1]), 1.0, demand, prices, multipliers
+            )
 
 
 @numba.njit(error_model="numpy")

@@ -34,5 +34,7 @@ def test_float32_sums_against_float64(size):
     left, right, paid = exact.astype(np.float32)
     true = np.minimum(exact[0], exact[1]).sum()
     assert true * (1 - 2e-4) < nearest_total(left, right) <= true
-    expected = np.minimum(0.5 * exact[0] + 0.25 * exact[1] - exact[2], 0).sum()
-    assert site_values(left, 0.5, right, 0.25, paid) == pytest.approx(expected, rel=1e-5)
+    expected = [
+        np.minimum(0.5 * exact[row] + price * exact[1] - exact[2], 0).sum() for row, price in enumerate((0.25, 0.1))
+    ]
+    assert site_values((left, right), 0.5, right, (0.25, 0.1), paid) == pytest.approx(expected, rel=1e-5)

@@ -9,7 +9,7 @@ import numpy as np
 from scnd_kernels.arrays import copy, fill, sort_by
 from scnd_kernels.jit import helper, inline
 from scnd_kernels.problem import CLOSED, OPEN, SITE_PASSES, Floats, Meter, Net, States, spend
-from scnd_kernels.simd import WIDTH, larger, load, splat, store, total, where_less
+from scnd_kernels.simd import WIDTH, larger, load, smaller, splat, store, total, where_less
 from scnd_kernels.sites.relaxation import Duals, Relaxation, chosen_site, evaluate, lane_row, list_sites, site_values
 from scnd_kernels.sites.selection import flip_penalty
 
@@ -75,19 +75,17 @@ def _price_chosen(net: Net, space: Relaxation, meter: Meter) -> bool:
         changed = False
         for site in space.order[: space.sizes[2]]:
             lanes, factor = lane_row(net, space, site)
-            price, share, loads = trial.others[site], space.shares[site], splat(0)
+            price, share, loads, sums = trial.others[site], space.shares[site], splat(0), splat(0)
             for at in range(0, len(lanes), WIDTH):
                 demand = load(net.coarse_demand, at)
-                cost = splat(factor) * load(lanes, at) + splat(price) * demand
-                loads = loads + where_less(cost, load(trial.customers, at), demand, splat(0))
-            taken = total(loads)
+                extra = splat(factor) * load(lanes, at) + splat(price) * demand - load(trial.customers, at)
+                loads, sums = loads + where_less(extra, splat(0), demand, splat(0)), sums + smaller(extra, splat(0))
+            taken, saved = total(loads), total(sums)
             if taken > 1.2 * share or (taken < 0.8 * share and price > 0):
-                saved = site_values(lanes, factor, net.coarse_demand, price, trial.customers)
                 # Up by part of its customers' mean margin, or down by its idle share.
                 rise = -1.5 * saved / taken * (1 - share / taken) if taken > share else price * (taken / share - 1)
-                gain = (
-                    site_values(lanes, factor, net.coarse_demand, price + rise, trial.customers) - saved - rise * share
-                )
+                both = site_values((lanes, lanes), factor, net.coarse_demand, (price, price + rise), trial.customers)
+                gain = both[1] - both[0] - rise * share
                 if gain > 0:
                     trial.others[site], space.values[site], changed = price + rise, space.values[site] + gain, True
         if not changed or spend(meter, 4 * free + space.sizes[2] * len(space.mass) // 4):

@@ -32,6 +32,7 @@ class Relaxation(NamedTuple):
     mass: Singles  # (padded m,), the scale of each customer's step; 0 in the padding
     blended: Singles  # (n, padded m), the weighted layers; unused with one layer
     factors: Floats  # (R,), the weight of each layer
+    row_factors: Floats  # (K,), the weight of each row, over its side of the box
     site_costs: Floats  # (n,), weighted fixed terms
     values: Floats  # (n,)
     usage: Floats  # (n,), a running average of how often each site is chosen
@@ -53,6 +54,7 @@ def new_relaxation(net: Net) -> Relaxation:
         rows[3],
         aligned(sites if layers > 1 else 0, width),
         np.zeros(layers),
+        np.zeros(len(net.fixed)),
         lists[0],
         lists[1],
         lists[2],
@@ -64,12 +66,20 @@ def new_relaxation(net: Net) -> Relaxation:
 
 
 @inline
-def site_values(row: Singles, factor: float, demand: Singles, price: float, multipliers: Singles) -> float:
-    """The sum over customers of min(0, factor × lane + price × demand - multiplier): the search's inner loop."""
-    factors, prices, zero, sums = splat(factor), splat(price), splat(0), splat(0)
-    for at in range(0, len(row), WIDTH):
-        sums = sums + smaller(factors * load(row, at) + (prices * load(demand, at) - load(multipliers, at)), zero)
-    return total(sums)
+def site_values(
+    rows: tuple[Singles, Singles], factor: float, demand: Singles, prices: tuple[float, float], multipliers: Singles
+) -> tuple[float, float]:
+    """Per row, the sum over customers of min(0, factor × lane + price × demand - multiplier): the inner loop.
+
+    One row alone waits for its loads and for its chain of additions. Two share half the loads, in two chains.
+    """
+    factors, first_price, second_price = splat(factor), splat(prices[0]), splat(prices[1])
+    zero = first = second = splat(0)
+    for at in range(0, len(demand), WIDTH):
+        demands, paid = load(demand, at), load(multipliers, at)
+        first = first + smaller(factors * load(rows[0], at) + (first_price * demands - paid), zero)
+        second = second + smaller(factors * load(rows[1], at) + (second_price * demands - paid), zero)
+    return total(first), total(second)
 
 
 @inline
@@ -106,24 +116,28 @@ def evaluate(net: Net, space: Relaxation, duals: Duals, corner: Floats) -> float
     weights, demand_price = duals.others[sites + 1 :], duals.others[sites]
     fill(space.factors, 0.0)
     for row in range(len(corner)):
+        space.row_factors[row] = weights[row] / corner[row]
         for layer in range(len(space.factors)):
-            space.factors[layer] += weights[row] / corner[row] * net.rates[row, layer]
+            space.factors[layer] += space.row_factors[row] * net.rates[row, layer]
     sums = splat(0)
     for at in range(0, len(duals.customers), WIDTH):
         sums = sums + load(duals.customers, at)
     paid, error = total(sums), sum_error(duals.customers)
     # A term below 0 is made of parts no larger than its multiplier, each rounded a few times.
     rounding = (len(space.factors) + 8) * SINGLE * paid
-    for site in space.order[: free + opened]:
-        if len(space.factors) > 1:
-            blend(net, site, space.factors, space.blended[site])
-        cost = 0.0
-        for row in range(len(corner)):
-            cost += weights[row] / corner[row] * net.fixed[row, site]
-        lanes, factor = lane_row(net, space, site)
-        saved = site_values(lanes, factor, net.coarse_demand, duals.others[site], duals.customers)
-        rent = (duals.others[site] + demand_price) * space.shares[site]
-        space.site_costs[site], space.values[site] = cost, cost + saved * (1 + error) - rounding - rent
+    for site in space.order[: free + opened if len(space.factors) > 1 else 0]:
+        blend(net, site, space.factors, space.blended[site])
+    for at in range(0, free + opened, 2):
+        pair = space.order[at], space.order[min(at + 1, free + opened - 1)]
+        (first, factor), (second, _) = lane_row(net, space, pair[0]), lane_row(net, space, pair[1])
+        prices = duals.others[pair[0]], duals.others[pair[1]]
+        saved = site_values((first, second), factor, net.coarse_demand, prices, duals.customers)
+        for index, site in enumerate(pair):
+            cost = 0.0
+            for row in range(len(corner)):
+                cost += space.row_factors[row] * net.fixed[row, site]
+            rent = (prices[index] + demand_price) * space.shares[site]
+            space.site_costs[site], space.values[site] = cost, cost + saved[index] * (1 + error) - rounding - rent
     sort_by(space.values, space.order, free)
     taken = space.sizes[2] = take_count(space.values, space.order, free, net.fewest - opened, net.most - opened)
     bound = paid * (1 - error) + demand_price - 1 - ROUNDING

@@ -88,8 +88,8 @@ class Crew:
         if work >= self._stop[0]:
             raise Stopped
         if thread == 0:
-            if work > _ALONE_WORK and not self._hired and self._source is not None:
-                self._hire()
+            if work > _ALONE_WORK and self._source is not None:
+                self.hire()
             if self.report is not None and self.seconds > self._reported + _REPORT_SECONDS:
                 self._reported = self.seconds
                 self.report()
@@ -124,7 +124,10 @@ class Crew:
                 self.lock.notify_all()
         return True
 
-    def _hire(self) -> None:
+    def hire(self) -> None:
+        """On the calling thread: start the others, unless that has been done."""
+        if self._hired:
+            return
         cores, self._hired = available_cores(), True
         for thread in range(1, min(self._limits.threads or cores, max(cores, 8))):
             self.meters.append(self._new_meter())

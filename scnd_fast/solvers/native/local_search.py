@@ -14,7 +14,9 @@ from scnd_kernels.sites.neighbours import greedy_set, neighbours
 FINDING_SHARE = 0.55
 """Designs are sought to this share of the eps being proven. The margin leaves the boxes shallow."""
 
+_LARGE = 200_000  # lanes, from which even the greedy sets are worth a thread
 _NEIGHBOURS = 50
+_SHARED_QUEUE = 4
 
 
 def seed(team: Team) -> None:
@@ -22,14 +24,18 @@ def seed(team: Team) -> None:
     net = team.problem.net
     order = np.argsort(-net.capacity, kind="stable").astype(np.int32)
     scales = net.fixed.mean(axis=1) * net.fewest + net.rates @ net.typical
-    even, rows = 1 / np.where(scales > 0, scales, 1), np.flatnonzero(scales).tolist()
+    even = 1 / np.where(scales > 0, scales, 1)
+    mixes = list((np.eye(len(scales)) + 1e-3)[scales > 0] * even)
+    if net.lanes.size >= _LARGE:
+        team.hire()
+        mixes += [even] if len(mixes) > 1 else []  # local search takes long to reach the middle of the front
 
-    def add_greedy_set(worker: Worker, row: int) -> None:
-        weights, scratch = np.where(np.arange(len(scales)) == row, 1.0, 1e-3) * even, aligned(2, len(net.coarse_demand))
+    def add_greedy_set(worker: Worker, weights: Floats) -> None:
+        scratch = aligned(2, len(net.coarse_demand))
         greedy_set(net, weights @ net.fixed, weights @ net.rates, order, scratch, worker.sets, worker.meter)
         _assign_quickly(worker, worker.sets, weights)
 
-    team.crew.run(lambda thread: partial(add_greedy_set, team[thread], rows.pop(0)) if rows else None)
+    team.crew.run(lambda thread: partial(add_greedy_set, team[thread], mixes.pop(0)) if mixes else None)
     if not len(team.archive):
         members = np.maximum(net.states, FREE)
         members[order[net.states[order] == FREE][: net.most - team.problem.forced_sites]] = OPEN
@@ -52,19 +58,20 @@ class LocalSearch:
         self._explored: set[bytes] = set()
         self._queue: list[int] = []
         self._version = -1
+        self._running = 0
 
     def __call__(self, thread: int) -> Job | None:
         archive = self.team.archive
+        members, prices = archive.designs.members, archive.designs.prices
         if self._version != len(archive.log):
             self._version = len(archive.log)
-            self._queue = list(range(len(archive)))
-        while self._queue:
-            index = self._queue.pop()
-            members = archive.designs.members[index]
-            if members.tobytes() not in self._explored:
-                self._explored.add(members.tobytes())
-                return partial(self._explore, self.team[thread], members.copy(), archive.designs.prices[index].copy())
-        return None
+            self._queue = [index for index in range(len(archive)) if members[index].tobytes() not in self._explored]
+        # While few sets wait, the one being explored will likely displace them, so other threads do better elsewhere.
+        if len(self._queue) < (_SHARED_QUEUE if self._running else 1):
+            return None
+        index, self._running = self._queue.pop(), self._running + 1
+        self._explored.add(members[index].tobytes())
+        return partial(self._explore, self.team[thread], members[index].copy(), prices[index].copy())
 
     def _explore(self, worker: Worker, members: States, prices: Singles) -> None:
         net, dropped, scratch = worker.net, -1, np.empty((3, len(worker.net.fixed)))
@@ -74,8 +81,10 @@ class LocalSearch:
                 net, members, prices, dropped, shadows, worker.space.chosen, scratch, worker.sets, worker.meter
             )
             _keep_most_promising(worker.sets)
-            list(worker.examine(worker.sets, self.eps))
+            list(worker.examine(worker.sets, self.eps, hasty=True))
             worker.checkpoint()
+        with worker.crew.lock:
+            self._running -= 1
 
 
 def _keep_most_promising(sets: Sets) -> None:

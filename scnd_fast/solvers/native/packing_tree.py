@@ -13,7 +13,7 @@ from scnd_kernels.assignment.core import LIMIT, WEIGHT
 from scnd_kernels.assignment.node import NODE_PASSES, ROOT_PASSES, solve_node
 from scnd_kernels.problem import CLOSED, OPEN, Indices, States
 
-_FIRST_WIDTH, _WIDER = 64, 4
+_FIRST_WIDTH, _WIDER = 128, 4
 _MOST_WIDTH, _BEAM_CELLS = 1 << 17, 1 << 21  # states, and states × open sites
 _FIRST_REACH, _FURTHER = 0.003, 1.5  # as a share of the bound, and the factor on it once its target is proven
 _DIVE_SHARE = 0.4  # a dive ends once its bound is past the best open one by this share of the gap

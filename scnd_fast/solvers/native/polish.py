@@ -6,7 +6,7 @@ from scnd_fast.solvers.native.worker import Worker
 from scnd_kernels.assignment.whole import Effort
 from scnd_kernels.problem import States
 
-_HEAD_START = 5_000_000  # the tree's work before the first try
+_HEAD_START = 50_000_000  # the tree's work before the first try
 _STYLES = ((3, 1.0), (8, 1.0), (8, 0.15), (24, 0.3), (4, 0.1), (12, 3.0), (32, 1.0))  # moves and growth
 
 

@@ -176,10 +176,7 @@ def _layers(network: Instance, factors: Floats) -> tuple[Floats, Floats]:
     totals = layers.sum(axis=(1, 2))
     base = int(np.argmax(totals > 0))
     rates = totals / totals[base] if totals[base] else np.zeros(len(totals))
-    if all(
-        np.allclose(layer, rate * layers[base], rtol=ROUNDING, atol=0)
-        for layer, rate in zip(layers, rates, strict=True)
-    ):
+    if all((abs(one - rate * layers[base]) <= ROUNDING * one).all() for one, rate in zip(layers, rates, strict=True)):
         return layers[base][None].copy(), rates[:, None]
     return layers, np.eye(len(layers))
 

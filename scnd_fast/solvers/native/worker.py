@@ -21,7 +21,8 @@ from scnd_kernels.problem import SETS, WORK, Sets, States, empty_sets
 from scnd_kernels.tolerance import FIT
 
 QUICK = Effort(nodes=0, moves=2, rounds=20, optima=1, growth=5.0)
-EXACT = Effort(nodes=20000, moves=4, rounds=40, optima=3, growth=2.0)
+EXACT = Effort(nodes=5000, moves=4, rounds=20, optima=2, growth=2.0)
+_IN_BOX = Effort(nodes=20000, moves=4, rounds=40, optima=3, growth=2.0)  # several layers have no beam to fall back on
 _SETS = 4096
 _FIRST_SLOTS, _MOST_MEMO_BYTES = 4096, 32 << 20
 
@@ -84,10 +85,11 @@ class Worker:
         """After a find, the core looks only for designs that its shadow leaves uncovered."""
         self.core.goal[SHRINK], self.core.goal[UNIT] = shrink(eps) * (1 + FIT), unit
 
-    def examine(self, sets: Sets, eps: float, effort: Effort = QUICK) -> Iterator[int]:
+    def examine(self, sets: Sets, eps: float, effort: Effort = QUICK, *, hasty: bool = False) -> Iterator[int]:
         """With one layer: screen and empty the list, and yield the sets that stay undecided.
 
         With an exact `effort`, each is yielded while the core still holds its assignment problem.
+        A `hasty` search for designs gives up after a slice of work without a find.
         """
         order, factors = np.argsort(sets.promise[: sets.size[0]], kind="stable"), self.archive.factors(eps)
         sets.size[0] = 0
@@ -108,8 +110,9 @@ class Worker:
                 self.finds,
                 self.meter,
             )
+            giving_up = hasty and not self.finds.size[0]
+            examined, order = order[:done], order[len(order) if giving_up else done :]
             self.checkpoint()
-            examined, order = order[:done], order[done:]
             yield from examined[sets.promise[examined] > -np.inf].tolist()
 
     def _grow_memo(self) -> None:
@@ -118,7 +121,7 @@ class Worker:
         if 2 * self.meter.counts[SETS] > slots and 8 * (self.memo.keys.nbytes + 16 * slots) <= _MOST_MEMO_BYTES:
             self.memo = new_memo(8 * slots, len(self.net.capacity))
 
-    def examine_box(self, sets: Sets, corner: Floats, spare: Floats, effort: Effort = EXACT) -> Iterator[int]:
+    def examine_box(self, sets: Sets, corner: Floats, spare: Floats, effort: Effort = _IN_BOX) -> Iterator[int]:
         """With several layers: screen and empty the list, and yield each set with a find or without a decision.
 
         A find may pass the corner by `spare`. The core still holds the yielded set's assignment problem.
@@ -143,6 +146,12 @@ class Team:
     def __init__(self, archive: Archive, crew: Crew) -> None:
         self.archive, self.crew, self.problem = archive, crew, archive.problem
         self._workers: dict[int, Worker] = {}
+
+    def hire(self) -> None:
+        """Start all threads now. Their workspaces come from this thread's heap, whose pages are quicker to touch."""
+        self.crew.hire()
+        for thread in range(len(self.crew.meters)):
+            self[thread]
 
     def __getitem__(self, thread: int) -> Worker:
         if thread not in self._workers:

@@ -11,7 +11,7 @@ from scnd_kernels.assignment.core import BEST, LIMIT
 from tests.kernels.problems import allowed_sets, layer_totals, points_of, solve_set, worker_for
 
 
-@pytest.mark.parametrize("effort", [QUICK, EXACT])
+@pytest.mark.parametrize("effort", [QUICK, EXACT._replace(nodes=10**6)])
 @pytest.mark.parametrize("seed", range(60))
 def test_screening_brackets_the_best_assignment(seed, effort):
     worker = worker_for(seed, customers=8, sites=4)
@@ -20,7 +20,7 @@ def test_screening_brackets_the_best_assignment(seed, effort):
     best, candidates = layer_totals(net, members).min(initial=np.inf), worker.load(members[None])
     undecided = list(worker.examine(candidates, 0.0, effort))
     assert candidates.bounds[0] <= best
-    if effort is EXACT:
+    if effort is not QUICK:
         assert not undecided
         assert list(worker.archive.points[:, 2]) == pytest.approx([best * net.rates[2, 0]] if best < np.inf else [])
 
