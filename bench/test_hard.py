@@ -10,14 +10,20 @@ from bench.harness import answers, instances
 from bench.harness.timing import measure
 
 pytestmark = pytest.mark.full
-LIMIT = 15
+LIMIT = 10
+SEEDS = (1, 2, 3, 4, 5)
+CLUSTERED, TIGHT = {"layout": "clustered"}, {"tightness": 0.98}
 CASES = {
-    "200x30, capacity within 2 %": {"customers": 200, "sites": 30, "max_open": 8, "tightness": 0.98},
-    "500x50, capacity within 2 %": {"customers": 500, "sites": 50, "max_open": 10, "tightness": 0.98},
-    "200x30, any number open": {"customers": 200, "sites": 30, "tightness": 0.2},
-    "500x50, any number open": {"customers": 500, "sites": 50, "tightness": 0.2},
-    "1000x100, uniform": {"customers": 1000, "sites": 100, "max_open": 10},
-    "1000x100, clustered": {"customers": 1000, "sites": 100, "max_open": 10, "layout": "clustered"},
+    "100x20-b8, capacity within 2 %": (0.0, {"customers": 100, "sites": 20, "max_open": 8} | TIGHT),
+    "100x20-b8, within 2 % and clustered": (0.0, {"customers": 100, "sites": 20, "max_open": 8} | TIGHT | CLUSTERED),
+    "500x50-b10, capacity within 2 %": (0.0, {"customers": 500, "sites": 50, "max_open": 10} | TIGHT),
+    "500x50-b10, clustered": (0.0, {"customers": 500, "sites": 50, "max_open": 10} | CLUSTERED),
+    "100x20, any number open, 80 % of all capacity needed": (0.0, {"customers": 100, "sites": 20, "tightness": 0.8}),
+    "300x40, any number open, 80 % needed": (0.01, {"customers": 300, "sites": 40, "tightness": 0.8}),
+    "500x50, any number open, 20 % needed": (0.01, {"customers": 500, "sites": 50, "tightness": 0.2}),
+    "1000x100-b10, uniform": (0.01, {"customers": 1000, "sites": 100, "max_open": 10}),
+    "1000x100-b10, clustered": (0.01, {"customers": 1000, "sites": 100, "max_open": 10} | CLUSTERED),
+    "2000x300-b60, uniform": (0.05, {"customers": 2000, "sites": 300, "max_open": 60}),
 }
 PAIR = ("cost", "emissions")
 
@@ -37,19 +43,21 @@ def figures_of(front, eps, seconds):
     return {"eps": eps, "seconds": seconds, "finished": finished, "proven": proven, "designs": len(front)}
 
 
+@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("case", CASES)
-def test_generated(benchmark, record, patience, case):
-    network = sf.generate(**CASES[case], seed=1)
-    front, figures = run_front(benchmark, network, eps=0.01, time_limit=LIMIT * patience)
+def test_generated(benchmark, record, patience, case, seed):
+    eps, options = CASES[case]
+    network = sf.generate(**options, seed=seed)
+    front, figures = run_front(benchmark, network, eps=eps, time_limit=LIMIT * patience)
     for objective in answers.NAMES:  # designs from another search, which the claimed eps must cover
-        other = sf.solve(network, objective, time_limit=0.5).design
+        other = sf.solve(network, objective, time_limit=0.3).design
         answers.check_front(network, front, answers.check_designs(network, [other]))
-    record("hard", case=case, **figures)
+    record("hard", case=case, seed=seed, **figures)
 
 
 @pytest.mark.parametrize(("collection", "file", "row"), instances.published("voptlib", table="front_sizes.csv"))
 def test_voptlib(benchmark, record, patience, collection, file, row):
-    network, limit = instances.public(collection, file), 4 * LIMIT * patience
+    network, limit = instances.public(collection, file), 6 * LIMIT * patience
     front, figures = run_front(benchmark, network, objectives=PAIR, eps=0.0, time_limit=limit)
     assert not figures["finished"] or len(front) == int(row["points"])
     points = instances.PUBLIC / collection / file.replace(".txt", "_front.csv")

@@ -9,3 +9,13 @@ def _ctrl_c_works():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture
+def restarting_signals():
+    """Ctrl-C does not end a blocking system call, as after importing polars."""
+    if not hasattr(signal, "siginterrupt"):
+        pytest.skip("needs POSIX signals")
+    signal.siginterrupt(signal.SIGINT, False)
+    yield
+    signal.siginterrupt(signal.SIGINT, True)

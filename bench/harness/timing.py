@@ -40,3 +40,18 @@ def measure(benchmark, call, *, seconds=1.5, rounds=None):
         rounds = 1 if samples[0] > seconds else min(max(3, int(seconds / max(samples.pop(), 1e-6))), MOST_ROUNDS)
     benchmark.pedantic(one_round, rounds=rounds, iterations=1)
     return results, spread(samples)
+
+
+def alternate(benchmark, calls, *, seconds):
+    """`measure` for a dict of calls that take turns, so that a slow spell of the machine hits them alike."""
+    results, samples = {key: [] for key in calls}, {key: [] for key in calls}
+
+    def one_round():
+        for key, call in calls.items():
+            result, spent = timed(call)
+            results[key].append(result)
+            samples[key].append(spent)
+
+    _, first = timed(one_round)
+    benchmark.pedantic(one_round, rounds=min(max(int(seconds / first), 2), MOST_ROUNDS))
+    return {key: (results[key], spread(samples[key])) for key in calls}

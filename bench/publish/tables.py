@@ -167,9 +167,14 @@ def _proof(run):
 
 
 def _hard(records):
-    return table(
-        ["Network", "eps", "Time", "Proven", "Designs"], [[run["case"], *_proof(run)] for run in records["hard"]]
-    )
+    rows = []
+    for (case, eps), runs in grouped(records["hard"], "case", "eps").items():
+        runs.sort(key=lambda run: (not run["finished"], run["seconds"]))
+        proven = None if any(run["proven"] is None for run in runs) else max(run["proven"] for run in runs)
+        finished = f"{sum(run['finished'] for run in runs)} of {len(runs)}"
+        times = [limited(run) for run in (runs[len(runs) // 2], runs[-1])]
+        rows.append([case, eps or "exact", finished, *times, percent(proven, absent="nothing")])
+    return table(["Network", "eps", "Finished", "Median time", "Longest", "Proven on all"], rows)
 
 
 def _voptlib(records):

@@ -73,7 +73,7 @@ def _one_by_one(
             with pools.local_pool(1, warm_up) as pool:
                 _require_same_version(pool)
                 while suspects:
-                    result = pool.submit(work, tasks[suspects[-1]]).result()
+                    result = machine.result_of(pool.submit(work, tasks[suspects[-1]]))
                     yield suspects.pop(), result
         except BrokenExecutor:
             yield suspects.pop(), Lost("its worker process died, perhaps for lack of memory")
@@ -150,7 +150,7 @@ def _installed_version() -> str:
 def _require_same_version(executor: Executor) -> None:
     """Workers that cannot run anything are an error of the set-up, not a row of failed runs."""
     try:
-        theirs = executor.submit(_installed_version).result()
+        theirs = machine.result_of(executor.submit(_installed_version))
     except Exception as error:
         raise InputError(f"the workers cannot run scnd-fast: {type(error).__name__}: {error}") from None
     if theirs != __version__:

@@ -13,7 +13,7 @@ from scnd_fast.errors import InputError, NoDesignError
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.instance import OBJECTIVES, Instance
 from scnd_fast.paper.greedy import kernel_network, sites_with
-from scnd_fast.solvers.machine import available_cores, clock
+from scnd_fast.solvers.machine import available_cores, clock, result_of
 from scnd_kernels import simd
 from scnd_kernels.paper import pruned
 from scnd_kernels.paper.greedy import Indices, least_room
@@ -125,8 +125,8 @@ class Enumeration:
             return run(query)
         with ThreadPoolExecutor(self.threads) as pool:
             try:
-                parts = pool.map(run, [query._replace(share=share) for share in range(shares)])
-                return functools.reduce(Sets.join, parts)
+                parts = [pool.submit(run, query._replace(share=share)) for share in range(shares)]
+                return functools.reduce(Sets.join, map(result_of, parts))
             finally:
                 stop.set()
 

@@ -1,7 +1,9 @@
+import contextlib
 import os
 import signal
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -97,7 +99,6 @@ def test_ties_and_stage_times(engine):
     assert statistics["runs"] == 1 and statistics["solve_microseconds"] > 0
     if engine == "cbc":
         assert statistics["write_microseconds"] + statistics["process_microseconds"] <= statistics["solve_microseconds"]
-        assert cbc.start_seconds() > 0
 
 
 @both_engines
@@ -120,19 +121,15 @@ def test_a_time_limit_is_not_a_proof(engine):
 
 @posix_only
 @both_engines
-def test_ctrl_c(engine):
-    signal.siginterrupt(signal.SIGINT, False)  # as importing polars does
+def test_ctrl_c(engine, restarting_signals):
     alarm = threading.Timer(1, signal.pthread_kill, [threading.main_thread().ident, signal.SIGINT])
-    network = hard_network()
-    try:
-        alarm.start()
-        best = solve(network, engine, time_limit=30)
-    except KeyboardInterrupt:
-        return  # nothing was found yet
-    finally:
-        alarm.cancel()
-        signal.siginterrupt(signal.SIGINT, True)
-    assert best.status == "interrupted" and best.design.feasible and best.lower_bound < best.value
+    network, limit, started = hard_network(), 60, time.monotonic()
+    alarm.start()
+    with contextlib.suppress(KeyboardInterrupt):  # raised if nothing was found yet
+        best = solve(network, engine, time_limit=limit)
+        assert best.status == "interrupted" and best.design.feasible and best.lower_bound < best.value
+    alarm.cancel()
+    assert time.monotonic() - started < 0.8 * limit, "the limit ended the solve, and Ctrl-C only took effect then"
 
 
 @posix_only

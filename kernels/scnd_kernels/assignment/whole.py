@@ -16,6 +16,7 @@ from scnd_kernels.simd import Singles, aligned
 
 MOST_MOVES = 32
 WIDE_GAP = 0.015  # a set this far under its cutoff is worth more tries, even if it is hard to pack
+WIDE_PREMIUMS = 1.5  # unless whole customers usually cost about as much
 SMALL_CORE, SMALL_BUDGET = 55, 300  # lanes, and nodes of the exact search that such a core always gets
 
 
@@ -37,6 +38,7 @@ class Screen(NamedTuple):
     fixed: Floats  # (K,)
     steps: Floats  # (2, most)
     chosen: Singles  # (padded m,)
+    premium: Floats  # (1,), the share by which recent finds passed their LP bounds
     cheapest: Floats  # (most, most, moves), falling: the least reduced costs of moves between two sites
 
 
@@ -49,6 +51,7 @@ def new_screen(net: Net, lanes: int) -> Screen:
         np.empty(len(net.fixed)),
         np.empty((2, net.most)),
         aligned(len(net.coarse_demand)),
+        np.zeros(1),
         np.empty((net.most, net.most, min(2 + 4 * len(net.demand) // net.most, MOST_MOVES))),
     )
 
@@ -71,9 +74,13 @@ def assign(
                 repair(core, space.repair, rounds, effort.optima, effort.growth, meter)
         if spend(meter, 4 * len(sites) * len(net.demand)):
             return relaxed
-        if core.goal[BEST] < np.inf or moves >= MOST_MOVES or gap < WIDE_GAP * relaxed or effort.nodes > 0:
+        if core.goal[BEST] < np.inf:
+            if len(core.values) == 1 and relaxed > 0:
+                space.premium[0] += 0.2 * (min(core.goal[BEST] / relaxed - 1, 0.1) - space.premium[0])
             break
-        if len(sites) * len(net.demand) <= SMALL_CORE:
+        if moves >= MOST_MOVES or effort.nodes > 0 or len(sites) * len(net.demand) <= SMALL_CORE:
+            break
+        if gap < max(WIDE_GAP, WIDE_PREMIUMS * space.premium[0]) * relaxed:
             break
         moves, rounds = 3 * moves, min(3 * rounds, max(rounds, 600))
     if relaxed >= core.goal[LIMIT] or (effort.nodes == 0 and core.sizes[1] > SMALL_CORE):

@@ -6,7 +6,6 @@ overruns its limit, and reports neither the bound nor a stop.
 
 import math
 import re
-import subprocess
 import time
 from itertools import pairwise
 from pathlib import Path
@@ -40,13 +39,6 @@ def run(program: Program, costs: Floats, options: Options) -> Outcome:
         ending, values, bound = _read(folder, len(costs), options, stop)
     stages = {"build": built - started, "write": written - built, "process": ended - written}
     return Outcome(ending, values, bound, stages | {"solve": time.perf_counter() - built})
-
-
-def start_seconds() -> float:
-    """Time a CBC process that does nothing: the share of the "process" stage that is not solving."""
-    started = time.perf_counter()
-    subprocess.run([_executable(), "-quit"], stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, check=True)
-    return time.perf_counter() - started
 
 
 def _executable() -> str:

@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ import numpy as np
 
 from scnd_fast.errors import NoDesignError
 from scnd_fast.model.checks import Floats
+from scnd_fast.solvers.machine import result_of
 from scnd_fast.solvers.milp.process import execute, last_words, scratch_folder
 from scnd_fast.solvers.milp.program import Program, Rows
 from scnd_fast.solvers.milp.run import Ending, Options, Outcome
@@ -89,10 +90,7 @@ def _run_here(model: _Model, options: Options, save: Callable[[Outcome], None] |
     # On its own thread, HiGHS leaves this one free for Ctrl-C, and its thread count stays apart from other users'.
     with ThreadPoolExecutor(1) as pool:
         try:
-            solving = pool.submit(_solve, highs)
-            while not wait([solving], 0.1).done:  # in slices, for the reason given in process.py
-                pass
-            seconds = solving.result()
+            seconds = result_of(pool.submit(_solve, highs))
         except KeyboardInterrupt:
             seconds = time.perf_counter() - built
             stop.set()

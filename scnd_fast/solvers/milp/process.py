@@ -39,10 +39,9 @@ def execute(
     try:
         if seconds < math.inf:
             alarm.start()
-        # In slices: some libraries, polars among them, make a blocking wait carry on through Ctrl-C.
         waiter = threading.Thread(target=process.wait, daemon=True)
         waiter.start()
-        while process.returncode is None:
+        while process.returncode is None:  # in slices, as in `machine.result_of`
             waiter.join(0.1)
     except KeyboardInterrupt:
         interrupted = True
