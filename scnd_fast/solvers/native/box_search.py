@@ -40,6 +40,7 @@ class BoxSearch:
     def __init__(self, team: Team, assignments: Assignments, only: States | None = None) -> None:
         self.team, self.assignments, self.only = team, assignments, only
         self.boxes_proven = self.hard = 0
+        self._units = team.problem.units.tolist()
         self._site_trees: dict[int, SiteTree] = {}
         self._proofs: list[_Proof] = []
 
@@ -122,8 +123,8 @@ class BoxSearch:
             self.hard += 1
 
     def _tight(self, corner: Floats) -> Floats:
-        units = self.team.problem.units
-        return np.array([tightened(*side) for side in zip(corner, units, strict=True)]) if units.any() else corner
+        units = self._units
+        return np.array([tightened(*side) for side in zip(corner, units, strict=True)]) if any(units) else corner
 
     def _still_needed(self, proof: _Proof) -> bool:
         """Shrink the box around what is left of it, or abandon the proof if its parts are better proven apart."""

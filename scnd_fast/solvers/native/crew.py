@@ -20,7 +20,7 @@ Job = Callable[[], None]
 Source = Callable[[int], Job | None]
 """Hands the thread of that number its next job. It is called under the lock."""
 
-_ALONE_WORK = 2_000_000
+_ALONE_WORK = 4_000_000
 _REPORT_SECONDS = 0.2
 
 

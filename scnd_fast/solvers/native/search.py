@@ -21,7 +21,7 @@ _FEW_SETS = 300  # up to here, local search costs more than it saves
 _SCAN_WORK = 60_000_000  # sets × customers
 _SMALL_CLUSTERS = 25  # customers per open site, up to which whole customers make packing hard
 _LEVELS = (0.1, 0.02, 0.005)
-_LONG_SEARCH = 50_000_000  # the work from which the finest of them is worth its time
+_LONG_SEARCH = 200_000_000  # the work from which the finest of them is worth its time
 
 
 class Search:
