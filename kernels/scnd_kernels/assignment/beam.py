@@ -22,7 +22,7 @@ from scnd_kernels.problem import BEAM_STATES, Floats, Indices, Ints, Meter, Net,
 BOUND, WASTED, TRAIL, ROOMS = range(4)
 CHILDREN = 4  # per state, on average, that the buffers hold
 BLOCK, BUCKETS = 64, 1024
-MOST_STATES = 6_000_000  # in one sweep, so that a call ends within about a second
+MOST_STATES = 6_000_000  # in one sweep, and in all pilots together, so that Ctrl-C waits a second or two at most
 PILOTS, PILOT_WIDTH = 12, 24  # the most orders that are tried first, and the least width at which that pays
 
 
@@ -75,7 +75,7 @@ def search_beam(net: Net, core: Core, space: Packing, beam: Beam, bound: float, 
         beam.sites[count], beam.column[site] = site, ROOMS + count
         count += int(core.site_first[site + 1] > core.site_first[site])
     beam.sizes[0], pilots, best, proven = count, min(count, PILOTS), 0, -np.inf
-    narrow = width // (2 * pilots)
+    narrow = min(width // 2, MOST_STATES // core.sizes[0]) // pilots
     for turn in range(0 if narrow >= PILOT_WIDTH else pilots, pilots + 1):
         guess_lanes(core, beam.order, space.penalties, core.goal[LIMIT] - bound)
         order_customers(core, beam.order, turn * count // pilots if turn < pilots else best)

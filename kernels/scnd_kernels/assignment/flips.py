@@ -28,10 +28,8 @@ def price_flips(net: Net, core: Core, space: Packing, gap: float, meter: Meter) 
     """
     fills, work = space.fills, 0
     for site in range(len(net.capacity)):
-        lanes, (residue, earned) = (
-            core.by_site[core.site_first[site] : core.site_first[site + 1]],
-            plain_packing(net, core, site),
-        )
+        lanes = core.by_site[core.site_first[site] : core.site_first[site + 1]]
+        residue, earned = plain_packing(net, core, site)
         lost, tables = earned - core.sites[PROFIT, site], 0
         tabled = core.goal[SLACK] < np.inf and len(lanes) > 0
         if tabled:

@@ -1,4 +1,4 @@
-"""One objective where fixed costs and packing dominate: the knapsack bound, branching on sites and then on lanes."""
+"""One objective where fixed costs and packing dominate: the knapsack bound, branching on sites before their assignment."""
 
 from collections import Counter
 from functools import partial
@@ -74,6 +74,11 @@ class LocationTree(PackingTree):
             with self.team.crew.lock:
                 self._note(node.states, worker.core.goal[BEST] * self.rate)
 
+    def visited(self, worker: Worker, node: Node) -> None:
+        chosen = worker.packing.chosen
+        if not node.states.all() and worker.net.fewest <= np.count_nonzero(chosen == OPEN) <= worker.net.most:
+            list(worker.examine(worker.load(chosen[None]), 0.0))
+
     def tied_sets(self) -> States:
         """Once the tree is finished with `keep_ties`: every set with a design as good as the best."""
         best = self._note_best_design()
@@ -91,11 +96,6 @@ class LocationTree(PackingTree):
     def _note(self, states: States, value: float) -> None:
         key = _key(states)
         self._found[key] = min(self._found.get(key, np.inf), value)
-
-    def visited(self, worker: Worker, node: Node) -> None:
-        chosen = worker.packing.chosen
-        if not node.states.all() and worker.net.fewest <= np.count_nonzero(chosen == OPEN) <= worker.net.most:
-            list(worker.examine(worker.load(chosen[None]), 0.0))
 
 
 def _key(states: States) -> bytes:

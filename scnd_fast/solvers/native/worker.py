@@ -97,19 +97,8 @@ class Worker:
         while len(order):
             self.aim(eps, self.problem.lane_unit)
             shadows = self.shadows(eps)
-            done = screen(
-                self.net,
-                sets,
-                order,
-                shadows,
-                factors,
-                effort,
-                self.memo,
-                self.core,
-                self.space,
-                self.finds,
-                self.meter,
-            )
+            spaces = self.memo, self.core, self.space
+            done = screen(self.net, sets, order, shadows, factors, effort, *spaces, self.finds, self.meter)
             giving_up = hasty and not self.finds.size[0]
             examined, order = order[:done], order[len(order) if giving_up else done :]
             self.checkpoint()
