@@ -1,4 +1,4 @@
-"""One objective where fixed costs and packing dominate: the knapsack bound, branching on sites before their assignment."""
+"""One objective where fixed costs and packing dominate: the knapsack bound, branching on sites first."""
 
 from collections import Counter
 from functools import partial
