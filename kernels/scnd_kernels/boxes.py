@@ -44,11 +44,14 @@ def split(corners: Floats, count: int, shadows: Floats, floors: Floats, proven: 
 
 
 @brief_kernel
-def nearest_unclaimed(corners: Floats, claimed: Floats, near: Floats) -> int:
-    """Return the box closest to `near`, relatively, among those within no `claimed` box; -1 if there is none."""
+def nearest_unclaimed(corners: Floats, claimed: Floats, near: Floats, lean: float) -> int:
+    """Return the box closest to `near`, relatively, among those within no `claimed` box; -1 if there is none.
+
+    A step up in the first row counts `lean` times more, so a positive one prefers low boxes.
+    """
     best, least = -1, 1e300
     for box in range(len(corners)):
-        distance = 0.0
+        distance = lean * (corners[box, 0] - near[0]) / (corners[box, 0] + near[0])
         for row in range(len(near)):
             distance += abs(corners[box, row] - near[row]) / (corners[box, row] + near[row])
         if distance < least and not _within(corners[box], claimed):

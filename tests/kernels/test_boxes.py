@@ -32,8 +32,9 @@ def test_claiming_and_removing(seed):
     corners, outer, near = rng.uniform(1, 2, (30, 3)), rng.uniform(1.3, 2, (2, 3)), rng.uniform(1, 2, 3)
     outside = [corner for corner in corners.tolist() if not (corner <= outer).all(axis=1).any()]
     closest = min(outside, key=lambda corner: (abs(corner - near) / (corner + near)).sum())
-    assert corners[nearest_unclaimed(corners, outer, near)].tolist() == closest
-    assert nearest_unclaimed(corners, corners, near) == -1
+    for lean, expected in ((0.0, closest), (1e9, min(outside)), (-1e9, max(outside))):
+        assert corners[nearest_unclaimed(corners, outer, near, lean)].tolist() == expected
+    assert nearest_unclaimed(corners, corners, near, 0.0) == -1
     count = remove_within(corners, 30, outer)
     assert sorted(corners[:count].tolist()) == sorted(outside)
 

@@ -54,7 +54,7 @@ class BoxSearch:
         if thread not in self._site_trees:
             self._site_trees[thread] = SiteTree(worker)
         tree, claimed = self._site_trees[thread], [proof.corner for proof in self._proofs]
-        corner = self._boxes.next_to(tree.near, claimed)
+        corner = self._boxes.next_to(tree.near, claimed, upward=thread % 2 == 1)
         if corner is not None:
             self._proofs.append(_Proof(corner, np.ones(len(corner)), self._boxes.version))
             return partial(self._work, worker, self._proofs[-1], None)

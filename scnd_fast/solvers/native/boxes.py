@@ -6,6 +6,8 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.native.archive import Archive
 from scnd_kernels.boxes import enclose, nearest_unclaimed, remove_within, split
 
+_LEAN = 3.0  # going to the very nearest box would leave stragglers, which no proof can share
+
 
 class Boxes:
     """Whatever the archive leaves uncovered lies in an open box or in a proven one."""
@@ -28,10 +30,10 @@ class Boxes:
             self._cut(points)
         return self._corners[: self._count]
 
-    def next_to(self, near: Floats, claimed: list[Floats]) -> Floats | None:
-        """The closest open box that lies within no claimed one."""
+    def next_to(self, near: Floats, claimed: list[Floats], *, upward: bool) -> Floats | None:
+        """A close open box that lies within no claimed one, on a walk up or down the first row."""
         corners = self.open
-        box = nearest_unclaimed(corners, np.array(claimed).reshape(-1, len(near)), near)
+        box = nearest_unclaimed(corners, np.array(claimed).reshape(-1, len(near)), near, _LEAN if upward else -_LEAN)
         return corners[box].copy() if box >= 0 else None
 
     def around(self, corner: Floats, claimed: list[Floats], weights: Floats, allowance: float) -> Floats:

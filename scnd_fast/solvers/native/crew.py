@@ -14,7 +14,7 @@ import numpy as np
 from scnd_fast.model.results import Status
 from scnd_fast.solvers.machine import available_cores, clock
 from scnd_fast.solvers.native.conventions import Limits
-from scnd_kernels.problem import COUNTS, WORK, Meter
+from scnd_kernels.problem import COUNTS, WORK, Ints, Meter
 
 Job = Callable[[], None]
 Source = Callable[[int], Job | None]
@@ -38,7 +38,8 @@ class Crew:
         """The number of threads without a job. A long job should split while it is positive."""
         self.report = report
         self._limits = limits
-        self._stop, self._in_python = np.array([limits.work]), np.zeros(16, np.int64)[8:9]  # on its own cache line
+        self._stop, self._in_python = _apart(1), _apart(1)
+        self._stop[0] = limits.work
         self.meters = [self._new_meter()]
         self._started = clock()
         self._reported = 0.0
@@ -156,4 +157,9 @@ class Crew:
         self._threads.append(thread)
 
     def _new_meter(self) -> Meter:
-        return Meter(np.zeros(len(COUNTS), np.int64), self._stop, self._in_python)
+        return Meter(_apart(len(COUNTS)), self._stop, self._in_python)
+
+
+def _apart(size: int) -> Ints:
+    """Zeros on cache lines of their own, so that one thread's counting does not stall another's."""
+    return np.zeros(size + 32, np.int64)[16:-16]

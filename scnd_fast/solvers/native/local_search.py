@@ -16,7 +16,6 @@ FINDING_SHARE = 0.55
 
 _LARGE = 200_000  # lanes, from which even the greedy sets are worth a thread
 _NEIGHBOURS = 50
-_SHARED_QUEUE = 4
 
 
 def seed(team: Team) -> None:
@@ -58,7 +57,6 @@ class LocalSearch:
         self._explored: set[bytes] = set()
         self._queue: list[int] = []
         self._version = -1
-        self._running = 0
 
     def __call__(self, thread: int) -> Job | None:
         archive = self.team.archive
@@ -66,10 +64,9 @@ class LocalSearch:
         if self._version != len(archive.log):
             self._version = len(archive.log)
             self._queue = [index for index in range(len(archive)) if members[index].tobytes() not in self._explored]
-        # While few sets wait, the one being explored will likely displace them, so other threads do better elsewhere.
-        if len(self._queue) < (_SHARED_QUEUE if self._running else 1):
+        if not self._queue:
             return None
-        index, self._running = self._queue.pop(), self._running + 1
+        index = self._queue.pop()
         self._explored.add(members[index].tobytes())
         return partial(self._explore, self.team[thread], members[index].copy(), prices[index].copy())
 
@@ -83,8 +80,6 @@ class LocalSearch:
             _keep_most_promising(worker.sets)
             list(worker.examine(worker.sets, self.eps, hasty=True))
             worker.checkpoint()
-        with worker.crew.lock:
-            self._running -= 1
 
 
 def _keep_most_promising(sets: Sets) -> None:

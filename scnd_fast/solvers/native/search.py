@@ -103,6 +103,8 @@ class Search:
             local_search = LocalSearch(self.team, eps) if self.problem.one_layer else None
             if not len(self.archive):
                 seed(self.team)
+            if local_search:
+                self.crew.run(local_search)
             self._boxes.prove(eps, local_search)
             self._decide(eps)
 
