@@ -17,15 +17,16 @@ full = pytest.mark.full
 
 
 @pytest.fixture
-def run_front(benchmark, record):
+def run_front(benchmark, record, pytestconfig):
     """Time a front and check every answer. Returns, by threads, the median seconds and whether each run was proven."""
+    seconds = 10 if pytestconfig.option.full else 4
 
     def run(name, network, known, *, against, eps=0.0, time_limit=None):
         sf.pareto_front(network, eps=0.5, time_limit=0.1)  # imports, outside the clock
         call = functools.partial(sf.pareto_front, network, eps=eps, time_limit=time_limit)
         calls = {threads: functools.partial(call, threads=threads) for threads in THREAD_COUNTS}
         work, outcomes = f"{name}: {f'eps {eps}' if eps else 'exact front'}", {}
-        for threads, (fronts, time) in alternate(benchmark, calls, seconds=5).items():
+        for threads, (fronts, time) in alternate(benchmark, calls, seconds=seconds).items():
             for front in fronts:
                 answers.check_front(network, front, *known)
                 assert front.status == "time_limit" or (front.status == "proven" and front.eps <= eps)

@@ -1,7 +1,7 @@
 """The threads of one search, its clock, and the ways in which it stops.
 
-The calling thread works too, and others join only once the search has outlasted the cost of starting them. Nothing
-outlives the search, so concurrent calls and forks are safe.
+The calling thread works too, and others join only a search that is large or has outlasted the cost of starting them.
+Nothing outlives the search, so concurrent calls and forks are safe.
 """
 
 import threading

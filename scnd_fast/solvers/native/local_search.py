@@ -14,7 +14,8 @@ from scnd_kernels.sites.neighbours import greedy_set, neighbours
 FINDING_SHARE = 0.55
 """Designs are sought to this share of the eps being proven. The margin leaves the boxes shallow."""
 
-_LARGE = 200_000  # lanes, from which even the greedy sets are worth a thread
+_SHARED = 20_000  # lanes, from which a search is sure to repay its threads
+_LARGE = 200_000  # lanes, from which local search takes long to reach the middle of the front
 _NEIGHBOURS = 50
 
 
@@ -25,9 +26,10 @@ def seed(team: Team) -> None:
     scales = net.fixed.mean(axis=1) * net.fewest + net.rates @ net.typical
     even = 1 / np.where(scales > 0, scales, 1)
     mixes = list((np.eye(len(scales)) + 1e-3)[scales > 0] * even)
-    if net.lanes.size >= _LARGE:
+    if net.lanes.size >= _LARGE and len(mixes) > 1:
+        mixes.append(even)
+    if net.lanes.size >= _SHARED:
         team.hire()
-        mixes += [even] if len(mixes) > 1 else []  # local search takes long to reach the middle of the front
 
     def add_greedy_set(worker: Worker, weights: Floats) -> None:
         scratch = aligned(2, len(net.coarse_demand))
@@ -63,12 +65,13 @@ class LocalSearch:
         members, prices = archive.designs.members, archive.designs.prices
         if self._version != len(archive.log):
             self._version = len(archive.log)
-            self._queue = [index for index in range(len(archive)) if members[index].tobytes() not in self._explored]
-        if not self._queue:
-            return None
-        index = self._queue.pop()
-        self._explored.add(members[index].tobytes())
-        return partial(self._explore, self.team[thread], members[index].copy(), prices[index].copy())
+            self._queue = list(range(len(archive)))
+        while self._queue:
+            index = self._queue.pop()
+            if (key := members[index].tobytes()) not in self._explored:
+                self._explored.add(key)
+                return partial(self._explore, self.team[thread], members[index].copy(), prices[index].copy())
+        return None
 
     def _explore(self, worker: Worker, members: States, prices: Singles) -> None:
         net, dropped, scratch = worker.net, -1, np.empty((3, len(worker.net.fixed)))
