@@ -66,7 +66,7 @@ def _spopt_summary(records):
     proven = sum(run["finished"] for run in runs)
     return (
         f"spopt proved {proven} of {len(runs)} pmedcap instances within the limit, and took {figure(ratio)} × our "
-        "time on one thread (geometric mean, from two separate runs)."
+        "time on one thread (geometric mean)."
     )
 
 
