@@ -31,12 +31,12 @@ class Stopped(Exception):
 class Crew:
     """A context manager. Leaving it by `Stopped` or Ctrl-C sets `status` instead of raising."""
 
-    def __init__(self, limits: Limits, report: Callable[[], object] | None = None) -> None:
+    def __init__(self, limits: Limits) -> None:
         self.status: Status = "proven"
         self.lock = threading.Condition()
         self.waiting = 0
         """The number of threads without a job. A long job should split while it is positive."""
-        self.report = report
+        self.report: Callable[[], object] | None = None
         self._limits = limits
         self._stop, self._in_python = _apart(1), _apart(1)
         self._stop[0] = limits.work
