@@ -50,7 +50,7 @@ def test_generated(benchmark, record, patience, case, seed):
     network = sf.generate(**options, seed=seed)
     front, figures = run_front(benchmark, network, eps=eps, time_limit=LIMIT * patience)
     for objective in answers.NAMES:  # designs from another search, which the claimed eps must cover
-        other = sf.solve(network, objective, time_limit=0.3).design
+        other = sf.solve(network, objective, time_limit=0.5).design
         answers.check_front(network, front, answers.check_designs(network, [other]))
     record("hard", case=case, seed=seed, **figures)
 
