@@ -14,6 +14,7 @@ from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 
 from scnd_kernels import compilation
+from scnd_kernels.compiler.backend import vectors  # noqa: F401
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,7 +26,7 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 @functools.cache
 def _source_digest() -> str:
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    sources = sorted(path for path in Path(__file__).parent.rglob("*.py") if "compiler" not in path.parts[-3:-1])
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 

@@ -2,39 +2,18 @@
 
 LLVM maps the type onto whatever vector registers the machine has. Spelling the vectors out fixes the order of
 every sum, so a rounding error can be bounded without fast-math. Each function's body is its definition in NumPy,
-which runs when the JIT is off. Arrays are C-ordered float32, with rows padded to a multiple of `WIDTH`.
+which runs when the JIT is off; compiler/backend/vectors.py has its instructions.
+Arrays are C-ordered float32, with rows padded to a multiple of `WIDTH`.
 """
 
 import math
-import operator
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import lower_builtin, models, register_model, type_callable
-from numpy.typing import NDArray
+
+from scnd_kernels.types import Singles
 
 WIDTH = 16
-Singles = NDArray[np.float32]
-
-_LLVM = ir.VectorType(ir.FloatType(), WIDTH)
-_INDEX = ir.IntType(32)
-
-
-class _VectorType(types.Type):
-    pass
-
-
-_VECTOR = _VectorType("float32x16")
-
-
-@register_model(_VectorType)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, front_type: Any) -> None:
-        super().__init__(manager, front_type, _LLVM)
 
 
 def padded(size: int) -> int:
@@ -80,88 +59,3 @@ def total(vector: Singles) -> float:
     for half in (8, 4, 2, 1):
         vector = vector[:half] + vector[half:]
     return float(vector[0])
-
-
-def _define(function: Callable[..., Any], result: Any, arguments: tuple[Any, ...], emit: Callable[..., Any]) -> None:
-    """Teach Numba `function`: `emit(context, builder, signature, *values)` writes its LLVM instructions."""
-
-    def typed(*given: Any) -> Any:
-        fits = all(isinstance(one, kind) for one, kind in zip(given, arguments, strict=True))
-        rows = [one for one in given if isinstance(one, types.Array)]
-        return (
-            result
-            if fits and all((one.dtype, one.ndim, one.layout) == (types.float32, 1, "C") for one in rows)
-            else None
-        )
-
-    typers = [
-        lambda a: typed(a),
-        lambda a, b: typed(a, b),
-        lambda a, b, c: typed(a, b, c),
-        lambda a, b, c, d: typed(a, b, c, d),
-    ]
-    type_callable(function)(lambda context: typers[len(arguments) - 1])
-    lower_builtin(function, *arguments)(
-        lambda context, builder, signature, values: emit(context, builder, signature, *values)
-    )
-
-
-def _address(context: Any, builder: Any, signature: Any, row: Any, at: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, row)
-    at = context.cast(builder, at, signature.args[1], types.intp)
-    if context.enable_boundscheck:
-        size = builder.extract_value(array.shape, 0)
-        for index in (at, builder.add(at, at.type(WIDTH - 1))):
-            cgutils.do_boundscheck(context, builder, index, size)
-    return builder.bitcast(builder.gep(array.data, [at]), _LLVM.as_pointer())
-
-
-def _emit_load(context: Any, builder: Any, signature: Any, row: Any, at: Any) -> Any:
-    return builder.load(_address(context, builder, signature, row, at), align=4)
-
-
-def _emit_store(context: Any, builder: Any, signature: Any, row: Any, at: Any, vector: Any) -> Any:
-    builder.store(vector, _address(context, builder, signature, row, at), align=4)
-    return context.get_dummy_value()
-
-
-def _shuffle(builder: Any, vector: Any, indices: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, len(indices)), indices))
-
-
-def _emit_splat(context: Any, builder: Any, signature: Any, value: Any) -> Any:
-    single = context.cast(builder, value, signature.args[0], types.float32)
-    return _shuffle(builder, builder.insert_element(ir.Constant(_LLVM, None), single, _INDEX(0)), [0] * WIDTH)
-
-
-def _emit_total(context: Any, builder: Any, signature: Any, vector: Any) -> Any:
-    for half in (8, 4, 2, 1):
-        low, high = list(range(half)), list(range(half, 2 * half))
-        vector = builder.fadd(_shuffle(builder, vector, low), _shuffle(builder, vector, high))
-    return builder.fpext(builder.extract_element(vector, _INDEX(0)), ir.DoubleType())
-
-
-def _selection(comparison: str) -> Callable[..., Any]:
-    def emit(context: Any, builder: Any, signature: Any, *values: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(comparison, *values[:2]), *values[-2:])
-
-    return emit
-
-
-def _arithmetic(instruction: str) -> Callable[..., Any]:
-    def emit(context: Any, builder: Any, signature: Any, *values: Any) -> Any:
-        return getattr(builder, instruction)(*values, flags=("contract",))  # a fused multiply-add only rounds less
-
-    return emit
-
-
-_define(load, _VECTOR, (types.Array, types.Integer), _emit_load)
-_define(store, types.none, (types.Array, types.Integer, _VectorType), _emit_store)
-_define(splat, _VECTOR, (types.Number,), _emit_splat)
-_define(total, types.float64, (_VectorType,), _emit_total)
-_define(smaller, _VECTOR, (_VectorType,) * 2, _selection("<"))
-_define(larger, _VECTOR, (_VectorType,) * 2, _selection(">"))
-_define(where_less, _VECTOR, (_VectorType,) * 4, _selection("<"))
-_define(operator.add, _VECTOR, (_VectorType,) * 2, _arithmetic("fadd"))
-_define(operator.sub, _VECTOR, (_VectorType,) * 2, _arithmetic("fsub"))
-_define(operator.mul, _VECTOR, (_VectorType,) * 2, _arithmetic("fmul"))

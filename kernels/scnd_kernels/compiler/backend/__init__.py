@@ -1,0 +1,1 @@
+"""Everything that imports Numba: from Python functions, through LLVM IR, to object files."""

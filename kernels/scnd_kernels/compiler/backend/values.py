@@ -1,0 +1,111 @@
+"""Structs, arrays and scalars as Numba types, and the instructions that reach a Struct's fields."""
+
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, lower_getattr_generic, lower_setattr_generic, models, register_model
+
+from scnd_kernels.compiler.marks import name_of
+from scnd_kernels.compiler.structs import WORD, Field, is_enum, is_struct
+from scnd_kernels.types import ArrayOf
+
+BYTE, INTEGER, DOUBLE = ir.IntType(8), ir.IntType(64), ir.DoubleType()
+POINTER = BYTE.as_pointer()
+
+
+class StructType(types.Type):
+    def __init__(self, cls: Any) -> None:
+        self.cls, self.layout = cls, cls._layout()
+        super().__init__(name_of(cls))
+
+    @property
+    def key(self) -> Any:
+        return self.cls
+
+
+@register_model(StructType)
+class _StructModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, front_type: Any) -> None:
+        super().__init__(manager, front_type, POINTER)
+
+
+def numba_type(kind: Any) -> Any:
+    if isinstance(kind, ArrayOf):
+        return types.Array(numba.from_dtype(np.dtype(kind.dtype)), kind.rank, "C")
+    if is_struct(kind):
+        return StructType(kind)
+    if is_enum(kind):
+        return types.IntEnumMember(kind, types.int64)
+    return {float: types.float64, int: types.int64, bool: types.boolean, None: types.none}[kind]
+
+
+def make_array(context: Any, builder: Any, kind: ArrayOf, address: Any, shape: list[Any]) -> Any:
+    """Return an array that nothing owns, so that no references to it are counted."""
+    array = context.make_array(numba_type(kind))(context, builder)
+    strides = [INTEGER(np.dtype(kind.dtype).itemsize)]
+    for size in reversed(shape[1:]):
+        strides.insert(0, builder.mul(strides[0], size, flags=["nsw"]))
+    data = builder.bitcast(address, array.data.type)
+    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
+    return array._getvalue()
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = StructType
+
+    def generic_resolve(self, struct: StructType, name: str) -> Any:
+        field = struct.layout.fields.get(name)
+        return field and numba_type(field.kind)
+
+
+def _slot(builder: Any, struct: Any, offset: int, held: Any) -> Any:
+    return builder.bitcast(builder.gep(struct, [INTEGER(offset)], inbounds=True), held.as_pointer())
+
+
+def _stored_type(field: Field) -> Any:
+    return {float: DOUBLE, bool: BYTE}.get(field.kind, INTEGER)
+
+
+def _load_fixed(builder: Any, struct: Any, offset: int, held: Any, **facts: list[int]) -> Any:
+    """Load a word that never changes, so that LLVM may keep it in a register across stores and calls."""
+    value = builder.load(_slot(builder, struct, offset, held), align=WORD)
+    for name, numbers in {"invariant.load": [], "noundef": [], **facts}.items():
+        value.set_metadata(name, builder.module.add_metadata([INTEGER(number) for number in numbers]))
+    return value
+
+
+@lower_getattr_generic(StructType)
+def _get(context: Any, builder: Any, struct_type: StructType, struct: Any, name: str) -> Any:
+    field = struct_type.layout.fields[name]
+    if isinstance(field.kind, ArrayOf):
+        offsets = [field.offset + WORD * (1 + axis) for axis in range(field.kind.rank)]
+        shape = [_load_fixed(builder, struct, offset, INTEGER, range=[0, 2**56]) for offset in offsets]
+        return make_array(context, builder, field.kind, _load_fixed(builder, struct, field.offset, POINTER), shape)
+    if is_struct(field.kind):
+        size = field.kind._layout().size
+        return _load_fixed(builder, struct, field.offset, POINTER, dereferenceable=[size], align=[WORD])
+    slot = _slot(builder, struct, field.offset, _stored_type(field))
+    value = builder.load_atomic(slot, "acquire", WORD) if field.shared else builder.load(slot, align=WORD)
+    return builder.icmp_unsigned("!=", value, BYTE(0)) if field.kind is bool else value
+
+
+@lower_setattr_generic(StructType)
+def _set(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
+    (struct_type, given), (struct, value) = signature.args, values
+    field, place = struct_type.layout.fields[name], f"{struct_type.cls.__name__}.{name}"
+    if isinstance(field.kind, ArrayOf) or is_struct(field.kind):
+        raise numba.TypingError(f"{place} is fixed: only scalar fields can be set")
+    if isinstance(given, types.Float) and field.kind is not float:
+        raise numba.TypingError(f"{place} cannot hold a float")
+    value = context.cast(builder, value, given, numba_type(field.kind))
+    value = builder.zext(value, BYTE) if field.kind is bool else value
+    slot = _slot(builder, struct, field.offset, _stored_type(field))
+    if field.shared:
+        builder.store_atomic(value, slot, "release", WORD)
+    else:
+        builder.store(value, slot, align=WORD)

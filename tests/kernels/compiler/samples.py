@@ -1,0 +1,111 @@
+"""Small kernels that use each thing that the compiler offers."""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from scnd_kernels import simd
+from scnd_kernels.compiler import Shared, Struct, brief_kernel, helper, inline, kernel
+from scnd_kernels.types import Flags, Floats, Floats2, Floats3, Indices, Singles
+
+
+class Outcome(IntEnum):
+    OPEN = 0
+    CLOSED = 1
+
+
+class Net(Struct):
+    cost: Floats2
+    stop: Shared[bool]
+    polls: Shared[int]
+
+
+class Node(Struct):
+    limit: float
+    done: bool
+    depth: int
+    outcome: Outcome
+    prices: Floats
+    net: Net
+
+
+class Cheapest(NamedTuple):
+    site: int
+    cost: float
+
+
+def new_node():
+    net = Net(cost=np.array([[4.0, 2.0, 3.0], [1.0, 5.0, 9.0]]), stop=False, polls=0)
+    return Node(limit=10.0, done=False, depth=0, outcome=Outcome.OPEN, prices=np.zeros(2), net=net)
+
+
+@inline
+def cheapest(row):
+    best = Cheapest(-1, np.inf)
+    for site in range(len(row)):
+        if row[site] < best.cost:
+            best = Cheapest(site, row[site])
+    return best
+
+
+@helper
+def scaled(value, factor=2.0, shift=0):
+    return value * factor + shift, Outcome.CLOSED
+
+
+@kernel
+def visit(node: Node, step: int, close: bool) -> Outcome:
+    for customer in range(node.net.cost.shape[0]):
+        node.prices[customer], outcome = scaled(cheapest(node.net.cost[customer]).cost, shift=1)
+    node.limit = min(node.limit, node.prices.sum())
+    node.depth += step
+    node.done = close
+    if node.done:
+        node.outcome = outcome
+    return node.outcome
+
+
+@brief_kernel
+def is_closed(node: Node) -> bool:
+    return node.outcome == Outcome.CLOSED
+
+
+@kernel
+def visit_twice(node: Node) -> None:
+    visit(node, 1, False)
+    visit(node, 2, not is_closed(node))
+
+
+@kernel
+def wait_for_stop(net: Net) -> None:
+    net.polls = 1
+    while not net.stop:
+        pass
+
+
+@brief_kernel
+def pick(cube: Floats3, at: Indices, wanted: Flags, scale: float) -> float:
+    return math.log(cube[at[0], at[1], at[2]]) * scale if wanted[0] else np.floor(math.exp(scale)) / 0.0
+
+
+@helper
+def factorial(number: int) -> int:
+    return 1 if number < 2 else number * factorial(number - 1)
+
+
+@kernel
+def arrangements(number: int) -> int:
+    if number < 0:
+        raise ValueError("a negative number")
+    return factorial(number)
+
+
+@kernel
+def clipped_squares(row: Singles, cap: float) -> float:
+    sums = simd.splat(0.0)
+    for at in range(0, len(row), simd.WIDTH):
+        values = simd.smaller(simd.load(row, at), simd.splat(np.float32(cap)))
+        sums = sums + values * values
+    return simd.total(sums)
