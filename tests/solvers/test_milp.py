@@ -12,8 +12,7 @@ import scnd_fast as sf
 from scnd_fast.io.benchmarks import READERS
 from scnd_fast.model.goal import make_goal
 from scnd_fast.solvers.milp import cbc, highs, solve_milp
-from scnd_fast.solvers.milp.program import Program
-from scnd_fast.solvers.milp.run import Options, Outcome
+from scnd_fast.solvers.milp.run import Outcome
 from tests.support import feasible_points, random_network, shared
 
 both_engines = pytest.mark.parametrize("engine", ["cbc", "highs"])
@@ -153,26 +152,6 @@ def test_a_failure_is_not_infeasibility(fake_cbc, source):
     fake_cbc(source)
     with pytest.raises(sf.NoDesignError, match="CBC failed"):
         solve(plain([[1]]), "cbc")
-
-
-def test_highs_in_a_child_process(monkeypatch):
-    monkeypatch.setattr(highs, "_LARGE", 0)
-    best = solve(sf.example("paper"), "highs", break_ties=False)
-    assert (best.status, best.design.open_sites) == ("proven", (0, 2, 3))
-    assert best.statistics["solve_microseconds"] > 0
-    with pytest.raises(sf.NoDesignError, match="time limit"):
-        solve(hard_network(), "highs", time_limit=0.05)
-    monkeypatch.setattr(highs, "_TASK", "elsewhere")
-    with pytest.raises(sf.NoDesignError, match="HiGHS failed: FileNotFoundError"):
-        solve(sf.example("paper"), "highs")
-
-
-def test_highs_saves_each_better_design_for_a_child_that_is_killed():
-    program, saved = Program(sf.example("paper")), []
-    costs = program.terms[0]
-    highs._run_here(highs._Model(costs, program.lower, program.upper, program.rows), Options(), saved.append)
-    assert program.design(saved[-1].values).open_sites == (0, 2, 3)
-    assert all(outcome.ending == "time_limit" and outcome.bound <= 1282.8713 for outcome in saved)
 
 
 def test_infeasible_from_presolve_is_checked(monkeypatch):

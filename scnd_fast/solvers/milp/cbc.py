@@ -99,7 +99,7 @@ def _read(folder: Path, size: int, options: Options, stop: Ending | None) -> tup
     if stop is None and verdict.startswith("Stopped on") and options.deadline < math.inf:
         stop = "time_limit"
     if stop is None and not verdict.startswith("Optimal"):
-        raise NoDesignError(f"CBC failed: {verdict or last_words(folder)}")
+        raise NoDesignError(f"CBC failed: {verdict or last_words(log.encode())}")
 
     values = None
     if verdict.startswith(("Optimal", "Stopped")) and "no integer solution" not in verdict:

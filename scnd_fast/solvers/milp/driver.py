@@ -5,7 +5,7 @@ import math
 import time
 from collections import defaultdict
 from types import ModuleType
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -88,7 +88,7 @@ def solve_relaxation(network: Instance, goal: Goal, *, engine: str, strong: bool
     scale = scale_into(_least_positive(program, costs), *_OPTIMUM_EXPONENTS)
     outcome = solver.run(program, costs * scale, solver.options._replace(integer=False))
     if outcome.ending != "optimal":
-        status: Status = "proven" if outcome.ending == "infeasible" else outcome.ending
+        status = cast(Status, "proven" if outcome.ending == "infeasible" else outcome.ending)
         raise nothing_found(network, status, solver.options.seconds_left, None)
     return max(outcome.bound / scale, 0.0)
 

@@ -53,8 +53,8 @@ def execute(
     return process.returncode, interrupted
 
 
-def last_words(folder: Path) -> str:
-    return ((folder / LOG).read_text(errors="replace").strip().splitlines() or ["it gave no output"])[-1]
+def last_words(log: bytes) -> str:
+    return (log.decode(errors="replace").strip().splitlines() or ["it gave no output"])[-1]
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:

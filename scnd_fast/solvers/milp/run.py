@@ -1,23 +1,52 @@
 """What one run of an engine is asked, and what it answers."""
 
 import math
+import threading
 import time
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from scnd_fast.model.checks import Floats
+import numpy as np
+from numpy.typing import NDArray
 
-Ending = Literal["optimal", "infeasible", "time_limit", "interrupted"]
+from scnd_fast.model.checks import Floats
+from scnd_fast.solvers.milp.program import Rows
+
+Ending = Literal["optimal", "infeasible", "cut_off", "time_limit", "interrupted", "stopped"]
+"""The first three are proofs: "cut_off" says that no solution lies below the cutoff, and leaves open whether one lies
+above. The others prove nothing but their bound: "interrupted" is Ctrl-C, and "stopped" is the stop flag."""
+
+
+class Model(NamedTuple):
+    """Minimise costs · x within the columns' bounds and the rows. `integral` marks whole columns (default: all)."""
+
+    costs: Floats
+    lower: Floats
+    upper: Floats
+    rows: Rows
+    integral: NDArray[np.bool_] | None = None
 
 
 class Options(NamedTuple):
-    """`gap` is (value − bound) / value. `deadline` is on the clock of `time.perf_counter`."""
+    """How to run. `start`, `cutoff` and `stop` are for HiGHS alone.
+
+    Attributes:
+        gap: (value − bound) / value.
+        deadline: on the clock of `time.perf_counter`.
+        integer: false for the linear relaxation.
+        start: a value for each column. One that breaks a row does no harm.
+        cutoff: only solutions below this value are sought.
+        stop: ends the run when another thread sets it.
+    """
 
     gap: float = 0.0
     deadline: float = math.inf
     threads: int | None = None
     integer: bool = True
     presolve: bool = True
+    start: Floats | None = None
+    cutoff: float = math.inf
+    stop: threading.Event | None = None
 
     @property
     def seconds_left(self) -> float:
@@ -29,7 +58,7 @@ class Outcome(NamedTuple):
 
     Attributes:
         values: the columns of its best solution, if it has one.
-        bound: a lower bound on the objective.
+        bound: a lower bound on the objective; -inf if it has none.
         seconds: the time of each stage of the run.
     """
 

@@ -1,0 +1,146 @@
+"""One blocking call of the HiGHS library, and what its answer proves."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+
+from scnd_fast.errors import NoDesignError
+from scnd_fast.model.checks import Floats
+from scnd_fast.solvers.milp.run import Ending, Model, Options, Outcome
+
+Report = Callable[[Floats | None, float], None]
+"""Takes a better solution, or `None` for a better bound alone, and the bound."""
+
+_STATUS = highspy.HighsModelStatus
+_ABSOLUTE_GAP = 1e-6  # HiGHS's own default
+_JUMP_COLUMNS = 1000  # on fewer, the feasibility jump's fixed effort can be most of the solve
+
+
+def call(model: Model, options: Options, report: Report, abandoned: threading.Event) -> Outcome:
+    """Solve on this thread, which must not be one on which other code uses HiGHS: each has one thread count."""
+    started = time.perf_counter()
+    highs = _load(model, options)
+    _subscribe(highs, model, options, report, abandoned)
+    built = time.perf_counter()
+    try:
+        _run(highs, options)
+        # Presolve is where HiGHS errs most, so a refusal that is presolve's alone needs a second opinion.
+        if options.presolve and _refused(highs, model) and highs.getInfo().simplex_iteration_count <= 0:
+            highs.clearSolver()
+            _set(highs, presolve="off")
+            _run(highs, options)
+        seconds = {"build": built - started, "solve": time.perf_counter() - built}
+        return Outcome(*_verdict(highs, model, options), seconds)
+    finally:
+        highs.clearCallbacks()  # they form a cycle, which would keep the model in memory
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def _run(highs: Any, options: Options) -> None:
+    _set(highs, time_limit=options.seconds_left)
+    highs.run()
+
+
+def _is_mip(model: Model, options: Options) -> bool:
+    return options.integer and (model.integral is None or bool(model.integral.any()))
+
+
+def _refused(highs: Any, model: Model) -> bool:
+    status = highs.getModelStatus()
+    if status == _STATUS.kUnboundedOrInfeasible:
+        return bool(np.isfinite(model.lower[model.costs > 0]).all() and np.isfinite(model.upper[model.costs < 0]).all())
+    return status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound)
+
+
+def _verdict(highs: Any, model: Model, options: Options) -> tuple[Ending, Floats | None, float]:
+    status, info, cutoff = highs.getModelStatus(), highs.getInfo(), options.cutoff
+    if _refused(highs, model):
+        if not options.seconds_left:  # it may have given up
+            return "time_limit", None, -math.inf
+        return "infeasible" if cutoff == math.inf else "cut_off", None, cutoff
+    if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kInterrupt):
+        raise NoDesignError(f"HiGHS failed: {highs.modelStatusToString(status)}")
+
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    values = np.array(highs.getSolution().col_value) if found else None
+    if status != _STATUS.kOptimal:
+        bound = _valid(info.mip_dual_bound, cutoff) if _is_mip(model, options) and info.valid else -math.inf
+        return "time_limit" if status == _STATUS.kTimeLimit else "stopped", values, bound
+    bound = info.mip_dual_bound if _is_mip(model, options) else info.objective_function_value
+    if info.objective_function_value >= cutoff and bound >= cutoff - _ABSOLUTE_GAP:
+        return "cut_off", None, cutoff  # it calls any solution that it met on the way optimal
+    return "optimal", values, _valid(bound, cutoff)
+
+
+def _valid(bound: float, cutoff: float) -> float:
+    """HiGHS's bound leaves out whatever the cutoff pruned."""
+    return min(bound, cutoff) if math.isfinite(bound) else -math.inf
+
+
+def _subscribe(highs: Any, model: Model, options: Options, report: Report, abandoned: threading.Event) -> None:
+    reported = -math.inf
+
+    def poll(event: Any) -> None:
+        if abandoned.is_set():
+            event.interrupt()
+
+    def on_bound(event: Any) -> None:
+        nonlocal reported
+        poll(event)
+        if (bound := _valid(event.data_out.mip_dual_bound, options.cutoff)) > reported:
+            reported = bound
+            report(None, bound)
+
+    if _is_mip(model, options):
+        highs.cbMipInterrupt.subscribe(on_bound)
+        highs.cbMipImprovingSolution.subscribe(lambda event: report(np.array(event.data_out.mip_solution), reported))
+    else:
+        highs.cbSimplexInterrupt.subscribe(poll)
+
+
+def _load(model: Model, options: Options) -> Any:
+    highs, rows, size = highspy.Highs(), model.rows, len(model.costs)
+    _set(highs, output_flag=False)
+    integral = np.ones(size, dtype=bool) if model.integral is None else model.integral
+    status = highs.passModel(
+        size,
+        len(rows.lengths),
+        len(rows.values),
+        highspy.MatrixFormat.kRowwise,
+        highspy.ObjSense.kMinimize,
+        0.0,
+        model.costs,
+        model.lower,
+        model.upper,
+        rows.lower,
+        rows.upper,
+        rows.starts.astype(np.int32),
+        rows.columns.astype(np.int32),
+        rows.values,
+        (integral & options.integer).astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise NoDesignError("HiGHS failed: it did not accept the model")
+    _set(
+        highs,
+        mip_rel_gap=float(options.gap),
+        presolve="choose" if options.presolve else "off",
+        threads=options.threads or 0,
+        mip_heuristic_run_feasibility_jump=options.start is None and size >= _JUMP_COLUMNS,
+    )
+    if _is_mip(model, options):
+        _set(highs, objective_bound=float(options.cutoff))
+        if options.start is not None:
+            highs.setSolution(size, np.arange(size, dtype=np.int32), np.clip(options.start, model.lower, model.upper))
+    return highs
+
+
+def _set(highs: Any, **settings: Any) -> None:
+    for name, value in settings.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise NoDesignError(f"HiGHS failed: it did not accept {name} = {value!r}")
