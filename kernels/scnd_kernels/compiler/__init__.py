@@ -1,4 +1,4 @@
-"""Turns annotated Python functions into machine code that Python calls through ctypes. See docs/compiling.md.
+"""Turns annotated Python functions into machine code that Python calls. See docs/compiling.md.
 
 Only `backend` imports Numba, and only a kernel that is neither shipped nor cached imports `backend`.
 """

@@ -3,7 +3,6 @@
 Generated, because a loop over the fields would cost several times as much as the checks themselves.
 """
 
-import ctypes
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,10 @@ import numpy as np
 from scnd_kernels.types import ArrayOf
 
 _CONTIGUOUS_AND_ALIGNED = 0x101  # NPY_ARRAY_C_CONTIGUOUS | NPY_ARRAY_ALIGNED
-# NumPy's C interface fixes the data pointer right behind the object's header. `array.ctypes.data` is ten times slower.
-_DATA_OFFSET = object.__basicsize__
 
-SCALAR_CTYPES: dict[Any, Any] = {float: ctypes.c_double, int: ctypes.c_int64, bool: ctypes.c_bool}
+
+HEADER = object.__basicsize__
+"""The bytes of an object's header. NumPy's C interface fixes an array's data pointer right behind it."""
 
 
 def check_array(place: str, value: Any, wanted: ArrayOf) -> None:
@@ -31,30 +30,21 @@ def refuse_struct(place: str, value: Any, wanted: type) -> None:
     raise TypeError(f"{place} must be a {wanted.__name__}, not {type(value).__name__}")
 
 
-def unpacking(owner: str, name: str, kind: Any, namespace: dict[str, Any]) -> tuple[list[str], list[str]]:
-    """Return statements that check the variable `name`, and expressions for the machine words that stand for it.
-
-    Whatever they refer to is added to `namespace`, under names that no field or parameter has.
-    """
+def checks(owner: str, name: str, kind: Any, namespace: dict[str, Any]) -> list[str]:
+    """Return the statements that check the variable `name`. What they refer to is added to `namespace`."""
     place = repr(f"{owner}: {name}")
     namespace |= {f"_kind_{name}": kind, "_type": type}
     if isinstance(kind, ArrayOf):
         namespace |= {"_ndarray": np.ndarray, "_check_array": check_array, f"_dtype_{name}": np.dtype(kind.dtype)}
-        namespace |= {"_id": id, "_word_at": ctypes.c_size_t.from_address}
         usual = (
             f"_type({name}) is _ndarray and {name}.dtype is _dtype_{name} and {name}.ndim == {kind.rank} "
             f"and {name}.flags.num & {_CONTIGUOUS_AND_ALIGNED} == {_CONTIGUOUS_AND_ALIGNED}"
         )
-        sizes = [f"_size{axis}_{name}" for axis in range(kind.rank)]
-        checks = [f"if not ({usual}): _check_array({place}, {name}, _kind_{name})"]
-        return [*checks, f"{', '.join(sizes)}, = {name}.shape"], [
-            f"_word_at(_id({name}) + {_DATA_OFFSET}).value",
-            *sizes,
-        ]
+        return [f"if not ({usual}): _check_array({place}, {name}, _kind_{name})"]
     if hasattr(kind, "_layout"):
         namespace["_refuse"] = refuse_struct
-        return [f"if _type({name}) is not _kind_{name}: _refuse({place}, {name}, _kind_{name})"], [f"{name}._address"]
-    return [], [name]
+        return [f"if _type({name}) is not _kind_{name}: _refuse({place}, {name}, _kind_{name})"]
+    return []
 
 
 def define(name: str, parameters: list[str], body: list[str], namespace: dict[str, Any]) -> Any:

@@ -29,7 +29,7 @@ def fingerprint(function: Any) -> str:
     parts = [
         compiler_digest(),
         llvmlite.__version__,
-        _describe((*signature.parameters.values(), signature.result), found),
+        _describe((*signature.parameters.values(), signature.result, signature.keeps_gil), found),
     ]
     parts += [_describe_function(one, found) for one in _walk(function, found)]
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:32]

@@ -24,7 +24,8 @@ class Kernel:
     """`call` starts as a stub that fetches the machine code. It then takes on the body that calls that code."""
 
     def __init__(self, source: Any, *, keep_gil: bool) -> None:
-        self.source, self.name, self.keep_gil, self.loaded = source, name_of(source), keep_gil, False
+        self.source, self.name, self.loaded = source, name_of(source), False
+        source._keeps_gil = keep_gil
         self.call = FunctionType(_stub.__code__, {"_first_call": self._first_call})
         functools.update_wrapper(self.call, source)
         vars(self.call).update(_mark=Mark(source, always_inline=False), _kernel=self)
@@ -40,7 +41,7 @@ class Kernel:
 
     def load(self, code: store.Code) -> None:
         signature, namespace = signature_of(self.source), self.call.__globals__
-        caller = loader.caller(self.source.__name__, signature, code, namespace, keep_gil=self.keep_gil)
+        caller = loader.caller(self.source.__name__, signature, code, namespace)
         self.call.__code__, self.loaded = caller.__code__, True
 
 

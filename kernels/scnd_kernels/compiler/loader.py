@@ -8,12 +8,11 @@ import threading
 from typing import Any, NoReturn
 
 from scnd_kernels.compiler import targets
-from scnd_kernels.compiler.arguments import SCALAR_CTYPES, define, unpacking
+from scnd_kernels.compiler.arguments import HEADER, checks, define
 from scnd_kernels.compiler.errors import CompileError
-from scnd_kernels.compiler.signatures import FAILED_FLOAT, FAILED_INT, FAILURE_SUFFIX, Signature
+from scnd_kernels.compiler.signatures import Signature
 from scnd_kernels.compiler.store import Code
-from scnd_kernels.compiler.structs import is_enum
-from scnd_kernels.types import ArrayOf
+from scnd_kernels.compiler.structs import is_enum, is_struct
 
 llvm_lock = threading.RLock()
 """Held around all use of LLVM and Numba. A fork waits for it, or the child would inherit their locks held."""
@@ -25,37 +24,35 @@ if hasattr(os, "register_at_fork"):
         after_in_child=llvm_lock._at_fork_reinit,  # type: ignore[attr-defined]
     )
 
-_loaded: dict[str, tuple[int, int]] = {}
+_FAST_CALL = 0x80  # METH_FASTCALL
+_methods: dict[str, "_Method"] = {}
 
 
-class _Failure(ctypes.Structure):
-    """The start of Numba's record of an exception."""
+class _Method(ctypes.Structure):
+    """CPython's PyMethodDef."""
 
-    _fields_ = (("pickled", ctypes.c_void_p), ("size", ctypes.c_int32))
+    _fields_ = (("name", ctypes.c_char_p), ("code", ctypes.c_void_p), ("flags", ctypes.c_int), ("doc", ctypes.c_char_p))
 
 
-def caller(name: str, signature: Signature, code: Code, namespace: dict[str, Any], *, keep_gil: bool) -> Any:
+_new_builtin = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.POINTER(_Method), ctypes.py_object, ctypes.c_void_p)(
+    ("PyCFunction_NewEx", ctypes.pythonapi)
+)
+_keep_for_ever = ctypes.PYFUNCTYPE(None, ctypes.py_object)(("Py_IncRef", ctypes.pythonapi))
+
+
+def caller(name: str, signature: Signature, code: Code, namespace: dict[str, Any]) -> Any:
     """Return a function, with `namespace` for its globals, that checks its arguments and runs `code`."""
-    entry, failure = _load(code)
-    body, words, word_types = [], [], []
-    for parameter, kind in signature.parameters.items():
-        checks, expressions = unpacking(name, parameter, kind, namespace)
-        body += checks
-        words += expressions
-        scalar = not isinstance(kind, ArrayOf) and kind in (float, bool)
-        word_types += [SCALAR_CTYPES[kind] if scalar else ctypes.c_int64] * len(expressions)
-    result = signature.result
-    prototype = ctypes.PYFUNCTYPE if keep_gil else ctypes.CFUNCTYPE
-    namespace["_entry"] = prototype(ctypes.c_double if result is float else ctypes.c_int64, *word_types)(entry)
-    namespace["_raise"] = functools.partial(_raise, name, failure)
+    parameters, result = signature.parameters, signature.result
+    namespace |= {"_entry": _new_builtin(_load(code), HEADER, None), "_raise": _raise, "_type": type, "_bytes": bytes}
     namespace["_members"] = {member.value: member for member in result} if is_enum(result) else None
-    returned = {None: "None", bool: "_result != 0", int: "_result", float: "_result"}.get(result, "_members[_result]")
+    passed = [f"{one}._address" if is_struct(kind) else one for one, kind in parameters.items()]
+    body = [line for one, kind in parameters.items() for line in checks(name, one, kind, namespace)]
     body += [
-        f"_result = _entry({', '.join(words)})",
-        f"if _result == {FAILED_FLOAT if result is float else FAILED_INT!r}: _raise()",
-        f"return {returned}",
+        f"_result = _entry({', '.join(passed)})",
+        f"if _type(_result) is _bytes: _raise({name!r}, _result)",
+        "return" if result is None else "return _members[_result]" if is_enum(result) else "return _result",
     ]
-    return define(name, list(signature.parameters), body, namespace)
+    return define(name, list(parameters), body, namespace)
 
 
 @functools.cache
@@ -64,22 +61,26 @@ def _engine() -> Any:
     return llvm.create_mcjit_compiler(llvm.parse_assembly(""), targets.machine(targets.host()))
 
 
-def _load(code: Code) -> tuple[int, int]:
-    """Return the addresses of the entry point and of the variable that points to its last exception."""
+def _load(code: Code) -> _Method:
     with llvm_lock:
-        if code.symbol not in _loaded:
+        if code.symbol not in _methods:
             engine = _engine()
             _resolve(code.imports)
             engine.add_object_file(targets.native_llvm().ObjectFileRef.from_data(code.object_file))
             engine.finalize_object()
-            failure = engine.get_global_value_address(code.symbol + FAILURE_SUFFIX)
-            _loaded[code.symbol] = engine.get_function_address(code.symbol), failure
-        return _loaded[code.symbol]
+            method = _Method(b"kernel", engine.get_function_address(code.symbol), _FAST_CALL, None)
+            _keep_for_ever(method)  # a built-in function reads its definition even while Python shuts down
+            _methods[code.symbol] = method
+        return _methods[code.symbol]
 
 
 def _resolve(imports: tuple[str, ...]) -> None:
     """Make sure of the C functions that the code calls: LLVM would abort the process over a missing one."""
-    find = targets.native_llvm().address_of_symbol
+    llvm = targets.native_llvm()
+    find = llvm.address_of_symbol
+    for name in imports:
+        if name.startswith("Py"):
+            llvm.add_symbol(name, ctypes.cast(ctypes.pythonapi[name], ctypes.c_void_p).value)
     if sys.platform == "win32" or not all(map(find, imports)):  # Windows does not export its C library to LLVM
         from scnd_kernels.compiler.backend.functions import contexts
 
@@ -88,13 +89,10 @@ def _resolve(imports: tuple[str, ...]) -> None:
         raise CompileError(f"a kernel calls {', '.join(missing)}, which this process lacks")
 
 
-def _raise(name: str, failure: int) -> NoReturn:
+def _raise(name: str, pickled: bytes) -> NoReturn:
     import pickle
 
-    record = ctypes.POINTER(_Failure).from_address(failure)
-    if not record:
-        raise RuntimeError(f"the kernel {name} failed")
-    kind, arguments, *_ = pickle.loads(ctypes.string_at(record.contents.pickled, record.contents.size))
+    kind, arguments, *_ = pickle.loads(pickled)
     error = kind(*arguments or ())
     error.add_note(f"in the kernel {name}; NUMBA_DISABLE_JIT=1 shows the line")
     raise error

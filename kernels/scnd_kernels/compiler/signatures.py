@@ -1,20 +1,15 @@
-"""What a kernel takes and returns, and how that crosses between Python and machine code."""
+"""What a kernel takes and returns."""
 
 import typing
 from typing import Any, NamedTuple
 
-from scnd_kernels.compiler.structs import is_struct, kind_of
-from scnd_kernels.types import ArrayOf
-
-# A kernel that raises returns one of these, and leaves the exception in a global variable next to its code.
-FAILED_INT = -0x7A3C_59E1_D2B4_8F67
-FAILED_FLOAT = -1.7320508075688772e-301
-FAILURE_SUFFIX = "_failure"
+from scnd_kernels.compiler.structs import is_enum, kind_of
 
 
 class Signature(NamedTuple):
-    parameters: dict[str, Any]  # kinds, as for a Struct's fields; an array is passed as its address, then its shape
-    result: Any  # None or a scalar kind; returned as a double if it is float, and as a 64-bit integer otherwise
+    parameters: dict[str, Any]  # kinds, as for a Struct's fields
+    result: Any  # None, an IntEnum, float, int, bool, or a tuple of the last three and of such tuples
+    keeps_gil: bool
 
 
 def signature_of(function: Any) -> Signature:
@@ -22,9 +17,14 @@ def signature_of(function: Any) -> Signature:
     if code.co_kwonlyargcount or function.__defaults__:
         raise TypeError(f"{name}: a kernel's parameters are positional and have no defaults")
     parameters = {one: kind_of(hints.get(one), f"{name}: {one}") for one in code.co_varnames[: code.co_argcount]}
-    if hints.get("return") is type(None):
-        return Signature(parameters, None)
-    result = kind_of(hints.get("return"), f"{name}: the result")
-    if isinstance(result, ArrayOf) or is_struct(result):
-        raise TypeError(f"{name}: a kernel returns None, a float, an int, a bool or an IntEnum")
-    return Signature(parameters, result)
+    returned = hints.get("return")
+    result = None if returned is type(None) else returned if is_enum(returned) else _plain(returned, name)
+    return Signature(parameters, result, function._keeps_gil)
+
+
+def _plain(annotation: Any, name: str) -> Any:
+    if typing.get_origin(annotation) is tuple:
+        return tuple(_plain(one, name) for one in typing.get_args(annotation))
+    if annotation not in (float, int, bool):
+        raise TypeError(f"{name}: a kernel returns None, an IntEnum, a float, an int, a bool, or a tuple of numbers")
+    return annotation

@@ -8,10 +8,11 @@ from enum import IntEnum
 from operator import attrgetter
 from typing import Annotated, Any, NamedTuple, Self, TypeAlias, TypeVar, dataclass_transform
 
-from scnd_kernels.compiler.arguments import SCALAR_CTYPES, define, unpacking
+from scnd_kernels.compiler.arguments import HEADER, checks, define
 from scnd_kernels.types import ArrayOf
 
 WORD = 8
+_SCALAR_CTYPES: dict[Any, Any] = {float: ctypes.c_double, int: ctypes.c_int64, bool: ctypes.c_bool}
 
 _Scalar = TypeVar("_Scalar")
 Shared: TypeAlias = Annotated[_Scalar, "shared"]
@@ -90,7 +91,7 @@ def kind_of(annotation: Any, place: str) -> Any:
         if isinstance(note, ArrayOf):
             return note
         annotation = annotation.__origin__
-    if annotation in SCALAR_CTYPES or is_enum(annotation) or is_struct(annotation):
+    if annotation in _SCALAR_CTYPES or is_enum(annotation) or is_struct(annotation):
         return annotation
     raise TypeError(f"{place} must be a float, int, bool, IntEnum, Struct or array of scnd_kernels.types: {annotation}")
 
@@ -106,8 +107,8 @@ def _complete(cls: Any) -> None:
     body, words, codes = [], [], ""
     members: list[tuple[str, Any]] = []
     for name, kind, _, _ in layout.fields.values():
-        checks, expressions = unpacking(cls.__name__, name, kind, namespace)
-        body += checks
+        body += checks(cls.__name__, name, kind, namespace)
+        expressions = _words(name, kind)
         words += expressions
         if isinstance(kind, ArrayOf) or is_struct(kind):
             codes += "Q" * len(expressions)
@@ -116,13 +117,13 @@ def _complete(cls: Any) -> None:
             setattr(cls, name, property(attrgetter(f"_held_{name}")))
         else:
             codes += {float: "d", bool: "?7x"}.get(kind, "q")
-            members.append((name, SCALAR_CTYPES.get(kind, ctypes.c_int64)))
+            members.append((name, _SCALAR_CTYPES.get(kind, ctypes.c_int64)))
             members += [(f"_after_{name}", ctypes.c_char * 7)] if kind is bool else []
             setattr(cls, name, _scalar_property(name, kind))
     namespace["_Memory"] = type(cls.__name__, (ctypes.Structure,), {"_fields_": members})
     namespace["_pack"] = struct.Struct("=" + codes).pack_into
     namespace["_explain"] = functools.partial(_refuse_scalars, cls)
-    namespace["_locals"] = locals
+    namespace["_locals"], namespace["_id"], namespace["_word_at"] = locals, id, ctypes.c_size_t.from_address
     body += [
         "_self._memory = _memory = _Memory()",
         f"try: _pack(_memory, 0, {', '.join(words)})",
@@ -130,6 +131,14 @@ def _complete(cls: Any) -> None:
         "_self._address = _addressof(_memory)",
     ]
     cls.__init__ = define(cls.__name__, ["_self", "*", *layout.fields], body, namespace)
+
+
+def _words(name: str, kind: Any) -> list[str]:
+    """Return an expression for each word of a field."""
+    if isinstance(kind, ArrayOf):  # `array.ctypes.data` is several times slower
+        sizes = [f"{name}.shape[{axis}]" for axis in range(kind.rank)]
+        return [f"_word_at(_id({name}) + {HEADER}).value", *sizes]
+    return [f"{name}._address" if is_struct(kind) else name]
 
 
 def _scalar_property(name: str, kind: Any) -> property:

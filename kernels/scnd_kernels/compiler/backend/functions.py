@@ -19,11 +19,11 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 from scnd_kernels.compiler.backend import vectors  # noqa: F401  (registers the functions of simd.py)
-from scnd_kernels.compiler.backend.values import numba_type
+from scnd_kernels.compiler.backend.values import StructType, numba_type
 from scnd_kernels.compiler.errors import CompileError
 from scnd_kernels.compiler.fingerprints import reached
 from scnd_kernels.compiler.marks import Mark, name_of
-from scnd_kernels.compiler.structs import kind_of
+from scnd_kernels.compiler.structs import WORD, kind_of
 
 _numbers = itertools.count()
 _units: dict[tuple[Any, ...], "Unit"] = {}
@@ -101,11 +101,23 @@ def _translated(mark: Mark, arguments: tuple[Any, ...]) -> Unit:
         if unit.result not in (None, done.signature.return_type):
             raise numba.TypingError(f"it calls itself, and returns {done.signature.return_type}, not {unit.result}")
         unit.result, unit.defined_as = done.signature.return_type, done.fndesc.llvm_func_name
+        _describe_structs(unit)
     except Exception as error:
         unit.error = _explained(unit, error)
     finally:
         _translating.pop()
     return unit
+
+
+def _describe_structs(unit: Unit) -> None:
+    """Tell LLVM that a Struct argument can be read anywhere, so that it moves loads out of branches and loops."""
+    context = contexts()[1]
+    function = next(module.globals[unit.defined_as] for module in unit.modules if unit.defined_as in module.globals)
+    words = iter(context.call_conv.get_arguments(function))
+    for argument in unit.arguments:
+        for word in itertools.islice(words, len(context.get_arg_packer([argument]).argument_types)):
+            if isinstance(argument, StructType):
+                word.attributes.dereferenceable, word.attributes.align = argument.layout.size, WORD
 
 
 def _explained(unit: Unit, error: Exception) -> CompileError:

@@ -21,7 +21,7 @@ define linkonce_odr void @NRT_incref(ptr %owner) { ret void }
 define linkonce_odr void @NRT_decref(ptr %owner) { ret void }
 define linkonce_odr void @NRT_MemInfo_call_dtor(ptr %owner) { ret void }
 """
-_NEEDS_PYTHON = ("NRT_", "Py", "_Py", "numba_gil", "numba_unpickle")
+_NEEDS_RUNTIME = ("NRT_", "numba_gil", "numba_unpickle")
 
 
 def compile_kernel(
@@ -84,6 +84,6 @@ def _object_code(module: Any, name: str, symbol: str, target: targets.Target) ->
     passes.getModulePassManager().run(module, passes)
     declared = [value.name for value in (*module.functions, *module.global_variables) if value.is_declaration]
     imports = tuple(one for one in declared if not one.startswith("llvm."))
-    if refused := [one for one in imports if one.startswith(_NEEDS_PYTHON)]:
+    if refused := [one for one in imports if one.startswith(_NEEDS_RUNTIME)]:
         raise CompileError(f"{name} allocates, prints or uses Python objects: it needs {', '.join(refused)}")
     return Code(symbol, imports, machine.emit_object(module))

@@ -71,7 +71,7 @@ def _stored_type(field: Field) -> Any:
     return {float: DOUBLE, bool: BYTE}.get(field.kind, INTEGER)
 
 
-def _load_fixed(builder: Any, struct: Any, offset: int, held: Any, **facts: list[int]) -> Any:
+def load_fixed(builder: Any, struct: Any, offset: int, held: Any, **facts: list[int]) -> Any:
     """Load a word that never changes, so that LLVM may keep it in a register across stores and calls."""
     value = builder.load(_slot(builder, struct, offset, held), align=WORD)
     for name, numbers in {"invariant.load": [], "noundef": [], **facts}.items():
@@ -84,11 +84,11 @@ def _get(context: Any, builder: Any, struct_type: StructType, struct: Any, name:
     field = struct_type.layout.fields[name]
     if isinstance(field.kind, ArrayOf):
         offsets = [field.offset + WORD * (1 + axis) for axis in range(field.kind.rank)]
-        shape = [_load_fixed(builder, struct, offset, INTEGER, range=[0, 2**56]) for offset in offsets]
-        return make_array(context, builder, field.kind, _load_fixed(builder, struct, field.offset, POINTER), shape)
+        shape = [load_fixed(builder, struct, offset, INTEGER, range=[0, 2**56]) for offset in offsets]
+        return make_array(context, builder, field.kind, load_fixed(builder, struct, field.offset, POINTER), shape)
     if is_struct(field.kind):
         size = field.kind._layout().size
-        return _load_fixed(builder, struct, field.offset, POINTER, dereferenceable=[size], align=[WORD])
+        return load_fixed(builder, struct, field.offset, POINTER, dereferenceable=[size], align=[WORD])
     slot = _slot(builder, struct, field.offset, _stored_type(field))
     value = builder.load_atomic(slot, "acquire", WORD) if field.shared else builder.load(slot, align=WORD)
     return builder.icmp_unsigned("!=", value, BYTE(0)) if field.kind is bool else value
