@@ -16,12 +16,13 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front
 from scnd_fast.paper.enumeration import BOTH, COST, EMISSIONS, Enumeration, Sets, count_sets
-from scnd_fast.paper.greedy import assigned, no_design, sites_with
+from scnd_fast.paper.greedy import assigned, kernel_network, no_design, sites_with
 from scnd_fast.paper.scores import site_order
 from scnd_fast.solvers.machine import clock
 from scnd_fast.solvers.options import check_options
+from scnd_kernels.compiler import prepare
 from scnd_kernels.paper import exhaustive, grid
-from scnd_kernels.paper.greedy import Indices
+from scnd_kernels.types import Ints
 
 _FEW_SETS, _FEW_LANES = 256, 20_000  # up to here, visiting every set is quicker than setting up the bounds
 _NO_SET = "for any set of sites that the rules allow"
@@ -96,16 +97,8 @@ def _best_design(
     if sizes := _few_sizes(network):
         customers, sites = network.distance.shape
         rows = np.empty((2, customers + 1 + sites), np.int64)
-        ties, values = exhaustive.best_set(
-            network.lane_terms,
-            network.site_terms,
-            network.demand,
-            network.capacity,
-            sizes,
-            objective,
-            rows,
-            np.empty(sites),
-        )
+        arrays = kernel_network(network, network.lane_terms[objective])
+        ties, values = exhaustive.best_set(arrays, *sizes, objective, rows, np.empty(sites))
         if ties == 1:
             return _design(network, rows, 0, values)
 
@@ -126,17 +119,8 @@ def _exhaustive_front(network: Instance, sizes: tuple[int, int], eps: float) -> 
     customers, sites = network.distance.shape
     count = count_sets(sites, *sizes)
     rows, cells = np.empty((count + 1, customers + 1 + sites), np.int64), np.empty((count, exhaustive.CELL_COLUMNS))
-    kept, filled = exhaustive.grid_front(
-        network.lane_terms,
-        network.site_terms,
-        network.demand,
-        network.capacity,
-        sizes,
-        eps,
-        rows,
-        cells,
-        np.empty(sites),
-    )
+    arrays = kernel_network(network, network.lane_terms[0])
+    kept, filled = exhaustive.grid_front(arrays, *sizes, eps, rows, cells, np.empty(sites))
     ranked = sorted(zip(cells[:kept, :3].tolist(), range(kept), strict=True))
     return [_design(network, rows, row, values) for values, row in ranked], {"sets": count, "cells": filled}
 
@@ -148,16 +132,19 @@ def _pruned_front(enumeration: Enumeration, eps: float) -> list[Design]:
     emissions, so those rivals are collected next. A rival can still lose its cell to a design with a lower sum,
     which the last search finds.
     """
+    prepare(grid.upper_bounds, grid.cell_keys)
     network, arrays = enumeration.network, enumeration.arrays
     available, ranks = np.array(sites_with(network, "open", "candidate"), np.int64), np.arange(network.num_sites)
-    uppers = grid.grid_origin(arrays, available, np.empty(network.num_sites), np.empty(network.num_customers, np.int64))
+    uppers = grid.upper_bounds(
+        arrays, available, np.empty(network.num_sites), np.empty(network.num_customers, np.int64)
+    )
 
     def least_sum(sets: Sets) -> Sets:
         return _first_lowest(sets, _sums(sets), lambda: ranks)
 
     def representatives(sets: Sets) -> Sets:
         keys = np.empty((len(sets.values), 2))
-        grid.cell_keys(sets.values, uppers, eps, keys)
+        grid.cell_keys(sets.values, *uppers, eps, keys)
         order = np.lexsort((*_printed_order(sets, ranks), _sums(sets), *keys.T))
         keys = keys[order]
         return sets.take(order[np.append(True, (keys[1:] != keys[:-1]).any(axis=1))])
@@ -190,7 +177,7 @@ def _non_dominated(sets: Sets) -> list[int]:
     return rows
 
 
-def _first_lowest(sets: Sets, scores: Floats, ranks: Callable[[], Indices]) -> Sets:
+def _first_lowest(sets: Sets, scores: Floats, ranks: Callable[[], Ints]) -> Sets:
     """Return the set with the lowest score; of several, the one that the paper visits first."""
     tied = sets.take(np.flatnonzero(scores == scores.min()))
     return tied if len(tied.values) == 1 else tied.take(np.lexsort(_printed_order(tied, ranks()))[:1])
@@ -200,14 +187,14 @@ def _sums(sets: Sets) -> Floats:
     return sets.values[:, 0] + sets.values[:, 1]
 
 
-def _printed_order(sets: Sets, ranks: Indices) -> Indices:
+def _printed_order(sets: Sets, ranks: Ints) -> Ints:
     """Return `lexsort` keys for the paper's order: smaller sets first, then combinations of the sites by rank."""
     # Padding sorts in front of every rank, so a row with more of it comes first.
     ranked = np.sort(np.where(sets.members < 0, -1, ranks[sets.members]), axis=1)
     return ranked.T[::-1]
 
 
-def _design(network: Instance, rows: Indices, row: int, values: Sequence[float]) -> Design:
+def _design(network: Instance, rows: Ints, row: int, values: Sequence[float]) -> Design:
     """Read a design as the exhaustive kernels write it."""
     customers = len(network.demand)
     size, *sites = rows[row, customers:].tolist()

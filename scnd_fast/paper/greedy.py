@@ -12,9 +12,9 @@ from scnd_kernels.paper.greedy import Network, greedy_design
 
 
 def kernel_network(network: Instance, prices: Floats) -> Network:
-    """Return the arrays for a greedy assignment that chooses by `prices` (customers × sites, read-only)."""
+    """Return the arrays for a greedy assignment that chooses by `prices` (customers × sites)."""
     if not network.unrestricted:
-        prices = frozen(np.where(network.usable, prices, np.inf))
+        prices = np.where(network.usable, prices, np.inf)
     return Network(prices, network.lane_terms, network.site_terms, network.demand, network.capacity)
 
 

@@ -26,13 +26,13 @@ def check_array(place: str, value: Any, wanted: ArrayOf) -> None:
         raise TypeError(f"{expected}, not a strided or unaligned view")
 
 
-def refuse_struct(place: str, value: Any, wanted: type) -> None:
+def refuse_class(place: str, value: Any, wanted: type) -> None:
     raise TypeError(f"{place} must be a {wanted.__name__}, not {type(value).__name__}")
 
 
 def checks(owner: str, name: str, kind: Any, namespace: dict[str, Any]) -> list[str]:
     """Return the statements that check the variable `name`. What they refer to is added to `namespace`."""
-    place = repr(f"{owner}: {name}")
+    place = repr(f"{owner}: {name.replace('__', '.')}")
     namespace |= {f"_kind_{name}": kind, "_type": type}
     if isinstance(kind, ArrayOf):
         namespace |= {"_ndarray": np.ndarray, "_check_array": check_array, f"_dtype_{name}": np.dtype(kind.dtype)}
@@ -41,8 +41,8 @@ def checks(owner: str, name: str, kind: Any, namespace: dict[str, Any]) -> list[
             f"and {name}.flags.num & {_CONTIGUOUS_AND_ALIGNED} == {_CONTIGUOUS_AND_ALIGNED}"
         )
         return [f"if not ({usual}): _check_array({place}, {name}, _kind_{name})"]
-    if hasattr(kind, "_layout"):
-        namespace["_refuse"] = refuse_struct
+    if hasattr(kind, "_layout") or hasattr(kind, "_fields"):
+        namespace["_refuse"] = refuse_class
         return [f"if _type({name}) is not _kind_{name}: _refuse({place}, {name}, _kind_{name})"]
     return []
 

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 from scnd_kernels.compiler import targets
 from scnd_kernels.compiler.arguments import HEADER, checks, define
 from scnd_kernels.compiler.errors import CompileError
-from scnd_kernels.compiler.signatures import Signature
+from scnd_kernels.compiler.signatures import Group, Signature
 from scnd_kernels.compiler.store import Code
 from scnd_kernels.compiler.structs import is_enum, is_struct
 
@@ -45,8 +45,17 @@ def caller(name: str, signature: Signature, code: Code, namespace: dict[str, Any
     parameters, result = signature.parameters, signature.result
     namespace |= {"_entry": _new_builtin(_load(code), HEADER, None), "_raise": _raise, "_type": type, "_bytes": bytes}
     namespace["_members"] = {member.value: member for member in result} if is_enum(result) else None
-    passed = [f"{one}._address" if is_struct(kind) else one for one, kind in parameters.items()]
-    body = [line for one, kind in parameters.items() for line in checks(name, one, kind, namespace)]
+    body: list[str] = []
+    flat: dict[str, Any] = {}
+    for one, kind in parameters.items():
+        if isinstance(kind, Group):
+            members = {f"{one}__{member}": member_kind for member, member_kind in kind.members}
+            body += [*checks(name, one, kind.cls, namespace), f"{', '.join(members)}, = {one}"]
+            flat |= members
+        else:
+            flat[one] = kind
+    body += [line for one, kind in flat.items() for line in checks(name, one, kind, namespace)]
+    passed = [f"{one}._address" if is_struct(kind) else one for one, kind in flat.items()]
     body += [
         f"_result = _entry({', '.join(passed)})",
         f"if _type(_result) is _bytes: _raise({name!r}, _result)",

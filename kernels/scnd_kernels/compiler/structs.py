@@ -123,7 +123,7 @@ def _complete(cls: Any) -> None:
     namespace["_Memory"] = type(cls.__name__, (ctypes.Structure,), {"_fields_": members})
     namespace["_pack"] = struct.Struct("=" + codes).pack_into
     namespace["_explain"] = functools.partial(_refuse_scalars, cls)
-    namespace["_locals"], namespace["_id"], namespace["_word_at"] = locals, id, ctypes.c_size_t.from_address
+    namespace |= {"_locals": locals, "_id": id, "_len": len, "_word_at": ctypes.c_size_t.from_address}
     body += [
         "_self._memory = _memory = _Memory()",
         f"try: _pack(_memory, 0, {', '.join(words)})",
@@ -136,7 +136,7 @@ def _complete(cls: Any) -> None:
 def _words(name: str, kind: Any) -> list[str]:
     """Return an expression for each word of a field."""
     if isinstance(kind, ArrayOf):  # `array.ctypes.data` is several times slower
-        sizes = [f"{name}.shape[{axis}]" for axis in range(kind.rank)]
+        sizes = [f"{name}.shape[{axis}]" if axis else f"_len({name})" for axis in range(kind.rank)]
         return [f"_word_at(_id({name}) + {HEADER}).value", *sizes]
     return [f"{name}._address" if is_struct(kind) else name]
 

@@ -3,32 +3,23 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from scnd_kernels.jit import inline, kernel
+from scnd_kernels.compiler import brief_kernel, inline, kernel
 from scnd_kernels.tolerance import FIT, ROUNDING
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.int64]
+from scnd_kernels.types import Floats, Floats2, Floats3, Ints
 
 
 class Network(NamedTuple):
-    """What greedy assignment reads.
+    """What greedy assignment reads. No Struct, because building one would be a quarter of a call on a tiny network."""
 
-    Attributes:
-        prices: customers × sites: what a customer chooses its site by; `inf` on a lane that may not be used.
-        lane_terms: objectives × customers × sites.
-        site_terms: objectives × sites.
-    """
-
-    prices: Floats
-    lane_terms: Floats
-    site_terms: Floats
+    prices: Floats2  # customers × sites: what a customer chooses its site by; `inf` on a lane that may not be used
+    lane_terms: Floats3  # objectives × customers × sites
+    site_terms: Floats2  # objectives × sites
     demand: Floats
     capacity: Floats
 
 
-@kernel
+@brief_kernel
 def least_room(demand: Floats) -> float:
     """Return a total capacity below which no assignment fits, however the loads are rounded."""
     total = 0.0
@@ -43,7 +34,7 @@ def has_room(network: Network, loads: Floats, customer: int, site: int) -> bool:
 
 
 @inline
-def cheapest_with_room(network: Network, members: Indices, loads: Floats, customer: int) -> int:
+def cheapest_with_room(network: Network, members: Ints, loads: Floats, customer: int) -> int:
     """Return the member that the customer takes, or −1. `members` is ascending, so the lowest site wins a tie."""
     best, lowest = -1, np.inf
     for site in members:
@@ -54,7 +45,7 @@ def cheapest_with_room(network: Network, members: Indices, loads: Floats, custom
 
 
 @inline
-def assign(network: Network, members: Indices, loads: Floats, assignment: Indices) -> bool:
+def assign(network: Network, members: Ints, loads: Floats, assignment: Ints) -> bool:
     """Send each customer in turn to the cheapest member that still has room, and fail if none has."""
     for site in members:
         loads[site] = 0.0
@@ -68,7 +59,7 @@ def assign(network: Network, members: Indices, loads: Floats, assignment: Indice
 
 
 @inline
-def objectives(network: Network, members: Indices, assignment: Indices) -> tuple[float, float, float]:
+def objectives(network: Network, members: Ints, assignment: Ints) -> tuple[float, float, float]:
     """Add lanes in customer order, then sites in ascending order. Ties between sets depend on this order."""
     cost = emissions = dissatisfaction = 0.0
     for customer in range(len(assignment)):
@@ -84,7 +75,7 @@ def objectives(network: Network, members: Indices, assignment: Indices) -> tuple
 
 @kernel
 def greedy_design(
-    network: Network, members: Indices, loads: Floats, assignment: Indices
+    network: Network, members: Ints, loads: Floats, assignment: Ints
 ) -> tuple[bool, tuple[float, float, float]]:
     """Assign to one set of sites, and return whether that worked and the objectives."""
     if assign(network, members, loads, assignment):

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from scnd_kernels.jit import helper, kernel
-from scnd_kernels.paper.greedy import Floats, Indices, Network, assign, objectives
+from scnd_kernels.compiler import helper, kernel
+from scnd_kernels.paper.greedy import Network, assign, objectives
+from scnd_kernels.types import Floats, Floats2, Ints
 
 
 @helper
@@ -15,8 +16,8 @@ def level(value: float, upper: float, eps: float) -> float:
     return np.ceil(math.log(share) / math.log(1 + eps)) if share > 0 else -np.inf
 
 
-@helper
-def upper_bounds(network: Network, members: Indices, loads: Floats, assignment: Indices) -> tuple[float, float]:
+@kernel
+def upper_bounds(network: Network, members: Ints, loads: Floats, assignment: Ints) -> tuple[float, float]:
     """Cost and emissions with all of `members` open. Where greedy assignment fails, every lane counts."""
     if assign(network, members, loads, assignment):
         cost, emissions, _ = objectives(network, members, assignment)
@@ -32,13 +33,8 @@ def upper_bounds(network: Network, members: Indices, loads: Floats, assignment: 
 
 
 @kernel
-def grid_origin(network: Network, members: Indices, loads: Floats, assignment: Indices) -> tuple[float, float]:
-    return upper_bounds(network, members, loads, assignment)
-
-
-@kernel
-def cell_keys(values: Floats, uppers: tuple[float, float], eps: float, keys: Floats) -> None:
+def cell_keys(values: Floats2, upper_cost: float, upper_emissions: float, eps: float, keys: Floats2) -> None:
     """Write the cell of each row of `values` (designs × objectives) into `keys` (designs × 2)."""
     for row in range(len(values)):
-        keys[row, 0] = level(values[row, 0], uppers[0], eps)
-        keys[row, 1] = level(values[row, 1], uppers[1], eps)
+        keys[row, 0] = level(values[row, 0], upper_cost, eps)
+        keys[row, 1] = level(values[row, 1], upper_emissions, eps)

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from scnd_kernels.jit import inline, kernel
-from scnd_kernels.paper.greedy import Floats, Indices, Network, cheapest_with_room, has_room
-from scnd_kernels.simd import WIDTH, Singles, larger, load, smaller, splat, store, where_less
+from scnd_kernels.compiler import inline, kernel
+from scnd_kernels.paper.greedy import Network, cheapest_with_room, has_room
+from scnd_kernels.simd import WIDTH, larger, load, smaller, splat, store, where_less
+from scnd_kernels.types import Flags2, Floats, Ints, Singles, Singles2
 
 _TOP_EXPONENT = 60  # the largest value becomes about 2**60, far from both ends of float32
 _NEGLIGIBLE = 2.0**-100  # smaller values become 0, which lowers a bound, rather than being left to round up
@@ -15,12 +15,7 @@ _NEGLIGIBLE = 2.0**-100  # smaller values become 0, which lowers a bound, rather
 
 @kernel
 def fill_singles(
-    lane_terms: Floats,
-    site_terms: Floats,
-    usable: NDArray[np.bool_],
-    weights: tuple[float, float],
-    lanes: Singles,
-    fixed: Floats,
+    network: Network, usable: Flags2, cost_weight: float, emissions_weight: float, lanes: Singles2, fixed: Floats
 ) -> float:
     """Write weighted cost and emissions, times a power of two, into `lanes` and `fixed`. Return that power.
 
@@ -28,28 +23,28 @@ def fill_singles(
     which rules out the sets that strand a customer. If every design scores 0, the power returned is 0.
     """
     customers, sites = usable.shape
-    most = 0.0
+    lane_terms, site_terms, most = network.lane_terms, network.site_terms, 0.0
     for site in range(sites):
-        fixed[site] = weights[0] * site_terms[0, site] + weights[1] * site_terms[1, site]
+        fixed[site] = cost_weight * site_terms[0, site] + emissions_weight * site_terms[1, site]
         most += fixed[site]
     for customer in range(customers):
         worst = 0.0
         for site in range(sites):
-            value = weights[0] * lane_terms[0, customer, site] + weights[1] * lane_terms[1, customer, site]
+            value = cost_weight * lane_terms[0, customer, site] + emissions_weight * lane_terms[1, customer, site]
             worst = max(worst, value * usable[customer, site])
         most += worst
     scale = 2.0 ** min(_TOP_EXPONENT - math.floor(math.log2(most)), 1000.0) if most > 0 else 0.0
     for site in range(sites):
         fixed[site] *= scale
         for customer in range(customers):
-            value = weights[0] * lane_terms[0, customer, site] + weights[1] * lane_terms[1, customer, site]
+            value = cost_weight * lane_terms[0, customer, site] + emissions_weight * lane_terms[1, customer, site]
             value = scale * (value if usable[customer, site] else 2 * most)
             lanes[site, customer] = value if value >= _NEGLIGIBLE else 0.0
     return scale
 
 
 @inline
-def first_choices(prices: Singles, members: Indices, choices: Singles) -> None:
+def first_choices(prices: Singles2, members: Ints, choices: Singles) -> None:
     """Write each customer's cheapest member, whatever the capacities, or −1 if two tie in float32.
 
     Rounding keeps the order of prices, so a member that is strictly cheapest here is so in float64.
@@ -67,12 +62,12 @@ def first_choices(prices: Singles, members: Indices, choices: Singles) -> None:
 @inline
 def assign_within(
     network: Network,
-    members: Indices,
+    members: Ints,
     choices: Singles,
-    scores: Singles,
+    scores: Singles2,
     allowance: float,
     loads: Floats,
-    assignment: Indices,
+    assignment: Ints,
 ) -> bool:
     """Assign as `greedy.assign` does, from `first_choices`, but give up once the detours exceed the allowance.
 

@@ -4,6 +4,8 @@ It is given a Struct as its address and an array as the object, both checked alr
 object's header. It returns the kernel's result or, if the kernel raised, the pickled exception as bytes.
 """
 
+import itertools
+from collections.abc import Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -13,7 +15,7 @@ from numba.core import cgutils
 from scnd_kernels.compiler.backend.functions import Unit, contexts
 from scnd_kernels.compiler.backend.values import DOUBLE, INTEGER, POINTER, load_fixed, make_array, numba_type
 from scnd_kernels.compiler.errors import CompileError
-from scnd_kernels.compiler.signatures import Signature
+from scnd_kernels.compiler.signatures import Group, Signature
 from scnd_kernels.compiler.structs import WORD, is_enum, is_struct
 from scnd_kernels.types import ArrayOf
 
@@ -29,11 +31,9 @@ def entry_module(symbol: str, signature: Signature, unit: Unit) -> Any:
     module = context.create_module(symbol)
     function = ir.Function(module, ir.FunctionType(POINTER, [POINTER, POINTER.as_pointer(), INTEGER]), symbol)
     builder = ir.IRBuilder(function.append_basic_block())
-    header, objects = _call(builder, "PyLong_AsLongLong", INTEGER, function.args[0]), function.args[1]
-    values = [
-        _argument(context, builder, kind, builder.load(builder.gep(objects, [INTEGER(index)])), header)
-        for index, kind in enumerate(signature.parameters.values())
-    ]
+    header = _call(builder, "PyLong_AsLongLong", INTEGER, function.args[0])
+    objects = (builder.load(builder.gep(function.args[1], [INTEGER(index)])) for index in itertools.count())
+    values = [_argument(context, builder, kind, objects, header) for kind in signature.parameters.values()]
 
     thread = None if signature.keeps_gil else _call(builder, "PyEval_SaveThread", POINTER)
     status, result = unit.call(context, builder, values)
@@ -55,7 +55,11 @@ def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, function_type, name), arguments)
 
 
-def _argument(context: Any, builder: Any, kind: Any, given: Any, header: Any) -> Any:
+def _argument(context: Any, builder: Any, kind: Any, objects: Iterator[Any], header: Any) -> Any:
+    if isinstance(kind, Group):
+        members = [_argument(context, builder, member, objects, header) for _, member in kind.members]
+        return context.make_tuple(builder, numba_type(kind), members)
+    given = next(objects)
     if isinstance(kind, ArrayOf):
         fields = builder.gep(given, [header])
         sizes = load_fixed(builder, fields, _SHAPE, POINTER)

@@ -10,6 +10,7 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_getattr_generic, lower_setattr_generic, models, register_model
 
 from scnd_kernels.compiler.marks import name_of
+from scnd_kernels.compiler.signatures import Group
 from scnd_kernels.compiler.structs import WORD, Field, is_enum, is_struct
 from scnd_kernels.types import ArrayOf
 
@@ -36,6 +37,8 @@ class _StructModel(models.PrimitiveModel):
 def numba_type(kind: Any) -> Any:
     if isinstance(kind, ArrayOf):
         return types.Array(numba.from_dtype(np.dtype(kind.dtype)), kind.rank, "C")
+    if isinstance(kind, Group):
+        return types.BaseTuple.from_types([numba_type(member) for _, member in kind.members], kind.cls)
     if is_struct(kind):
         return StructType(kind)
     if is_enum(kind):
