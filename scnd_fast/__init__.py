@@ -6,7 +6,8 @@ Names load on first use, so that importing the package imports neither NumPy nor
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
+from scnd_fast.errors import InfeasibleError, InputError, InputWarning, NoDesignError
+from scnd_fast.model.presenter import attach as _attach
 
 if TYPE_CHECKING:
     from scnd_fast import paper as paper
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from scnd_fast.model.design import evaluate as evaluate
     from scnd_fast.model.generate import generate as generate
     from scnd_fast.model.instance import Instance as Instance
+    from scnd_fast.model.objectives.priced import Terms as Terms
     from scnd_fast.model.results import Front as Front
     from scnd_fast.model.results import Progress as Progress
     from scnd_fast.model.results import Solution as Solution
@@ -39,6 +41,7 @@ _HOMES = {
     "Instance": "model.instance",
     "Progress": "model.results",
     "Solution": "model.results",
+    "Terms": "model.objectives.priced",
     "evaluate": "model.design",
     "example": "examples",
     "from_tables": "io.network",
@@ -51,8 +54,10 @@ _HOMES = {
     "stress_test": "experiments.scenarios",
     "sweep": "experiments.sweep",
 }
-__all__ = ["InfeasibleError", "InputError", "NoDesignError"]
+__all__ = ["InfeasibleError", "InputError", "InputWarning", "NoDesignError"]
 __all__ += [*_PACKAGES, *_HOMES]
+
+_attach(f"{__name__}.api.presenting")
 
 
 def __getattr__(name: str) -> Any:

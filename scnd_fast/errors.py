@@ -11,3 +11,7 @@ class InfeasibleError(Exception):
 
 class NoDesignError(Exception):
     """A heuristic or a limit ended without a design. One may still exist."""
+
+
+class InputWarning(UserWarning):
+    """The input could be read, but probably not as it was meant. The message names the cause and the remedy."""

@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,23 +14,23 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.io import records
 from scnd_fast.io.files import PathLike, write_text
-from scnd_fast.io.records import FORMAT, SITE_AMOUNTS, Columns, Lanes
+from scnd_fast.io.records import FORMAT, Columns, Lanes
 from scnd_fast.io.source import Faults, decode, did_you_mean, quoted, read_bytes
 from scnd_fast.model.checks import LARGEST, Floats
+from scnd_fast.model.field import Field, Table
+from scnd_fast.model.fields import declared
 from scnd_fast.model.instance import Instance, require_size
 
-_SETTINGS = ("name", "max_open", "min_open", "max_distance", "cost_rate", "emission_rate", "circuity", "limits")
 _PLACE = ("id", "x", "y", "lat", "lon")
-_KEYS = {
-    "customers": (*_PLACE, "demand"),
-    "sites": (*_PLACE, *SITE_AMOUNTS, "status"),
-    "lanes": ("customer", "site", "distance", "cost", "emissions", "allowed"),
-}
+_KEYS: dict[Table, tuple[str, ...]] = {"customers": _PLACE, "sites": _PLACE, "lanes": ("customer", "site")}
+"""The lists of a file, with the keys that they have besides their fields."""
 
 
 def instance_to_dict(network: Instance) -> dict[str, Any]:
     """Return the network as plain values that strict JSON can hold."""
     data = {key: value for key, value in records.settings_of(network).items() if value is not None}
+    lists = [field for field in declared("settings") if field.kind == "names" and field.is_set(network)]
+    data |= {field.column: field.value_in(network) for field in lists}
     if network.limits:
         data["limits"] = dict(network.limits)
     data["customers"] = _objects(records.customers_of(network))
@@ -43,7 +43,7 @@ def instance_to_dict(network: Instance) -> dict[str, Any]:
 def instance_from_dict(data: Any, source: str = "instance", *, changes: Mapping[str, Any] | None = None) -> Instance:
     """Check parsed JSON and build its network. `source` names it in messages; `changes` replace its fields."""
     try:
-        return records.build_network(*_contents(data), changes or {})
+        return records.build_network(*_contents(data, changes or {}), changes or {})
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
@@ -109,24 +109,27 @@ def _objects(columns: Columns) -> list[dict[str, Any]]:
     ]
 
 
-def _contents(data: Any) -> tuple[dict[str, Any], Lanes | None]:
+def _contents(data: Any, changes: Mapping[str, Any]) -> tuple[dict[str, Any], Lanes | None]:
     if not isinstance(data, Mapping):
         raise InputError('an instance is one object, with "customers" and "sites"')
     if data.get("format", FORMAT) != FORMAT:
         raise InputError(f"its format is {quoted(data['format'])}, not {FORMAT!r}")
     records.require_version(data.get("version", records.VERSION))
     faults = Faults()
-    _check_keys(data, ("format", "version", *_SETTINGS, *_KEYS), "", faults)
+    listing = {field.column: changes.get(field.column, data.get(field.column)) for field in declared("settings")}
+    settings = [field for field in declared("settings", listing) if not field.name.startswith("limits.")]
+    _check_keys(data, ("format", "version", *(field.column for field in settings), "limits", *_KEYS), "", faults)
     if not isinstance(data.get("name") or "", str):
         faults.add(f"name must be text, not {quoted(data['name'])}")
-    customers, sites, lanes = (_List(data, name, faults) for name in _KEYS)
+    customers, sites, lanes = (_List(data, name, declared(name, listing), faults) for name in _KEYS)
     faults.raise_any()
     require_size(len(customers.items), len(sites.items))
 
-    fields = {key: data[key] for key in _SETTINGS if data.get(key) is not None}
-    fields |= {"customer_ids": customers.ids("id"), "site_ids": sites.ids("id"), "demand": customers.numbers("demand")}
-    fields |= {name: sites.numbers(name, math.inf if name == "capacity" else 0) for name in SITE_AMOUNTS}
-    fields["status"] = ["candidate" if word is None else word for word in sites.values("status")]
+    fields = {field.name: data[field.column] for field in settings if data.get(field.column) is not None}
+    fields |= {"customer_ids": customers.ids("id"), "site_ids": sites.ids("id"), "limits": data.get("limits")}
+    for places in (customers, sites):
+        given = [field for field in places.fields if field.required or field.column in places.keys]
+        fields |= {field.name: places.column(field) for field in given}
     used = customers.keys | sites.keys
     plane, globe = bool(used & {"x", "y"}), bool(used & {"lat", "lon"})
     if plane and globe:
@@ -151,16 +154,17 @@ def _check_keys(item: Mapping[str, Any], known: Collection[str], place: str, fau
 class _List:
     """One of the lists of objects, read a key at a time."""
 
-    def __init__(self, data: Mapping[str, Any], name: str, faults: Faults) -> None:
-        self.name, self.faults = name, faults
+    def __init__(self, data: Mapping[str, Any], name: Table, fields: Sequence[Field], faults: Faults) -> None:
+        self.name, self.fields, self.faults = name, fields, faults
+        known = (*_KEYS[name], *(field.column for field in fields))
         self.items: Any = [] if name == "lanes" and data.get(name) is None else data.get(name)
         if not isinstance(self.items, list | tuple) or not all(isinstance(item, dict) for item in self.items):
             faults.add(f'"{name}" is missing' if self.items is None else f'"{name}" must be a list of objects')
             self.items = []
         keys = set().union(*self.items)
-        for key in sorted(keys.difference(_KEYS[name]), key=str):
+        for key in sorted(keys.difference(known), key=str):
             first = next(index for index, item in enumerate(self.items) if key in item)
-            _check_keys({key: None}, _KEYS[name], f"{name}[{first}]: ", faults)
+            _check_keys({key: None}, known, f"{name}[{first}]: ", faults)
             if faults.count > 20:  # each search above reads the whole list
                 faults.raise_any()
         self.keys = {key for key in keys if any(item.get(key) is not None for item in self.items)}
@@ -171,6 +175,11 @@ class _List:
 
     def values(self, key: str) -> list[Any]:
         return [item.get(key) for item in self.items]
+
+    def column(self, field: Field) -> Any:
+        if field.kind == "amount":
+            return self.numbers(field.column, field.default)
+        return [field.default if value is None else value for value in self.values(field.column)]
 
     def ids(self, key: str) -> list[str]:
         values = self.values(key)
@@ -213,7 +222,10 @@ def _lanes(lanes: _List, fields: Mapping[str, Any], *, located: bool) -> Lanes:
         if flag is not None and not isinstance(flag, bool):
             lanes.fault(index, f"allowed must be true or false, not {quoted(flag)}")
     allowed = np.array([flag is not False for flag in flags], dtype=np.bool_)
-    distance, cost, emissions = (lanes.numbers(key, math.nan) for key in ("distance", "cost", "emissions"))
-    for index in np.flatnonzero(allowed & (np.isinf(distance) if located else ~np.isfinite(distance))).tolist():
+    amounts = {field.name: lanes.numbers(field.column, math.nan) for field in lanes.fields if field.kind == "amount"}
+    distance, cost, emissions = map(amounts.pop, ("distance", "lane_cost", "lane_emissions"))
+    listed = Lanes(ends[0], ends[1], distance, cost, emissions, allowed, amounts)
+    unknown = np.isinf(distance) if located or listed.priced_only else ~np.isfinite(distance)
+    for index in np.flatnonzero(allowed & unknown).tolist():
         lanes.fault(index, "an allowed lane needs a distance")
-    return Lanes(ends[0], ends[1], distance, cost, emissions, allowed)
+    return listed

@@ -11,10 +11,13 @@ from scnd_fast.errors import InputError
 from scnd_fast.io.source import MAX_ROWS, Faults
 from scnd_fast.model import checks, geometry
 from scnd_fast.model.checks import Floats
-from scnd_fast.model.instance import FIELDS, Instance, require_size
+from scnd_fast.model.field import Table
+from scnd_fast.model.fields import ARGUMENTS, declared, declared_for, fold, format_version
+from scnd_fast.model.instance import Instance, require_size
 
 FORMAT = "scnd-instance"
-VERSION = 1
+VERSION = 2
+"""The newest that this release reads. A network is written in the oldest that can hold it."""
 SITE_AMOUNTS = ("capacity", "fixed_cost", "fixed_emissions", "handling_cost", "handling_emissions")
 
 Columns = dict[str, list[Any]]
@@ -30,25 +33,36 @@ class Lanes(NamedTuple):
     cost: Floats
     emissions: Floats
     allowed: NDArray[np.bool_]
+    more: Mapping[str, Floats] = {}
+    """Further columns, by the names of their fields."""
+
+    @property
+    def priced_only(self) -> bool:
+        """Whether the lanes have prices, and none has a distance."""
+        return bool(np.isnan(self.distance).all() and not np.isnan(self.cost).all())
 
 
 def build_network(fields: Mapping[str, Any], lanes: Lanes | None, changes: Mapping[str, Any]) -> Instance:
-    """Make the network from a file's arguments of `Instance`, its lanes, and the caller's changes to both."""
-    for field in changes:
-        checks.choice("an option", field, FIELDS)
+    """Make the network from a file's values by the names of their fields, its lanes, and the caller's changes."""
     fields = {**fields, **changes}
+    settings = {field.column: field.name for field in declared("settings", fields)}
+    for name in changes:
+        checks.choice("an option", name, dict.fromkeys([*ARGUMENTS, *settings]))
+    fields |= {settings[name]: value for name, value in changes.items() if name in settings}
     shape = len(fields["customer_ids"]), len(fields["site_ids"])
     require_size(*shape)
     faults = Faults()
-    if lanes is None and fields.get("customer_xy") is None and "distance" not in fields:
+    if lanes is None and fields.get("customer_xy") is None and fields.keys().isdisjoint(("distance", "lane_cost")):
         faults.add("there are no distances: give x and y, or lat and lon, for customers and sites, or list lanes")
     check_rates(fields, lanes, faults)
     faults.raise_any()
-    return Instance(**(fields if lanes is None else _lane_matrices(fields, lanes, shape) | fields))
+    return Instance(**fold(fields if lanes is None else _lane_matrices(fields, lanes, shape) | fields))
 
 
 def check_rates(fields: Mapping[str, Any], lanes: Lanes | None, faults: Faults) -> None:
     """A rate is never assumed. It may be left out only where every allowed lane has its own value."""
+    if lanes is not None and lanes.priced_only and fields.get("customer_xy") is None and "distance" not in fields:
+        return  # no rate can apply, and the network says which lanes lack a value
     for rate, own in (("cost_rate", "cost"), ("emission_rate", "emissions")):
         if fields.get(rate) is not None or f"lane_{own}" in fields:
             continue
@@ -77,62 +91,70 @@ def repeated_lanes(customer: NDArray[np.int64], site: NDArray[np.int64]) -> list
 
 def require_version(version: Any) -> None:
     if isinstance(version, bool) or not isinstance(version, int | float) or version % 1 or version < 1:
-        raise InputError(f"version must be a whole number, such as {VERSION}, not {version!r}")
+        raise InputError(f"version must be a whole number, such as 1, not {version!r}")
     if version > VERSION:
         raise InputError(f"the file has format version {version}, but this release reads {VERSION}; upgrade scnd-fast")
 
 
 def settings_of(network: Instance) -> dict[str, Any]:
-    """Return the settings; `None` is a rule that is not set."""
-    return {
-        "format": FORMAT,
-        "version": VERSION,
-        "name": network.name,
-        "max_open": network.max_open,
-        "cost_rate": network.cost_rate,
-        "emission_rate": network.emission_rate,
-        "min_open": network.min_open or None,
-        "max_distance": network.max_distance,
-        "circuity": None if network.circuity == 1 else network.circuity,
-    }
+    """Return the settings but for the limits, by column; `None` is one left at its default."""
+    fields = [field for field in declared_for(network, "settings") if not field.name.startswith("limits.")]
+    # A record's parts are written even at their defaults: one without any part would be refused as a mistake.
+    kept = {field.name for field in fields if "." in field.name or field.is_set(network)}
+    values = {field.column: field.value_in(network) if field.name in kept else None for field in fields}
+    values = {name: ", ".join(value) if isinstance(value, list) else value for name, value in values.items()}
+    return {"format": FORMAT, "version": format_version(network), "name": None} | values | {"name": network.name}
 
 
 def customers_of(network: Instance) -> Columns:
     places = _positions(network.customer_xy, network.geographic)
-    return {"id": list(network.customer_ids), **places, "demand": _plain(network.demand)}
+    return {"id": list(network.customer_ids), **places, **_columns(network, "customers", network.num_customers)}
 
 
 def sites_of(network: Instance) -> Columns:
-    columns = {"id": list(network.site_ids), **_positions(network.site_xy, network.geographic)}
-    for name in SITE_AMOUNTS:
-        values = getattr(network, name)
-        columns[name] = _plain(values) if values.any() or "handling" not in name else [None] * len(values)
-    return columns | {"status": [None if word == "candidate" else word for word in network.status]}
+    places = _positions(network.site_xy, network.geographic)
+    return {"id": list(network.site_ids), **places, **_columns(network, "sites", network.num_sites)}
 
 
 def lanes_of(network: Instance) -> Columns:
     """Return the lanes that differ from what positions and rates alone would give."""
     implied = network.distance_from_positions()
     own_distance = np.isfinite(network.distance) if implied is None else network.distance != implied
-    listed = own_distance | (False if implied is None else ~network.allowed)
-    for own in (network.lane_cost, network.lane_emissions):
+    listed = own_distance | (network.allowed if implied is None else ~network.allowed)
+    fields = [field for field in declared_for(network, "lanes") if field.name not in ("distance", "allowed")]
+    amounts = {field.column: field.value_in(network) for field in fields}
+    for own in amounts.values():
         if own is not None:
             listed |= ~np.ma.getmaskarray(own)
     if (count := np.count_nonzero(listed)) > MAX_ROWS:
         raise InputError(f"the network has {count:,} lanes to list, past the limit of {MAX_ROWS:,} for a file")
     at = np.nonzero(listed)
     distance = _plain(np.where(own_distance[at], network.distance[at], np.nan))
-    if implied is not None:
+    if implied is not None or (network.has_distances and not own_distance.any()):
         for row in np.flatnonzero(np.isinf(network.distance[at])):
-            distance[row] = "unknown"  # leaving it out would mean the distance between the positions
+            distance[row] = "unknown"  # left out, it would come from the positions, or the network would have none
     columns = {
         "customer": [network.customer_ids[customer] for customer in at[0].tolist()],
         "site": [network.site_ids[site] for site in at[1].tolist()],
         "distance": distance,
     }
-    for name, own in (("cost", network.lane_cost), ("emissions", network.lane_emissions)):
+    for name, own in amounts.items():
         columns[name] = [None] * len(distance) if own is None else _plain(np.ma.filled(own[at], np.nan))
     return columns | {"allowed": [None if allowed else False for allowed in network.allowed[at].tolist()]}
+
+
+def _columns(network: Instance, table: Table, rows: int) -> Columns:
+    """A column that holds only its default is blank, unless most networks have it."""
+    columns: Columns = {}
+    for field in declared_for(network, table):
+        values = field.value_in(network)
+        if not (field.flag or field.is_set(network)) or values is None:
+            columns[field.column] = [None] * rows
+        elif field.kind == "amount":
+            columns[field.column] = _plain(values)
+        else:
+            columns[field.column] = [None if value == field.default else value for value in values]
+    return columns
 
 
 def _lane_matrices(fields: Mapping[str, Any], lanes: Lanes, shape: tuple[int, int]) -> dict[str, Any]:
@@ -148,8 +170,8 @@ def _lane_matrices(fields: Mapping[str, Any], lanes: Lanes, shape: tuple[int, in
     distance[at] = np.where(np.isnan(lanes.distance), distance[at], lanes.distance)
     allowed = np.full(shape, located)
     allowed[at] = lanes.allowed
-    matrices: dict[str, Any] = {"distance": distance, "allowed": allowed}
-    for name, values in (("lane_cost", lanes.cost), ("lane_emissions", lanes.emissions)):
+    matrices: dict[str, Any] = {"distance": None if lanes.priced_only and not located else distance, "allowed": allowed}
+    for name, values in {"lane_cost": lanes.cost, "lane_emissions": lanes.emissions, **lanes.more}.items():
         if not np.isnan(values).all():
             own = np.full(shape, np.nan)
             own[at] = values

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scnd_fast.errors import InputError
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
 Axes = Sequence[tuple[str, Sequence[str]]]
 """For each axis of an array, what it runs over ("customer") and the ids along it."""
 

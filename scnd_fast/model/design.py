@@ -1,23 +1,29 @@
 """One design of a network, and how it is scored."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.errors import InputError
-from scnd_fast.model.checks import Floats, frozen
-from scnd_fast.model.instance import OBJECTIVES, Instance
-from scnd_kernels.tolerance import EQUAL, FIT
+from scnd_fast.model import measures
+from scnd_fast.model.checks import Floats, Indices, frozen
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.objectives import STANDARD, Objective, Sum
+from scnd_fast.model.presenter import presenter
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
-    """Which sites are open and which serves each customer, as indices into the network's sites."""
+    """Which sites are open and which serves each customer, as indices into the network's sites.
+
+    In a network without distances, `dissatisfaction` is NaN.
+    """
 
     network: Instance
     open_sites: tuple[int, ...]
@@ -31,6 +37,26 @@ class Design:
         """Cost, emissions and dissatisfaction."""
         return np.array([self.cost, self.emissions, self.dissatisfaction])
 
+    def value(self, name: str) -> float:
+        """Return any objective by name, such as "longest_distance" or one of the network's `extra`."""
+        if name in self.network.standard_objectives:
+            return getattr(self, name)
+        objective = self.network.objective(name)
+        if name not in self._values:
+            self._values[name] = _value(self, objective)
+        return self._values[name]
+
+    @cached_property
+    def _values(self) -> dict[str, float]:
+        return {}
+
+    @cached_property
+    def is_open(self) -> NDArray[np.bool_]:
+        """For each site of the network, whether it is open."""
+        flags = np.zeros(self.network.num_sites, np.bool_)
+        flags[list(self.open_sites)] = True
+        return frozen(flags)
+
     @cached_property
     def loads(self) -> Floats:
         """The demand that each site of the network serves."""
@@ -39,7 +65,7 @@ class Design:
     @cached_property
     def violations(self) -> tuple[str, ...]:
         """A sentence for each rule that the design breaks, starting with the rule's name."""
-        return (*_site_violations(self), *_lane_violations(self), *_limit_violations(self))
+        return tuple(sentence for rule in self.network.rules for sentence in rule.violations(self))
 
     @property
     def feasible(self) -> bool:
@@ -55,30 +81,22 @@ class Design:
         return hash((self.open_sites, self.assignment.tobytes()))
 
     def __repr__(self) -> str:
-        values = ", ".join(f"{name}={getattr(self, name):.8g}" for name in OBJECTIVES)
+        values = ", ".join(f"{name}={getattr(self, name):.8g}" for name in self.network.standard_objectives)
         return f"Design({values}, open_sites={self.open_sites})"
 
     def measures(self, *, within: float | None = None) -> dict[str, Any]:
         """Return fixed and transport parts, distances, fairness, and the share of demand `within` a distance."""
-        from scnd_fast.model.measures import measures
-
-        return measures(self, within=within)
+        return measures.measures(self, within=within)
 
     def records(self, table: str = "sites") -> list[dict[str, Any]]:
         """Return the rows of "sites" (load, utilisation) or "assignments", ready for a data frame."""
-        from scnd_fast.reports.records import design_records
-
-        return list(design_records(self, table))
+        return presenter().records(self, table)
 
     def __str__(self) -> str:
-        from scnd_fast.reports.terminal import design_text
-
-        return design_text(self)
+        return presenter().text(self)
 
     def _repr_html_(self) -> str:
-        from scnd_fast.reports.notebook import design_html
-
-        return design_html(self)
+        return presenter().html(self)
 
 
 def evaluate(network: Instance, assignment: Any, open_sites: Iterable[Any] | None = None) -> Design:
@@ -103,11 +121,40 @@ def evaluate(network: Instance, assignment: Any, open_sites: Iterable[Any] | Non
 
 def score(network: Instance, sites: list[int], served_by: NDArray[np.int64]) -> Design:
     """`evaluate` for indices that are known to be valid, with `sites` rising. Takes `served_by` over."""
-    lanes = np.arange(0, network.distance.size, network.num_sites) + served_by
-    totals = network.site_terms.take(sites, 1).sum(1) + network.lane_terms.reshape(3, -1).take(lanes, 1).sum(1)
-    if not network.unrestricted and np.isinf(network.distance.take(lanes)).any():
-        totals[:] = math.inf  # a lane of unknown distance has no score
-    return Design(network, tuple(sites), frozen(served_by), *totals.tolist())
+    design = known_design(network, tuple(sites), frozen(served_by), (0.0, 0.0, 0.0))
+    if network.has_distances and not network.unrestricted and np.isinf(measures.lane_lengths(design)).any():
+        vars(design).update(dict.fromkeys(STANDARD, math.inf))  # a lane of unknown distance has no score
+    else:
+        vars(design).update({name: _value(design, network.objective(name)) for name in network.standard_objectives})
+    return design
+
+
+def known_design(network: Instance, sites: tuple[int, ...], served_by: Indices, standard: Sequence[float]) -> Design:
+    """Build a design, unchecked, from rising sites, a read-only assignment, and its standard objectives."""
+    design = object.__new__(Design)
+    fields = design.__dict__  # a frozen class's own constructor takes twice as long
+    fields["network"], fields["open_sites"], fields["assignment"] = network, sites, served_by
+    fields["cost"], fields["emissions"], dissatisfaction = standard
+    fields["dissatisfaction"] = dissatisfaction if network.has_distances else math.nan
+    return design
+
+
+def known_designs(network: Instance, is_open: NDArray[Any], assignments: Indices, standard: Floats) -> list[Design]:
+    """`known_design` for designs × sites, designs × customers and designs × 3. Takes `assignments` over."""
+    assignments.flags.writeable = False
+    sites = range(is_open.shape[1])
+    return [
+        known_design(network, tuple(compress(sites, flags)), served_by, values)
+        for flags, served_by, values in zip(is_open.tolist(), assignments, standard.tolist(), strict=True)
+    ]
+
+
+def _value(design: Design, objective: Objective) -> float:
+    if not isinstance(objective, Sum):
+        return objective.value(design)
+    if design.cost == math.inf and objective.lane_rate(design.network) != 0:
+        return math.inf
+    return objective.value(design) + sum(rule.surcharge(design, objective.name) for rule in design.network.rules)
 
 
 def _in_customer_order(network: Instance, assignment: Mapping[Any, Any]) -> list[Any]:
@@ -137,40 +184,3 @@ def _site_index(name: str, site: Any, by_id: Mapping[str, int]) -> float:
     if isinstance(site, int | float | np.integer | np.floating) and not isinstance(site, bool) and site % 1 == 0:
         return float(site)
     raise InputError(f"{name} holds {site!r}, which is neither the index nor the id of a site")
-
-
-def _site_violations(design: Design) -> Iterator[str]:
-    network, opened = design.network, set(design.open_sites)
-    if len(opened) > network.most_open:
-        yield f"max_open: {len(opened)} sites are open, but at most {network.max_open} may be"
-    if len(opened) < network.min_open:
-        yield f"min_open: {len(opened)} sites are open, but at least {network.min_open} must be"
-    used = set(design.assignment.tolist())
-    for site, (name, status) in enumerate(zip(network.site_ids, network.status, strict=True)):
-        if status == "open" and site not in opened:
-            yield f"status: site {name!r} must be open"
-        if status == "closed" and site in opened:
-            yield f"status: site {name!r} must stay closed"
-        if site in used and site not in opened:
-            yield f"open_sites: site {name!r} serves customers but is not open"
-        load, capacity = design.loads[site], network.capacity[site]
-        if load > capacity * (1 + FIT):
-            yield f"capacity: site {name!r} serves {load:.12g}, over its capacity of {capacity:.12g}"
-
-
-def _lane_violations(design: Design) -> Iterator[str]:
-    network = design.network
-    for customer in np.flatnonzero(~network.usable[np.arange(network.num_customers), design.assignment]):
-        site = design.assignment[customer]
-        lane = f"the lane from site {network.site_ids[site]!r} to customer {network.customer_ids[customer]!r}"
-        length, reach = network.distance[customer, site], network.max_distance
-        if not network.allowed[customer, site]:
-            yield f"allowed: {lane} is not allowed"
-        if reach is not None and reach * (1 + FIT) < length < math.inf:
-            yield f"max_distance: {lane} is {length:.10g} long, over the limit of {reach:.10g}"
-
-
-def _limit_violations(design: Design) -> Iterator[str]:
-    for objective, cap in design.network.limits.items():
-        if getattr(design, objective) > cap * (1 + EQUAL):
-            yield f"limits: {objective} is {getattr(design, objective):.12g}, over the cap of {cap:.12g}"

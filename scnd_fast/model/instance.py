@@ -1,11 +1,10 @@
 """The network to design: customers, sites, lanes, rates and rules."""
 
 import inspect
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import is_dataclass
 from functools import cached_property, partial
-from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,19 +12,24 @@ from numpy.typing import ArrayLike, NDArray
 from scnd_fast.errors import InputError
 from scnd_fast.model import checks, geometry
 from scnd_fast.model.checks import Axes, Floats, frozen
-from scnd_kernels.tolerance import FIT
+from scnd_fast.model.fields import ARGUMENTS, CIRCUITY, FIELDS
+from scnd_fast.model.objectives import STANDARD, STANDARD_SUMS, Objective, objectives_of
+from scnd_fast.model.rules import RULES
 
-OBJECTIVES = ("cost", "emissions", "dissatisfaction")
-STATUSES = ("candidate", "open", "closed")
 MAX_LANES = 50_000_000
 """The most customers × sites that a network may have."""
+
+OBJECTIVES = STANDARD
+STATUSES = FIELDS["status"].words
+_GEOMETRY = {"customer_xy", "site_xy", "geographic", "circuity"}
 
 
 class Instance:
     """An immutable, validated network. Every argument can be read back as an attribute of the same name.
 
     Args:
-        distance: customers × sites. May be left out when positions are given; `inf` only on a banned lane.
+        distance: customers × sites; `inf` only on a banned lane. May be left out when positions are given, or
+            when lanes have a `lane_cost`. A network without distances reads them back as NaN.
         demand: per customer. Here and for every per-site list, one number stands for all.
         capacity: per site; `None` or `inf` is unlimited.
         fixed_cost, fixed_emissions: per site, paid when it is open.
@@ -37,78 +41,41 @@ class Instance:
         status: per site, "candidate", "open" (always) or "closed" (never).
         allowed: customers × sites; `False` bans a lane.
         max_distance: the longest lane that may be used.
+        service_distance: the distance past which demand counts in `demand_share_beyond`.
+        extra: objectives of your own, such as `{"risk": Terms(fixed=[3, 1, 2])}`.
         limits: caps on objectives, such as `{"emissions": 900}`.
         customer_xy, site_xy: positions. When `geographic`, x is longitude and y is latitude, in degrees.
         circuity: the factor on distances that come from positions.
     """
 
-    def __init__(
-        self,
-        *,
-        distance: ArrayLike | None = None,
-        demand: ArrayLike,
-        capacity: ArrayLike | None = None,
-        fixed_cost: ArrayLike | None = None,
-        fixed_emissions: ArrayLike | None = None,
-        max_open: int | None = None,
-        cost_rate: float | None = None,
-        emission_rate: float | None = None,
-        lane_cost: ArrayLike | None = None,
-        lane_emissions: ArrayLike | None = None,
-        handling_cost: ArrayLike | None = None,
-        handling_emissions: ArrayLike | None = None,
-        status: Sequence[str] | None = None,
-        min_open: int | None = 0,
-        allowed: ArrayLike | None = None,
-        max_distance: float | None = None,
-        limits: Mapping[str, float] | None = None,
-        name: str = "",
-        customer_ids: Iterable[Any] | None = None,
-        site_ids: Iterable[Any] | None = None,
-        customer_xy: ArrayLike | None = None,
-        site_xy: ArrayLike | None = None,
-        geographic: bool = False,
-        circuity: float = 1.0,
-    ) -> None:
-        self.name = str(name)
-        self.geographic = bool(geographic) and customer_xy is not None
-        self.circuity = checks.amount("circuity", circuity)
-        if self.circuity == 0:
-            raise InputError("circuity is 0; it must be positive")
-        if (customer_xy is None) != (site_xy is None):
-            raise InputError("positions are needed for both customers and sites, or for neither")
-        locate = partial(geometry.positions, geographic=self.geographic)
-        self.customer_xy = None if customer_xy is None else locate("customer", customer_xy)
-        self.site_xy = None if site_xy is None else locate("site", site_xy)
+    name: str
+    distance: Floats
+    allowed: NDArray[np.bool_]
+    demand: Floats
+    capacity: Floats
+    status: tuple[str, ...]
+    limits: Mapping[str, float]
 
-        matrix = self._distance_matrix(distance)
-        self.customer_ids = checks.ids("customer", customer_ids, matrix.shape[0], "C")
-        self.site_ids = checks.ids("site", site_ids, matrix.shape[1], "DC")
-        customers, sites = [("customer", self.customer_ids)], [("site", self.site_ids)]
-        lanes = customers + sites
+    if TYPE_CHECKING:
 
-        def per_site(field: str, value: ArrayLike | None) -> Floats:
-            return checks.amounts(field, 0 if value is None else value, sites)
+        def __getattr__(self, field: str) -> Any:
+            """The fields that objectives and rules declare."""
 
-        self.allowed = _allowed(allowed, lanes)
-        self.distance = checks.amounts("distance", matrix, lanes, may_be_infinite=~self.allowed)
-        self.demand = checks.amounts("demand", demand, customers)
-        self.capacity = checks.amounts("capacity", _unlimited(capacity), sites, may_be_infinite=True)
-        self.fixed_cost = per_site("fixed_cost", fixed_cost)
-        self.fixed_emissions = per_site("fixed_emissions", fixed_emissions)
-        self.handling_cost = per_site("handling_cost", handling_cost)
-        self.handling_emissions = per_site("handling_emissions", handling_emissions)
-        self.lane_cost = _overrides("lane_cost", lane_cost, lanes)
-        self.lane_emissions = _overrides("lane_emissions", lane_emissions, lanes)
-        self.cost_rate = self._rate("cost_rate", cost_rate, self.lane_cost)
-        self.emission_rate = self._rate("emission_rate", emission_rate, self.lane_emissions)
-
-        self.max_open = None if max_open is None else checks.count("max_open", max_open)
-        self.min_open = 0 if min_open is None else checks.count("min_open", min_open, least=0)
-        reach = checks.amount("max_distance", _unlimited(max_distance), may_be_infinite=True)
-        self.max_distance = None if reach == math.inf else reach
-        self.status = _statuses(status, self.site_ids)
-        self.limits = _limits(limits)
+    def __init__(self, **given: Any) -> None:
+        if "demand" not in given or not given.keys() <= _SIGNATURE.parameters.keys():
+            _SIGNATURE.bind(**given)
+        self._locate(given)
+        given["distance"] = self.distance_from_positions() if given.get("distance") is None else given["distance"]
+        self.has_distances = given["distance"] is not None
+        shape = self._shape(given)
+        self.customer_ids = checks.ids("customer", given.get("customer_ids"), shape[0], "C")
+        self.site_ids = checks.ids("site", given.get("site_ids"), shape[1], "DC")
+        for name, field in FIELDS.items():
+            self.__dict__[name] = field.checked(given.get(name), self)
+        self.rules = tuple([rule for rule in RULES if rule.applies(self)])
+        """The rules that bear on this network."""
+        for rule in self.rules:
+            rule.check(self)
         self._sealed = True
 
     @classmethod
@@ -126,8 +93,8 @@ class Instance:
     def replace(self, **changes: Any) -> "Instance":
         """Return a copy with some arguments changed. Distances that came from positions follow them."""
         for field in changes:
-            checks.choice("the field to replace", field, FIELDS)
-        fields = self._fields() | changes
+            checks.choice("the field to replace", field, ARGUMENTS)
+        fields = self._arguments() | changes
         before = None if _GEOMETRY.isdisjoint(changes) or "distance" in changes else self.distance_from_positions()
         if before is not None and fields["customer_xy"] is not None:
             fields["distance"] = None
@@ -150,6 +117,27 @@ class Instance:
         """`max_open` as a number, at most the number of sites."""
         return min(self.max_open or self.num_sites, self.num_sites)
 
+    @property
+    def standard_objectives(self) -> tuple[str, ...]:
+        """Cost, emissions and, where there are distances, dissatisfaction."""
+        return STANDARD if self.has_distances else STANDARD[:2]
+
+    def objective(self, name: Any, role: str = "the objective") -> Objective:
+        """Return an objective by name, or say why this network does not have it. `role` names the argument."""
+        known = objectives_of(self)
+        found = known[name if type(name) is str and name in known else checks.choice(role, name, known)]
+        found.check(self)
+        return found
+
+    def require_distances(self, user: str) -> None:
+        if not self.has_distances:
+            raise InputError(f"{user} needs distances, and this network has neither distances nor positions")
+
+    def axes(self, table: str) -> Axes:
+        """Return what the values of "customers", "sites" or "lanes" run over."""
+        customers, sites = ("customer", self.customer_ids), ("site", self.site_ids)
+        return [customers, sites] if table == "lanes" else [sites] if table == "sites" else [customers]
+
     def distance_from_positions(self) -> Floats | None:
         """Return the distances that the positions give, whatever `distance` holds; `None` without positions."""
         if self.customer_xy is None or self.site_xy is None:
@@ -159,10 +147,11 @@ class Instance:
 
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
-        """Customers × sites: the lane is allowed, within `max_distance`, and its site is not closed."""
-        usable = self.allowed & np.array([status != "closed" for status in self.status])
-        if self.max_distance is not None:
-            usable &= self.distance <= self.max_distance * (1 + FIT)
+        """Customers × sites: no rule bans the lane, and its site is not closed."""
+        usable = self.allowed
+        for rule in self.rules:
+            if (permitted := rule.permitted_lanes(self)) is not None:
+                usable = usable & permitted
         return frozen(usable)
 
     @cached_property
@@ -172,26 +161,18 @@ class Instance:
 
     @cached_property
     def site_terms(self) -> Floats:
-        """Objectives × sites: what opening a site adds to each objective."""
-        return frozen(np.array([self.fixed_cost, self.fixed_emissions, np.zeros(self.num_sites)]))
+        """Standard objectives × sites: what opening a site adds to each."""
+        return frozen(np.array([objective.site_terms(self) for objective in STANDARD_SUMS]))
 
     @cached_property
     def lane_terms(self) -> Floats:
-        """Objectives × customers × sites: what using a lane adds, handling included.
+        """Standard objectives × customers × sites: what using a lane adds, handling included.
 
-        Always finite: a banned lane of unknown distance counts as 0 here, so read it with `usable`.
+        Always finite: an unknown distance counts as 0 here, so read it with `usable` and `has_distances`.
         """
-        terms = np.empty((3, *self.distance.shape))
-        terms[2] = np.where(np.isfinite(self.distance), self.distance, 0) * self.demand[:, None]
-        for layer, rate, own, handling in (
-            (terms[0], self.cost_rate, self.lane_cost, self.handling_cost),
-            (terms[1], self.emission_rate, self.lane_emissions, self.handling_emissions),
-        ):
-            np.multiply(terms[2], rate, out=layer)
-            if own is not None:
-                np.copyto(layer, np.ma.getdata(own), where=~np.ma.getmaskarray(own))
-            if handling.any():
-                layer += np.outer(self.demand, handling)
+        terms = np.empty((len(STANDARD_SUMS), *self.distance.shape))
+        for layer, objective in zip(terms, STANDARD_SUMS, strict=True):
+            layer[:] = objective.lane_terms(self)
         return frozen(terms)
 
     def __setattr__(self, field: str, value: Any) -> None:
@@ -203,12 +184,12 @@ class Instance:
         raise AttributeError("an Instance is immutable")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Instance, **self._fields()), ()
+        return partial(Instance, **self._arguments()), ()
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        return self is other or all(_same(getattr(self, field), getattr(other, field)) for field in FIELDS)
+        return self is other or _same(self._arguments(), other._arguments())
 
     def __hash__(self) -> int:
         return hash((self.name, self.customer_ids, self.site_ids, self.max_open))
@@ -217,31 +198,38 @@ class Instance:
         name = f"{self.name!r}, " if self.name else ""
         return f"Instance({name}{self.num_customers} customers, {self.num_sites} sites, max_open={self.max_open})"
 
-    def _fields(self) -> dict[str, Any]:
-        return {field: getattr(self, field) for field in FIELDS} | {"limits": dict(self.limits)}
+    def _arguments(self) -> dict[str, Any]:
+        stored = {name: self.__dict__[name] for name in ARGUMENTS}
+        stored["distance"] = self.distance if self.has_distances else None
+        return {name: dict(value) if isinstance(value, Mapping) else value for name, value in stored.items()}
 
-    def _distance_matrix(self, distance: ArrayLike | None) -> Floats:
-        matrix = self.distance_from_positions() if distance is None else checks.floats("distance", distance)
-        if matrix is None:
-            raise InputError("a network needs `distance`, or positions for customers and sites")
-        if matrix.ndim != 2:
-            raise InputError(f"distance has shape {matrix.shape}; it needs a row per customer and a column per site")
-        require_size(*matrix.shape)
-        for kind, xy, size in zip(("customer", "site"), (self.customer_xy, self.site_xy), matrix.shape, strict=True):
+    def _locate(self, given: Mapping[str, Any]) -> None:
+        customer_xy, site_xy = given.get("customer_xy"), given.get("site_xy")
+        self.geographic = bool(given.get("geographic")) and customer_xy is not None
+        self.circuity: float = CIRCUITY.checked_setting(given.get("circuity"))
+        if self.circuity == 0:
+            raise InputError("circuity is 0; it must be positive")
+        if (customer_xy is None) != (site_xy is None):
+            raise InputError("positions are needed for both customers and sites, or for neither")
+        locate = partial(geometry.positions, geographic=self.geographic)
+        self.customer_xy = None if customer_xy is None else locate("customer", customer_xy)
+        self.site_xy = None if site_xy is None else locate("site", site_xy)
+
+    def _shape(self, given: dict[str, Any]) -> tuple[int, ...]:
+        """Return the numbers of customers and sites, as the distances or else the lanes' prices give them."""
+        name = "distance" if self.has_distances else "lane_cost"
+        if given.get(name) is None:
+            raise InputError("a network needs `distance`, or positions for customers and sites, or `lane_cost`")
+        if not isinstance(given[name], np.ndarray):
+            given[name] = checks.floats(name, given[name])
+        shape = given[name].shape
+        if len(shape) != 2:
+            raise InputError(f"{name} has shape {shape}; it needs a row per customer and a column per site")
+        require_size(*shape)
+        for kind, xy, size in zip(("customer", "site"), (self.customer_xy, self.site_xy), shape, strict=True):
             if xy is not None and len(xy) != size:
                 raise InputError(f"{kind}_xy has {len(xy)} rows, but distance has {size} {kind}s")
-        return matrix
-
-    def _rate(self, field: str, rate: float | None, own: Floats | None) -> float:
-        if rate is not None:
-            return checks.amount(field, rate)
-        if own is None or (np.ma.getmaskarray(own) & self.allowed).any():
-            raise InputError(f"{field} is missing: give the rate per unit of demand and of distance (0 for none)")
-        return 0.0
-
-
-FIELDS = tuple(inspect.signature(Instance).parameters)
-_GEOMETRY = {"customer_xy", "site_xy", "geographic", "circuity"}
+        return shape
 
 
 def require_size(customers: int, sites: int) -> None:
@@ -252,58 +240,23 @@ def require_size(customers: int, sites: int) -> None:
         raise InputError(f"{customers:,} customers × {sites:,} sites is past the limit of {MAX_LANES:,} lanes")
 
 
-def _unlimited(value: Any) -> Any:
-    if isinstance(value, list | tuple):
-        return [math.inf if item is None else item for item in value]
-    return math.inf if value is None else value
+def _parameter(name: str) -> inspect.Parameter:
+    field = FIELDS.get(name)
+    default: Any = False if name == "geographic" else None
+    if field is not None and (field.required or field.table == "settings"):
+        default = inspect.Parameter.empty if field.required else field.default
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
 
 
-def _allowed(allowed: ArrayLike | None, lanes: Axes) -> NDArray[np.bool_]:
-    if allowed is None:
-        return frozen(np.ones([len(ids) for _, ids in lanes], dtype=np.bool_))
-    flags = checks.floats("allowed", allowed)
-    checks.require_shape("allowed", flags, lanes)
-    odd = np.argwhere((flags != 0) & (flags != 1))
-    if len(odd):
-        raise InputError(f"allowed of {checks.place(lanes, odd[0])} must be True or False")
-    return frozen(flags == 1)
-
-
-def _overrides(field: str, values: Any, lanes: Axes) -> Floats | None:
-    """Return `None` if no lane has its own value, a plain array if all do, and a masked array otherwise."""
-    if values is None:
-        return None
-    if not np.ma.isMaskedArray(values):
-        return checks.amounts(field, values, lanes)
-    mask, filled = frozen(np.ma.getmaskarray(values).copy()), checks.amounts(field, values.filled(0), lanes)
-    if mask.all():
-        return None
-    return np.ma.MaskedArray(filled, mask, copy=False) if mask.any() else filled
-
-
-def _statuses(status: Sequence[str] | None, site_ids: Sequence[str]) -> tuple[str, ...]:
-    if status is None:
-        return ("candidate",) * len(site_ids)
-    if isinstance(status, str | Mapping) or not hasattr(status, "__len__") or len(status) != len(site_ids):
-        raise InputError(f"status needs a list with one word for each of the {len(site_ids)} sites")
-    return tuple(
-        checks.choice(f"status of site {site!r}", word, STATUSES) for site, word in zip(site_ids, status, strict=True)
-    )
-
-
-def _limits(limits: Mapping[str, float] | None) -> Mapping[str, float]:
-    if limits is not None and not isinstance(limits, Mapping):
-        raise InputError(f"limits must map objectives to caps, such as {{'emissions': 900}}, not {limits!r}")
-    caps = {
-        checks.choice("an objective in limits", key, OBJECTIVES): checks.amount(
-            f"the limit on {key}", _unlimited(cap), may_be_infinite=True
-        )
-        for key, cap in (limits or {}).items()
-    }
-    return MappingProxyType({key: caps[key] for key in OBJECTIVES if caps.get(key, math.inf) < math.inf})
+_SIGNATURE = inspect.Signature([_parameter(name) for name in ARGUMENTS])
+Instance.__signature__ = _SIGNATURE  # type: ignore[attr-defined]
 
 
 def _same(left: Any, right: Any) -> bool:
     if isinstance(left, np.ndarray) and isinstance(right, np.ndarray):
         return np.array_equal(np.ma.filled(left, -1), np.ma.filled(right, -1))
-    return type(left) is type(right) and left == right
+    if type(left) is not type(right):
+        return False
+    if isinstance(left, dict):
+        return left.keys() == right.keys() and all(_same(left[key], right[key]) for key in left)
+    return _same(vars(left), vars(right)) if is_dataclass(left) else left == right

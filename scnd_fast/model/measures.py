@@ -1,32 +1,36 @@
-"""What a design means beyond its three objectives. A measure that is undefined is `None`."""
+"""What a design means beyond its objectives. A measure that is undefined is `None`."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats
-from scnd_fast.model.design import Design
-from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_fast.model.instance import Instance
 from scnd_kernels.tolerance import EQUAL, FIT
 
+if TYPE_CHECKING:
+    from scnd_fast.model.design import Design
 
-def lane_lengths(design: Design) -> Floats:
+
+def lane_lengths(design: "Design") -> Floats:
     """Return each customer's distance from its site."""
     return design.network.distance[np.arange(design.network.num_customers), design.assignment]
 
 
-def lane_values(design: Design) -> Floats:
+def lane_values(design: "Design") -> Floats:
     """Return objectives × customers: what each customer's lane adds, handling included."""
     return design.network.lane_terms[:, np.arange(design.network.num_customers), design.assignment]
 
 
-def measures(design: Design, *, within: float | None = None) -> dict[str, Any]:
-    """Return the shares, distances, fairness and resilience of a design, by name."""
+def measures(design: "Design", *, within: float | None = None) -> dict[str, Any]:
+    """Return the shares, distances, fairness and resilience of a design, by name.
+
+    In a network without distances, the measures of service are left out.
+    """
     network, sites = design.network, list(design.open_sites)
-    demand, lengths = float(network.demand.sum()), lane_lengths(design)
     found: dict[str, Any] = {"sites_open": len(sites)}
     for name, fixed_terms, handling_rates in (
         ("cost", network.fixed_cost, network.handling_cost),
@@ -39,22 +43,29 @@ def measures(design: Design, *, within: float | None = None) -> dict[str, Any]:
         found[f"transport_{name}"] = transport if transport >= total * FIT else 0.0  # not the rounding's residue
         found[f"handling_{name}"] = handling
         found[f"fixed_{name}_share"] = ratio(fixed, total)
-    found["mean_distance"] = ratio(design.dissatisfaction, demand)
-    found["longest_distance"] = float(lengths.max())
-    if within is not None:
-        reach = checks.amount("within", within) * (1 + FIT)
-        found["demand_share_within"] = ratio(float(network.demand[lengths <= reach].sum()), demand)
-    found["distance_gini"] = _gini(lengths, network.demand)
+    if network.has_distances or within is not None:
+        found |= _service(design, within)
     limited = [site for site in sites if 0 < network.capacity[site] < math.inf]
     found["highest_utilisation"] = float((design.loads[limited] / network.capacity[limited]).max()) if limited else None
-    found["largest_site_share"] = ratio(float(design.loads.max()), demand)
+    found["largest_site_share"] = ratio(float(design.loads.max()), float(network.demand.sum()))
     return found
 
 
-def change(design: Design, baseline: Design) -> dict[str, Any]:
+def _service(design: "Design", within: float | None) -> dict[str, Any]:
+    network = design.network
+    network.require_distances("within")
+    demand, lengths = float(network.demand.sum()), lane_lengths(design)
+    found = {"mean_distance": ratio(design.dissatisfaction, demand), "longest_distance": float(lengths.max())}
+    if within is not None:
+        reach = checks.amount("within", within) * (1 + FIT)
+        found["demand_share_within"] = ratio(float(network.demand[lengths <= reach].sum()), demand)
+    return found | {"distance_gini": _gini(lengths, network.demand)}
+
+
+def change(design: "Design", baseline: "Design") -> dict[str, Any]:
     """Return each objective's change from the baseline, as an amount and a share, and what has to move."""
     found: dict[str, Any] = {}
-    for name in OBJECTIVES:
+    for name in design.network.standard_objectives:
         before, after = getattr(baseline, name), getattr(design, name)
         difference = 0.0 if math.isclose(after, before, rel_tol=EQUAL) else after - before
         found[f"{name}_change"] = difference
@@ -65,7 +76,7 @@ def change(design: Design, baseline: Design) -> dict[str, Any]:
     return found
 
 
-def open_shares(network: Instance, designs: Sequence[Design]) -> Floats:
+def open_shares(network: Instance, designs: Sequence["Design"]) -> Floats:
     """Return, for each site, the share of the designs in which it is open."""
     opened = np.array([site for design in designs for site in design.open_sites], dtype=np.int64)
     return np.bincount(opened, minlength=network.num_sites) / max(len(designs), 1)

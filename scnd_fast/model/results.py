@@ -1,4 +1,4 @@
-"""What solvers return. Tables, files and displays live in `reports`, and load when a method asks for them."""
+"""What solvers return. Their text, tables and files come from the `presenter`."""
 
 import math
 import os
@@ -15,6 +15,7 @@ from scnd_fast.model import choosing, measures
 from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.design import Design
 from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_fast.model.presenter import presenter
 
 Status = Literal["proven", "time_limit", "interrupted", "heuristic"]
 
@@ -37,16 +38,11 @@ class _Result:
         Args:
             within: a distance; "designs" then has the share of demand served within it.
         """
-        from scnd_fast.reports.overview import overview
-        from scnd_fast.reports.records import records
-
-        return list(records(overview(self._result, within=within), table))
+        return presenter().records(self, table, within)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one JSON file, network included, that `load_result` reads."""
-        from scnd_fast.io.result_json import save_result
-
-        save_result(self._result, path)
+        presenter().save(self, path)
 
     def write(
         self,
@@ -65,25 +61,17 @@ class _Result:
             workbook, geojson: also write results.xlsx, or network.geojson for a lat/lon network.
             figures: "png", "svg" or "pdf", to also write the comparison and the network drawing.
         """
-        from scnd_fast.reports.folder import write_folder
-        from scnd_fast.reports.overview import overview
-
-        shown = overview(self._result, choice=choice, within=within)
-        return write_folder(shown, folder, workbook=workbook, geojson=geojson, figures=figures)
+        return presenter().write(self, folder, choice, within, workbook=workbook, geojson=geojson, figures=figures)
 
     @property
     def _result(self) -> "Front | Solution":
         return cast("Front | Solution", self)
 
     def __str__(self) -> str:
-        from scnd_fast.reports.terminal import result_text
-
-        return result_text(self._result)
+        return presenter().text(self)
 
     def _repr_html_(self) -> str:
-        from scnd_fast.reports.notebook import result_html
-
-        return result_html(self._result)
+        return presenter().html(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -1,0 +1,1 @@
+"""The public functions, and what the public classes print, save and write."""

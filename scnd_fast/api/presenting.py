@@ -1,0 +1,37 @@
+"""The `Presenter` of designs and results."""
+
+from pathlib import Path
+from typing import Any
+
+from scnd_fast.io.files import PathLike
+from scnd_fast.io.result_json import save_result
+from scnd_fast.model.choosing import Choice
+from scnd_fast.model.design import Design
+from scnd_fast.model.results import Front, Solution
+from scnd_fast.reports import folder, notebook, terminal
+from scnd_fast.reports import records as tables
+from scnd_fast.reports.overview import overview
+
+
+def text(shown: Design | Front | Solution) -> str:
+    return terminal.design_text(shown) if isinstance(shown, Design) else terminal.result_text(shown)
+
+
+def html(shown: Design | Front | Solution) -> str:
+    return notebook.design_html(shown) if isinstance(shown, Design) else notebook.result_html(shown)
+
+
+def records(shown: Design | Front | Solution, table: str, within: float | None = None) -> list[dict[str, Any]]:
+    if isinstance(shown, Design):
+        return list(tables.design_records(shown, table))
+    return list(tables.records(overview(shown, within=within), table))
+
+
+def save(result: Front | Solution, path: PathLike) -> None:
+    save_result(result, path)
+
+
+def write(
+    result: Front | Solution, path: PathLike, choice: Choice | None, within: float | None, **extras: Any
+) -> list[Path]:
+    return folder.write_folder(overview(result, choice=choice, within=within), path, **extras)

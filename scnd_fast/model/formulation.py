@@ -1,0 +1,236 @@
+"""A network as a mixed-integer linear program, in terms that know no solver.
+
+This module holds the columns and the rows. The rules and the objectives write them. Solvers work to absolute
+tolerances, so whoever writes a row scales it with `scale_into`.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from scnd_fast.model.checks import Floats, Indices
+from scnd_kernels.tolerance import EQUAL
+
+if TYPE_CHECKING:
+    from scnd_fast.model.design import Design
+    from scnd_fast.model.instance import Instance
+
+# A design that sits exactly on a cap must lie clearly inside the row, or a solver's presolve may lose it.
+# Whatever else the slack lets in is caught by the exact check and cut off.
+CAP_SLACK = 100 * EQUAL
+
+
+class Linear(NamedTuple):
+    """Σ values[k] × column[columns[k]] + constant. A column may come more than once."""
+
+    columns: Indices
+    values: Floats
+    constant: float = 0.0
+
+    @classmethod
+    def tally(cls, chosen: ArrayLike = (), dropped: ArrayLike = ()) -> "Linear":
+        """How many of the 0-1 columns `chosen` are 1, and of those `dropped` are 0."""
+        ones, zeros = np.asarray(chosen, np.int64), np.asarray(dropped, np.int64)
+        return cls(np.concatenate([ones, zeros]), np.repeat([1.0, -1.0], [len(ones), len(zeros)]), len(zeros))
+
+    @classmethod
+    def total(cls, parts: Iterable["Linear"]) -> "Linear":
+        """The sum, with each column once."""
+        columns, values, constants = zip(cls.tally(), *parts, strict=True)
+        dense = np.bincount(np.concatenate(columns), np.concatenate(values)).astype(np.float64)
+        used = np.flatnonzero(dense)
+        return cls(used, dense[used], sum(constants))
+
+    def times(self, factor: float) -> "Linear":
+        return Linear(self.columns, self.values * factor, self.constant * factor)
+
+
+class Rows(NamedTuple):
+    """Row r is lower[r] ≤ Σ values[k] × column[columns[k]] ≤ upper[r], over the next lengths[r] entries."""
+
+    lengths: Indices
+    columns: Indices
+    values: Floats
+    lower: Floats
+    upper: Floats
+
+    @property
+    def starts(self) -> Indices:
+        return np.concatenate([[0], np.cumsum(self.lengths)])
+
+
+@dataclass
+class Layout:
+    """Which columns a formulation has. The rules change it before any column is made.
+
+    Attributes:
+        lanes: customers × sites; the lanes that get a column.
+        demands: a demand per customer, and its probability, for each allocation of customers to the open sites.
+        optional: per customer; it may be left unserved.
+        whole: a customer takes one lane. Otherwise a lane's column is its share of the customer's demand.
+        strong: `False` for the paper's printed ILP, which has the same designs and a weaker relaxation.
+    """
+
+    lanes: NDArray[np.bool_]
+    demands: list[tuple[Floats, float]]
+    optional: NDArray[np.bool_]
+    whole: bool = True
+    strong: bool = True
+
+
+class Allocation(NamedTuple):
+    """The lanes under one demand, by customer: lane k joins `customers[k]` to `sites[k]` and has `columns[k]`.
+
+    Attributes:
+        unserved: a column for each optional customer, in their order.
+    """
+
+    customers: Indices
+    sites: Indices
+    columns: Indices
+    unserved: Indices
+    demand: Floats
+    probability: float
+
+    @property
+    def quantities(self) -> Floats:
+        """What each lane carries when its column is 1."""
+        return self.demand[self.customers]
+
+    def taken(self, design: "Design") -> NDArray[np.bool_]:
+        """Per lane, whether the design uses it."""
+        return design.assignment[self.customers] == self.sites
+
+    def by_site(self, count: int) -> list[Indices]:
+        """Return the positions of each site's lanes."""
+        ends = np.cumsum(np.bincount(self.sites, minlength=count))
+        return np.split(np.argsort(self.sites, kind="stable"), ends[:-1])
+
+
+class Formulation:
+    """Columns with bounds, and rows. Every column is bounded, and none is negative.
+
+    Attributes:
+        open: each site's 0-1 column.
+        allocations: one, or one for each scenario in which customers are assigned afresh.
+        surcharges: by objective, what rules add to it beyond its own site and lane terms.
+        caps: by objective, the tightest cap so far.
+    """
+
+    def __init__(self, network: "Instance", *, strong: bool = True) -> None:
+        self.network = network
+        self.lower, self.upper, self.integer = np.empty(0), np.empty(0), np.empty(0, np.bool_)
+        self.surcharges: dict[str, list[Linear]] = {}
+        self.caps: dict[str, float] = {}
+        self._blocks: list[Rows] = []
+        self._unmet_row = False
+        self._expressions: dict[str, Linear] = {}
+
+        optional = np.zeros(network.num_customers, np.bool_)
+        self.layout = Layout(network.usable, [(network.demand, 1.0)], optional, strong=strong)
+        for rule in network.rules:
+            rule.lay_out(network, self.layout)
+        self.open = self.add_columns(network.num_sites)
+        self.allocations = [self._allocation(*scenario) for scenario in self.layout.demands]
+        for rule in network.rules:
+            rule.add_rows(self)
+
+    @property
+    def rows(self) -> Rows:
+        return Rows(*map(np.concatenate, zip(*self._blocks, strict=True)))
+
+    @property
+    def contradictory(self) -> bool:
+        """Whether a row without entries, or a column's bounds, cannot be met. Solvers reject such input."""
+        return self._unmet_row or bool((self.lower > self.upper).any())
+
+    def add_columns(self, count: int, *, upper: ArrayLike = 1.0, integer: bool = True) -> Indices:
+        first = len(self.lower)
+        self.lower = np.append(self.lower, np.zeros(count))
+        self.upper = np.append(self.upper, np.full(count, upper))
+        self.integer = np.append(self.integer, np.full(count, integer))
+        return np.arange(first, first + count)
+
+    def add_row(self, columns: Indices, values: ArrayLike, lower: float = -math.inf, upper: float = math.inf) -> None:
+        """Add a row with one side, or an equation. Each column comes once."""
+        if not len(columns):
+            self._unmet_row |= not lower <= 0 <= upper
+            return
+        entries = np.full(len(columns), values, dtype=np.float64)
+        self._blocks.append(Rows(np.array([len(columns)]), columns, entries, np.array([lower]), np.array([upper])))
+
+    def add_rows(
+        self,
+        count: int,
+        *entries: tuple[ArrayLike, ArrayLike, ArrayLike],
+        lower: ArrayLike = -math.inf,
+        upper: ArrayLike = math.inf,
+    ) -> None:
+        """Add `count` rows at once. An entry holds rows (counted from 0), columns and values, which broadcast."""
+        parts = zip(*(np.broadcast_arrays(*entry) for entry in entries), strict=True)
+        rows, columns, values = (np.concatenate(part) for part in parts)
+        order, lengths = np.argsort(rows, kind="stable"), np.bincount(rows, minlength=count)
+        low, high, filled = np.full(count, lower, np.float64), np.full(count, upper, np.float64), lengths > 0
+        self._unmet_row |= bool((~filled & ((low > 0) | (high < 0))).any())
+        values = values[order].astype(np.float64)
+        self._blocks.append(Rows(lengths[filled], columns[order], values, low[filled], high[filled]))
+
+    def add_cut(self, escape: Linear) -> None:
+        """Require a whole-valued expression to be at least 1."""
+        columns, values, constant = Linear.total([escape])
+        self.add_row(columns, values, lower=1 - constant)
+
+    def add_limit(self, expression: Linear, limit: float) -> None:
+        """Require an expression to be at most `limit`, with a little slack."""
+        columns, values, constant = Linear.total([expression])
+        room = limit * (1 + CAP_SLACK) - constant
+        if self.layout.strong:
+            least = values.clip(max=0) @ self.upper[columns]
+            self.upper[columns[self.integer[columns] & (values > 0) & (values + least > room)]] = 0
+        live = self.upper[columns] > 0
+        if room >= values.clip(min=0) @ self.upper[columns]:
+            return
+        scale = scale_into(max(limit, abs(room)) or np.abs(values[live]).max(initial=0), 10, 13)
+        self.add_row(columns[live], values[live] * scale, upper=room * scale)
+
+    def expression(self, name: str) -> Linear:
+        """Return what stands for an objective: at least a design's value, and equal to it when minimised."""
+        if name not in self._expressions:
+            own = self.network.objective(name).express(self)
+            self._expressions[name] = Linear.total([own, *self.surcharges.get(name, ())])
+        return self._expressions[name]
+
+    def cap(self, name: str, limit: float) -> None:
+        """Keep an objective at or below `limit`."""
+        if limit < self.caps.get(name, math.inf):
+            self.caps[name] = limit
+            self.network.objective(name).restrict(self, limit)
+
+    def escape(self, name: str, design: "Design") -> Linear:
+        """Return a count that is 0 for this design, and at least 1 for each that is better in the objective."""
+        return self.any_change(design) if name in self.surcharges else self.network.objective(name).escape(self, design)
+
+    def any_change(self, design: "Design") -> Linear:
+        """Count the sites and the customers in which another design differs from this one."""
+        (lanes,) = self.allocations
+        in_use = np.append(self.open[design.is_open], lanes.columns[lanes.taken(design)])
+        return Linear.tally(self.open[~design.is_open], in_use)
+
+    def _allocation(self, demand: Floats, probability: float) -> Allocation:
+        customers, sites = np.nonzero(self.layout.lanes)
+        columns = self.add_columns(len(sites), integer=self.layout.whole)
+        unserved = self.add_columns(int(self.layout.optional.sum()), integer=self.layout.whole)
+        return Allocation(customers, sites, columns, unserved, demand, probability)
+
+
+def scale_into(value: float, low: int, high: int) -> float:
+    """Return the power of two nearest to 1 that brings a positive value between 2**low and 2**(high + 1).
+
+    Powers of two round nothing.
+    """
+    exponent = math.frexp(value)[1] - 1
+    return 2.0 ** min(min(max(exponent, low), high) - exponent, 1000)

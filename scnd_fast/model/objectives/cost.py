@@ -1,0 +1,55 @@
+"""Money: opening sites, handling, and transport."""
+
+from typing import TYPE_CHECKING
+
+from scnd_fast.model.field import Field
+from scnd_fast.model.objectives.priced import Priced, Terms, checked_rate
+
+if TYPE_CHECKING:
+    from scnd_fast.model.instance import Instance
+
+
+class Cost(Priced):
+    name = heading = "cost"
+    label = "Cost"
+    fields = (
+        Field(
+            "fixed_cost",
+            "sites",
+            "the cost of opening the site",
+            synonyms=("fixedcosts", "openingcost", "cost"),
+            default=0.0,
+            flag="AMOUNT",
+            version=1,
+        ),
+        Field(
+            "handling_cost",
+            "sites",
+            "cost per unit of demand served there",
+            synonyms=("handlingcosts",),
+            default=0.0,
+            version=1,
+        ),
+        Field(
+            "lane_cost",
+            "lanes",
+            "cost for the customer's whole demand, in place of the rate",
+            column="cost",
+            synonyms=("lanecost", "costs"),
+            version=1,
+        ),
+        Field(
+            "cost_rate",
+            "settings",
+            "cost per unit of demand and of distance",
+            flag="RATE",
+            version=1,
+            check=lambda rate, network: checked_rate("cost_rate", rate, network.lane_cost, network),
+        ),
+    )
+
+    def terms(self, network: "Instance") -> Terms:
+        return Terms(network.fixed_cost, network.handling_cost, network.lane_cost, network.cost_rate)
+
+
+OBJECTIVE = Cost()

@@ -1,0 +1,56 @@
+"""CO2: open sites, handling, and transport."""
+
+from typing import TYPE_CHECKING
+
+from scnd_fast.model.field import Field
+from scnd_fast.model.objectives.priced import Priced, Terms, checked_rate
+
+if TYPE_CHECKING:
+    from scnd_fast.model.instance import Instance
+
+
+class Emissions(Priced):
+    name = heading = "emissions"
+    label = "Emissions"
+    fields = (
+        Field(
+            "fixed_emissions",
+            "sites",
+            "the emissions of opening the site",
+            synonyms=("fixedemission", "fixedco2", "emissions", "co2"),
+            default=0.0,
+            flag="AMOUNT",
+            version=1,
+        ),
+        Field(
+            "handling_emissions",
+            "sites",
+            "emissions per unit of demand served there",
+            synonyms=("handlingemission", "handlingco2"),
+            default=0.0,
+            version=1,
+        ),
+        Field(
+            "lane_emissions",
+            "lanes",
+            "emissions for the customer's whole demand, in place of the rate",
+            column="emissions",
+            synonyms=("laneemissions", "emission", "co2"),
+            version=1,
+        ),
+        Field(
+            "emission_rate",
+            "settings",
+            "emissions per unit of demand and of distance",
+            synonyms=("emissionsrate", "co2rate"),
+            flag="RATE",
+            version=1,
+            check=lambda rate, network: checked_rate("emission_rate", rate, network.lane_emissions, network),
+        ),
+    )
+
+    def terms(self, network: "Instance") -> Terms:
+        return Terms(network.fixed_emissions, network.handling_emissions, network.lane_emissions, network.emission_rate)
+
+
+OBJECTIVE = Emissions()

@@ -1,0 +1,169 @@
+"""What an objective provides, and its two kinds: a sum of terms, and a largest value."""
+
+import math
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from scnd_fast.model.checks import Floats
+from scnd_fast.model.field import Field
+from scnd_fast.model.formulation import Formulation, Linear, scale_into
+from scnd_kernels.tolerance import FIT, ROUNDING
+
+if TYPE_CHECKING:
+    from scnd_fast.model.design import Design
+    from scnd_fast.model.instance import Instance
+
+_MOST_UNITS = 10**6  # with more, one unit is within a solver's tolerances, and rounding to it gains nothing
+
+
+class Lanes(NamedTuple):
+    """Some lanes, as indices into arrays over customers, over sites, and over both. The results broadcast."""
+
+    customers: Any
+    sites: Any
+    both: Any
+
+    @classmethod
+    def between(cls, customers: Any, sites: Any) -> "Lanes":
+        return cls(customers, sites, (customers, sites))
+
+    @classmethod
+    def of(cls, design: "Design") -> "Lanes":
+        return cls.between(np.arange(len(design.assignment)), design.assignment)
+
+
+ALL_LANES = Lanes(np.s_[:, None], np.s_[:], np.s_[:, :])
+
+
+class Objective(ABC):
+    """Something to minimise or to cap. No design has a negative value.
+
+    Attributes:
+        label: its title in a report.
+        heading: its title in a narrow table.
+        unit: "count" for whole numbers, "share" for values from 0 to 1, and otherwise "amount".
+        fields: what it adds to a network.
+        may_be_infinite: some designs have the value `inf`.
+    """
+
+    name: str
+    label: str
+    heading: str
+    unit = "amount"
+    fields: tuple[Field, ...] = ()
+    needs_distances = False
+    may_be_infinite = False
+
+    def check(self, network: "Instance") -> None:
+        """Raise `InputError` if the network lacks what this objective needs."""
+        if self.needs_distances:
+            network.require_distances(self.name)
+
+    @abstractmethod
+    def value(self, design: "Design") -> float:
+        """Score a design, without the surcharges of rules."""
+
+    @abstractmethod
+    def typical(self, network: "Instance") -> float:
+        """Return the value with all sites open and every customer at its best site: the default scale of a weight."""
+
+    @abstractmethod
+    def express(self, model: Formulation) -> Linear:
+        """Return an expression whose least value for a design is `value`. It may leave out infinite designs."""
+
+    @abstractmethod
+    def restrict(self, model: Formulation, limit: float) -> None:
+        """Remove the designs above a finite limit. Some just above it may stay."""
+
+    @abstractmethod
+    def escape(self, model: Formulation, design: "Design") -> Linear:
+        """Return a count of columns that is 0 for this design, and at least 1 for each with a lower value."""
+
+
+class Sum(Objective):
+    """A constant, a term for each open site, and a term for each lane in use. A cap on it is one row."""
+
+    def constant(self, network: "Instance") -> float:
+        return 0.0
+
+    def site_terms(self, network: "Instance") -> Floats:
+        return np.zeros(network.num_sites)
+
+    @abstractmethod
+    def lane_terms(self, network: "Instance", lanes: Lanes = ALL_LANES) -> Floats:
+        """Return what each lane adds for the customer's whole demand: finite, and by default customers × sites."""
+
+    def lane_rate(self, network: "Instance") -> float | None:
+        """Return r if every lane's term is exactly r × demand × distance. It builds no matrix."""
+        return None
+
+    def value(self, design: "Design") -> float:
+        network = design.network
+        sites = self.site_terms(network).take(design.open_sites).sum() if design.open_sites else 0.0
+        return float(sites + self.lane_terms(network, Lanes.of(design)).sum()) + self.constant(network)
+
+    def typical(self, network: "Instance") -> float:
+        best = self.lane_terms(network).min(axis=1, where=network.allowed, initial=np.inf)
+        return float(self.site_terms(network).sum() + best.sum(where=np.isfinite(best))) + self.constant(network)
+
+    def express(self, model: Formulation) -> Linear:
+        network = model.network
+        parts = [Linear(model.open, self.site_terms(network), self.constant(network))]
+        for lanes in model.allocations:
+            terms = self.lane_terms(network, Lanes.between(lanes.customers, lanes.sites))
+            growth = np.divide(lanes.demand, network.demand, out=np.ones(len(lanes.demand)), where=network.demand > 0)
+            parts.append(Linear(lanes.columns, terms * (lanes.probability * growth)[lanes.customers]))
+        return Linear.total(parts)
+
+    def restrict(self, model: Formulation, limit: float) -> None:
+        expression = model.expression(self.name)
+        if model.integer[expression.columns].all():
+            limit = rounded_down(limit, np.append(expression.values, expression.constant))
+        model.add_limit(expression, limit)
+
+    def escape(self, model: Formulation, design: "Design") -> Linear:
+        """A lower sum needs a customer on a lane with a lower term, or a change of a site that lowers it."""
+        network, (lanes,) = model.network, model.allocations
+        terms = self.lane_terms(network, Lanes.between(lanes.customers, lanes.sites))
+        lower = lanes.columns[terms < self.lane_terms(network, Lanes.of(design))[lanes.customers]]
+        sites, is_open = self.site_terms(network), design.is_open
+        return Linear.tally(np.append(lower, model.open[~is_open & (sites < 0)]), model.open[is_open & (sites > 0)])
+
+
+class Largest(Objective):
+    """The largest of some values of a design. A cap on it bans lanes, lowers capacities or asks for a cover."""
+
+    def add_peak(self, model: Formulation, ceiling: float) -> tuple[Linear, float]:
+        """Add a column for the largest value. Return the value as an expression, and the column's units per value."""
+        scale = scale_into(ceiling or 1.0, 16, 16)
+        return Linear(
+            model.add_columns(1, upper=ceiling * scale * (1 + FIT), integer=False), np.array([1 / scale])
+        ), scale
+
+
+def known_distances(network: "Instance", lanes: Lanes) -> Floats:
+    """Return the lanes' lengths, with 0 for those that are not known."""
+    distance = network.distance[lanes.both]
+    known = np.isfinite(distance)
+    return distance if known.all() else np.where(known, distance, 0.0)
+
+
+def rounded_down(limit: float, terms: Floats) -> float:
+    """Lower a limit on a sum of some of these terms to a multiple of their common unit, if they have one."""
+    sizes = np.abs(terms[terms != 0])
+    if not len(sizes):
+        return limit
+    unit = float(sizes.min())
+    while max(limit, sizes.max()) <= unit * _MOST_UNITS:
+        counts = sizes / unit
+        odd = counts[np.abs(counts - counts.round()) > counts * ROUNDING]
+        if not len(odd):
+            return min(limit, math.floor(limit / unit * (1 + 10 * FIT)) * unit)
+        parts = Fraction(float(odd[0])).limit_denominator(_MOST_UNITS).denominator
+        if parts == 1:
+            break
+        unit /= parts
+    return limit

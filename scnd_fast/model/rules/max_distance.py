@@ -1,0 +1,57 @@
+"""The longest lane that may be used."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scnd_fast.model.field import Field
+from scnd_fast.model.formulation import Formulation
+from scnd_fast.model.rules.rule import Rule, lane_name, stranded
+from scnd_fast.model.rules.status import not_closed
+from scnd_kernels.tolerance import FIT
+
+if TYPE_CHECKING:
+    from scnd_fast.model.design import Design
+    from scnd_fast.model.instance import Instance
+
+
+class MaxDistance(Rule):
+    name = "max_distance"
+    fields = (
+        Field(
+            "max_distance", "settings", "the longest lane that may be used", unlimited=True, flag="LENGTH", version=1
+        ),
+    )
+
+    def check(self, network: "Instance") -> None:
+        network.require_distances(self.name)
+
+    def permitted_lanes(self, network: "Instance") -> NDArray[np.bool_]:
+        return network.distance <= network.max_distance * (1 + FIT)
+
+    def obstacles(self, network: "Instance") -> Iterator[str]:
+        lanes = network.allowed & not_closed(network)
+
+        def why(customer: int) -> str:
+            lengths = np.where(lanes[customer], network.distance[customer], np.inf)
+            return (
+                f"has no site within max_distance {network.max_distance:.10g}; the nearest that may serve it is "
+                f"{network.site_ids[lengths.argmin()]!r}, at {lengths.min():.10g}"
+            )
+
+        yield from stranded(network, ~(lanes & self.permitted_lanes(network)).any(axis=1), why)
+
+    def violations(self, design: "Design") -> Iterator[str]:
+        network, sites = design.network, design.assignment
+        lengths, reach = network.distance[np.arange(len(sites)), sites], network.max_distance
+        for customer in np.flatnonzero((lengths > reach * (1 + FIT)) & np.isfinite(lengths)).tolist():
+            lane = lane_name(network, customer, sites[customer])
+            yield f"max_distance: {lane} is {lengths[customer]:.10g} long, over the limit of {reach:.10g}"
+
+    def add_rows(self, model: Formulation) -> None:
+        """A banned lane has no column."""
+
+
+RULE = MaxDistance()
