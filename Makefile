@@ -2,19 +2,32 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint harden bench bench-full
+.PHONY: demo test lint wheel numba-versions harden bench bench-full
 .PRECIOUS: $(VENV)/.with-%
 
 demo: $(VENV)/.installed
 	$(BIN)/scnd-fast front example:paper
 
 test: $(VENV)/.with-test
-	$(BIN)/python -m pytest
+	$(BIN)/scnd-fast compile --this-cpu
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+wheel: | $(BIN)/python
+	SCND_FAST_REQUIRE_COMPILED=1 $(BIN)/python -m pip wheel --no-deps --wheel-dir dist .
+
+# Each release of Numba that pyproject.toml allows, in an environment of its own.
+NUMBA_VERSIONS ?= 0.62 0.63 0.64 0.65 0.66 0.67 0.68
+numba-versions:
+	set -e; for version in $(NUMBA_VERSIONS); do \
+		$(PYTHON) -m venv $(VENV)-numba-$$version; \
+		$(VENV)-numba-$$version/bin/python -m pip install --quiet --editable . pytest "numba==$$version.*"; \
+		$(VENV)-numba-$$version/bin/python -m pytest -q tests/kernels; \
+	done
 
 harden: $(VENV)/.with-test
 	$(BIN)/python -m tests.harden 0 3000

@@ -7,6 +7,10 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 
+class SettingError(ValueError):
+    """An environment variable asks for code that this machine cannot run."""
+
+
 class Progress(NamedTuple):
     done: int
     total: int

@@ -5,7 +5,6 @@ Only the chosen one is imported, and it imports solvers inside `run`, so that `-
 """
 
 import argparse
-import functools
 import importlib
 import io
 import os
@@ -14,6 +13,7 @@ from collections.abc import Sequence
 
 from scnd_fast import InfeasibleError, InputError, NoDesignError, __version__
 from scnd_kernels import compilation
+from scnd_kernels.progress import Display
 
 COMMANDS = {
     "front": "find the Pareto front, exact or within a proven 1 + eps",
@@ -26,6 +26,7 @@ COMMANDS = {
     "sweep": "solve a grid of networks and parameters, resumably",
     "stress": "test the designs of a front against uncertain demand",
     "report": "redraw a saved result without solving",
+    "compile": "compile every kernel ahead of its first use, for images and clusters",
 }
 INTERRUPTED = 130
 
@@ -35,14 +36,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    announce = functools.cache(lambda: _say("compiling kernels; they are cached for later runs"))
-    compilation.listeners.append(announce)
+    display = Display()
+    compilation.watchers.append(display)
     try:
         arguments = _parser(words[0] if words else None).parse_args(words)
         code = arguments.run(arguments)
         sys.stdout.flush()
         return code
-    except InputError as error:
+    except (InputError, compilation.SettingError) as error:
         return _fail(f"error: {error}", 2)
     except InfeasibleError as error:
         return _fail(f"infeasible: {error}", 3)
@@ -54,7 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     finally:
-        compilation.listeners.remove(announce)
+        compilation.watchers.remove(display)
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:

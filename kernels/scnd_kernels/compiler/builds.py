@@ -113,9 +113,10 @@ def _start_child() -> subprocess.Popen[bytes]:
     if not sys.executable or getattr(sys, "frozen", False):
         raise OSError("there is no Python to start")
     command = [sys.executable, *["-O"] * sys.flags.optimize, "-P", "-c", _CHILD]
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "NUMBA_DISABLE_JIT": "0"}
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "NUMBA_DISABLE_JIT": "0", "NUMBA_DISABLE_INTEL_SVML": "1"}
     pipe = subprocess.PIPE
-    return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment)
+    with llvm_lock:  # a child forked just now would keep the ends of these pipes open
+        return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment)
 
 
 def _feed(child: Any, waiting: deque[Job], answers: queue.SimpleQueue[tuple[Job, Answer] | None]) -> None:

@@ -20,6 +20,13 @@ from scnd_kernels.compiler.signatures import signature_of
 from scnd_kernels.compiler.structs import is_struct
 
 PACKAGE = Path(__file__).parent.parent
+_GENERATORS = (
+    "compiler/backend/*.py",
+    "compiler/signatures.py",
+    "compiler/structs.py",
+    "compiler/targets.py",
+    "simd.py",
+)
 _LIBRARIES = ("numpy", "math")
 
 
@@ -50,7 +57,12 @@ def files_digest(paths: Iterable[Path]) -> str:
 
 @functools.cache
 def compiler_digest() -> str:
-    return files_digest([*(PACKAGE / "compiler").rglob("*.py"), PACKAGE / "simd.py"])
+    return files_digest(path for pattern in _GENERATORS for path in PACKAGE.glob(pattern))
+
+
+@functools.cache
+def package_digest() -> str:
+    return files_digest(PACKAGE.rglob("*.py"))
 
 
 def _walk(function: Any, found: dict[Any, None]) -> Iterator[Any]:

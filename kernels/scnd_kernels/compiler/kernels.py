@@ -9,11 +9,17 @@ from typing import Any
 
 from scnd_kernels import compilation
 from scnd_kernels.compiler import loader, store, targets
-from scnd_kernels.compiler.fingerprints import fingerprint
+from scnd_kernels.compiler.fingerprints import compiler_digest, fingerprint, package_digest
 from scnd_kernels.compiler.marks import Function, Mark, helper, name_of
 from scnd_kernels.compiler.signatures import signature_of
 
 JIT_OFF = targets.switched_on("NUMBA_DISABLE_JIT")
+_SHIPPED = store.SHIPPED.is_dir()
+
+# Read the sources as they are imported. Later, an upgrade might have replaced them under this running process.
+compiler_digest()
+if _SHIPPED:
+    package_digest()
 
 _preparing = threading.RLock()
 if hasattr(os, "register_at_fork"):  # the thread that holds it does not exist in the child
@@ -35,7 +41,7 @@ class Kernel:
         return self.call(*arguments)
 
     def stored(self, target: targets.Target) -> store.Code | None:
-        if store.SHIPPED.is_dir() and (code := store.read(store.shipped_path(self.name, target))):
+        if _SHIPPED and (code := store.read(store.shipped_path(self.name, target))):
             return code
         return store.read(store.cached_path(self.name, fingerprint(self.source), target))
 
@@ -78,26 +84,6 @@ def prepare(*functions: Callable[..., Any]) -> None:
             else:
                 missing.append(one)
         if missing:
-            _compile(missing, target)
-
-
-def _compile(kernels: list[Kernel], target: targets.Target) -> None:
-    from scnd_kernels.compiler.builds import Job, build
-
-    for listener in compilation.listeners:
-        listener()
-    jobs = {Job.of(one.source, (target,)): one for one in kernels}
-    done, cache_error = 0, None
-
-    def take(job: Job, codes: list[store.Code]) -> None:
-        nonlocal done, cache_error
-        try:
-            store.write(store.cached_path(jobs[job].name, job.fingerprint, target), codes[0])
-        except OSError as error:
-            cache_error = f"{store.cache_folder()}: {error.strerror}"
-        jobs[job].load(codes[0])
-        done += 1
-        compilation.report(compilation.Progress(done, len(jobs), cache_error))
-
-    compilation.report(compilation.Progress(0, len(jobs), None))
-    build({job: one.source for job, one in jobs.items()}, take)
+            with loader.llvm_lock:  # a child forked in the middle of an import could not import that module
+                from scnd_kernels.compiler.on_demand import Batch
+            Batch(missing, target).load()

@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import logging  # noqa: F401  (so that a fork takes its lock after ours: Numba logs while it holds ours)
 import os
 import sys
 import threading

@@ -4,7 +4,6 @@ A file's name holds the digest of what it was compiled from, and its content a c
 is no index. So a failed write or a damaged file can only make a kernel missing.
 """
 
-import functools
 import hashlib
 import os
 import sys
@@ -12,11 +11,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from scnd_kernels.compiler.fingerprints import PACKAGE, files_digest
+from scnd_kernels.compiler.fingerprints import PACKAGE, package_digest
 from scnd_kernels.compiler.targets import Target
 
 SHIPPED = PACKAGE / "compiled"
 _CHECKSUM_BYTES = 32
+_VERSIONS_KEPT = 30  # of one kernel, for all the installs and checkouts that share the cache
 
 
 class Code(NamedTuple):
@@ -28,6 +28,8 @@ class Code(NamedTuple):
 def cache_folder() -> Path:
     if chosen := os.environ.get("SCND_FAST_CACHE"):
         return Path(chosen)
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(chosen, "scnd-fast")
     usual = {"win32": "~/AppData/Local", "darwin": "~/Library/Caches"}.get(sys.platform, "~/.cache")
     base = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME") or os.path.expanduser(usual)
     return Path(base if os.path.isabs(base) else os.devnull, "scnd-fast")  # without a home folder, nothing is cached
@@ -39,7 +41,7 @@ def cached_path(name: str, fingerprint: str, target: Target) -> Path:
 
 def shipped_path(name: str, target: Target, folder: Path = SHIPPED) -> Path:
     """Shipped code is labelled with the package's source text, which, unlike bytecode, suits every Python."""
-    return folder / _file_name(name, _package_digest(), target)
+    return folder / _file_name(name, package_digest(), target)
 
 
 def read(path: Path) -> Code | None:
@@ -68,6 +70,21 @@ def write(path: Path, code: Code) -> None:
             draft.unlink()
 
 
+def check_writable(folder: Path) -> None:
+    """Raise `OSError` before a long compilation, rather than after it."""
+    probe = folder / f"probe.{os.urandom(6).hex()}"
+    write(probe, Code("probe", (), b""))
+    probe.unlink()
+
+
+def drop_old_versions(path: Path) -> None:
+    kernel_and_level = path.name.rsplit(".", 2)[0]
+    with suppress(OSError):  # another process is doing the same
+        versions = sorted(path.parent.glob(f"{kernel_and_level}.*"), key=os.path.getmtime, reverse=True)
+        for old in versions[_VERSIONS_KEPT:]:
+            old.unlink()
+
+
 def _checksum(path: Path, body: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + body).digest()
 
@@ -76,9 +93,4 @@ def _file_name(name: str, digest: str, target: Target) -> str:
     architecture, _, system = target.triple.split("-", 2)
     platform = f"{architecture}-{system.rstrip('0123456789.')}"  # macOS adds its version
     label = hashlib.sha256(f"{name} {digest} {platform} {target.bounds_checks}".encode()).hexdigest()[:32]
-    return f"{name.rpartition('.')[2]}.{target.level}.{label}.kernel"
-
-
-@functools.cache
-def _package_digest() -> str:
-    return files_digest(PACKAGE.rglob("*.py"))
+    return f"{'.'.join(name.split('.')[-2:]).replace('<locals>', 'local')}.{target.level}.{label}.kernel"

@@ -4,6 +4,8 @@ import functools
 import os
 from typing import Any, NamedTuple
 
+from scnd_kernels.compilation import SettingError
+
 _V2 = {"cx16", "sahf", "popcnt", "sse3", "sse4.1", "sse4.2", "ssse3"}
 _V3 = _V2 | {"avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe", "xsave"}
 _V4 = _V3 | {"avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl"}
@@ -42,8 +44,14 @@ def host() -> Target:
     runnable = runnable_levels(triple, features)
     level = os.environ.get("SCND_FAST_CPU") or runnable[0]
     if level not in runnable:
-        raise ValueError(f"SCND_FAST_CPU is {level!r}, but this machine runs only {', '.join(runnable)}")
+        raise SettingError(f"SCND_FAST_CPU is {level!r}, but this machine runs only {', '.join(runnable)}")
     return Target(triple, level, switched_on("NUMBA_BOUNDSCHECK"))
+
+
+def in_common_use() -> list[Target]:
+    """Return this process's target, and the other levels that a wheel holds. NumPy itself needs x86-64-v2."""
+    own = host()
+    return [own._replace(level=level) for level in levels(own.triple) if level != "x86-64" or level == own.level]
 
 
 @functools.cache

@@ -109,3 +109,17 @@ def clipped_squares(row: Singles, cap: float) -> float:
         values = simd.smaller(simd.load(row, at), simd.splat(np.float32(cap)))
         sums = sums + values * values
     return simd.total(sums)
+
+
+class Lanes(NamedTuple):
+    cost: Floats2
+    customer: int
+
+
+@kernel
+def nearest(lanes: Lanes) -> tuple[bool, tuple[int, float]]:
+    best = cheapest(lanes.cost[lanes.customer])
+    return best.site >= 0, (best.site, best.cost)
+
+
+KERNELS = (visit, is_closed, visit_twice, wait_for_stop, pick, arrangements, clipped_squares, nearest)

@@ -19,7 +19,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 from scnd_kernels.compiler.backend import vectors  # noqa: F401  (registers the functions of simd.py)
-from scnd_kernels.compiler.backend.values import StructType, numba_type
+from scnd_kernels.compiler.backend.values import StructType, numba_type, refuse_truncation
 from scnd_kernels.compiler.errors import CompileError
 from scnd_kernels.compiler.fingerprints import reached
 from scnd_kernels.compiler.marks import Mark, name_of
@@ -98,6 +98,7 @@ def _translated(mark: Mark, arguments: tuple[Any, ...]) -> Unit:
     _translating.append(unit)
     try:
         done = compiler.compile_extra(*contexts(), mark.source, arguments, unit.result, flags, {}, library=unit)
+        refuse_truncation(done.type_annotation.blocks, done.type_annotation.typemap)
         if unit.result not in (None, done.signature.return_type):
             raise numba.TypingError(f"it calls itself, and returns {done.signature.return_type}, not {unit.result}")
         unit.result, unit.defined_as = done.signature.return_type, done.fndesc.llvm_func_name

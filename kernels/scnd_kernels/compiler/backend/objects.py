@@ -1,8 +1,11 @@
 """Links a kernel with all that it calls, and optimises it into an object file for each CPU level."""
 
 import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from numba import config
 from numba.core.compiler_lock import global_compiler_lock
 
 from scnd_kernels.compiler import targets
@@ -27,11 +30,23 @@ _NEEDS_RUNTIME = ("NRT_", "numba_gil", "numba_unpickle")
 def compile_kernel(
     function: Any, fingerprint: str, wanted: tuple[targets.Target, ...], *, afresh: bool = True
 ) -> list[Code]:
+    """`wanted` may differ in level only, and calls that are not `afresh` must agree on bounds checks."""
     signature, symbol = signature_of(function), f"kernel_{fingerprint}"
-    with global_compiler_lock:
+    with global_compiler_lock, _bounds_checks(wanted[0].bounds_checks):
         unit = translate_kernel(function, tuple(map(numba_type, signature.parameters.values())), afresh=afresh)
         module = _linked(entry_module(symbol, signature, unit), unit, symbol)
         return [_object_code(module.clone(), function.__name__, symbol, target) for target in wanted]
+
+
+@contextmanager
+def _bounds_checks(wanted: bool) -> Iterator[None]:
+    """The code's label says whether it checks bounds, so Numba's own settings have no say."""
+    config.reload_config()
+    before, config.BOUNDSCHECK = config.BOUNDSCHECK, int(wanted)
+    try:
+        yield
+    finally:
+        config.BOUNDSCHECK = before
 
 
 def _linked(entry: Any, root: Unit, symbol: str) -> Any:

@@ -6,6 +6,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.ir import SetAttr
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_getattr_generic, lower_setattr_generic, models, register_model
 
@@ -97,14 +98,20 @@ def _get(context: Any, builder: Any, struct_type: StructType, struct: Any, name:
     return builder.icmp_unsigned("!=", value, BYTE(0)) if field.kind is bool else value
 
 
+def refuse_truncation(blocks: Any, type_of: Any) -> None:
+    """Numba would cut a float down to an integer field without a word."""
+    for statement in (one for block in blocks.values() for one in block.find_insts(SetAttr)):
+        target, given = type_of[statement.target.name], type_of[statement.value.name]
+        if isinstance(given, types.Float) and target.layout.fields[statement.attr].kind is not float:
+            raise numba.TypingError(f"{target.cls.__name__}.{statement.attr} cannot hold a float", statement.loc)
+
+
 @lower_setattr_generic(StructType)
 def _set(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
     (struct_type, given), (struct, value) = signature.args, values
     field, place = struct_type.layout.fields[name], f"{struct_type.cls.__name__}.{name}"
     if isinstance(field.kind, ArrayOf) or is_struct(field.kind):
         raise numba.TypingError(f"{place} is fixed: only scalar fields can be set")
-    if isinstance(given, types.Float) and field.kind is not float:
-        raise numba.TypingError(f"{place} cannot hold a float")
     value = context.cast(builder, value, given, numba_type(field.kind))
     value = builder.zext(value, BYTE) if field.kind is bool else value
     slot = _slot(builder, struct, field.offset, _stored_type(field))
