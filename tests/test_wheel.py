@@ -1,6 +1,7 @@
 """The build backend on a copy of the project that has the compiler and two small kernels."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from scnd_kernels.compiler import targets
 pytest.importorskip("hatchling")
 
 ROOT = Path(__file__).parents[1]
-KEPT = ("__init__.py", "compilation.py", "cores.py", "progress.py", "simd.py", "types.py")
+BUILDS_ON_THE_COMPILER = re.compile(rb"from scnd_kernels\.(?!types|compilation)")
 KERNELS = """
 from scnd_kernels.compiler import kernel
 
@@ -46,7 +47,8 @@ def build(folder, source, how="build_wheel", **variables):
     """Return the build's process, and the folder that the wheel is unpacked in."""
     project, package = folder / "project", Path("kernels", "scnd_kernels")
     shutil.copytree(ROOT / package / "compiler", project / package / "compiler")
-    for name in ("pyproject.toml", "README.md", "kernels/build_hook.py", *(package / name for name in KEPT)):
+    plain = [path for path in (ROOT / package).glob("*.py") if not BUILDS_ON_THE_COMPILER.search(path.read_bytes())]
+    for name in ("pyproject.toml", "README.md", "kernels/build_hook.py", *(package / path.name for path in plain)):
         shutil.copy(ROOT / name, project / name)
     (project / package / "small.py").write_text(source)
     done = python(f"import build_hook; build_hook.{how}('dist')", project, project / "kernels", **variables)

@@ -30,8 +30,9 @@ GOALS = {
     "public": Goal("Proven optimum against HiGHS", "×", 3, 30),
     "lane-rates": Goal("100x20-b8, clean lanes: eps 0.01 against the sweep", "×", 1, 100),
     "workers": Goal("Sweep of small networks: two workers against one", "×", 1.6, None),
-    "start": Goal("Cached command against importing Numba", "× as long", 4, 2),
-    "first-run": Goal("First run, compilation included", "units", 8, 2),
+    "installed": Goal("From a wheel: the first three commands", "units", 1, 0.3),
+    "first-run": Goal("In a checkout: the first front, compilation included", "units", 3, 1.5),
+    "start": Goal("That command later, against importing Numba", "× as long", 1.5, 1),
 }
 MUST_FINISH = GOALS.keys() - {"largest-fine"}
 HEADER = ("Work", "One thread", "All threads", "Floor", "Target", "Reaches")

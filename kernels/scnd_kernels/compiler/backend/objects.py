@@ -56,8 +56,11 @@ def _linked(entry: Any, root: Unit, symbol: str) -> Any:
     module = llvm.parse_assembly(str(entry))
     for unit in units:
         module.link_in(_unit_module(unit), preserve=True)
-    for library in {library: None for unit in units for library in unit.libraries}:
-        module.link_in(_library_module(library), preserve=True)
+    libraries = list({library: None for unit in units for library in unit.libraries})
+    for library in libraries:
+        if library.name != "nrt":  # Numba's allocator
+            libraries += [one for one in dict.fromkeys(library._linking_libraries) if one not in libraries]
+            module.link_in(_library_module(library), preserve=True)
     module.link_in(llvm.parse_assembly(_NO_COUNTING))
     for value in (*module.functions, *module.global_variables):
         if not value.is_declaration and not value.name.startswith((symbol, "llvm.")):
@@ -86,8 +89,8 @@ def _without_declaration(text: str, unit: Unit) -> str:
 def _library_module(library: Any) -> Any:
     module = llvm.parse_assembly(library.get_llvm_str())
     for function in module.functions:
-        if not function.is_declaration and function.linkage == llvm.Linkage.external:
-            function.linkage = "linkonce_odr"
+        if not function.is_declaration and function.linkage != llvm.Linkage.internal:
+            function.linkage = "weak_odr"  # several libraries may hold it
     return module
 
 
