@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint wheel numba-versions harden bench bench-full
+.PHONY: demo test lint wheel numba-versions harden faults bench bench-full
 .PRECIOUS: $(VENV)/.with-%
 
 demo: $(VENV)/.installed
@@ -30,8 +30,12 @@ numba-versions:
 	done
 
 harden: $(VENV)/.with-test
-	$(BIN)/python -m tests.harden 0 3000
-	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.harden 3000 4000
+	$(BIN)/scnd-fast compile --this-cpu
+	$(BIN)/python -m tests.campaign 0 100000
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.campaign 100000 103000
+
+faults: $(VENV)/.with-test
+	$(BIN)/python -m tests.campaign.faults
 
 bench: $(VENV)/.with-bench
 	$(BIN)/python -m pytest bench

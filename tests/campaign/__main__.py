@@ -22,6 +22,7 @@ def main():
     parser.add_argument("--with", dest="forced", default="", metavar="A,B", help="features that every network has")
     parser.add_argument("--engine", default="native", choices=("native", "highs", "cbc"), help="the engine of solve")
     parser.add_argument("--workers", type=int, default=os.cpu_count(), help="by default, one for each core")
+    parser.add_argument("--fail-fast", action="store_true", help="stop at the first failing seed")
     parser.add_argument("--save", type=Path, metavar="FOLDER", help="in a replay, write each call's network there")
     arguments = parser.parse_args()
     settings = Settings(tuple(filter(None, arguments.forced.split(","))), arguments.engine)
@@ -31,10 +32,10 @@ def main():
         return replay(arguments.first, settings, arguments.save)
     if arguments.last <= arguments.first or arguments.workers < 1:
         parser.error("LAST must be above FIRST, and --workers at least 1")
-    return campaign(range(arguments.first, arguments.last), settings, arguments.workers)
+    return campaign(range(arguments.first, arguments.last), settings, arguments.workers, arguments.fail_fast)
 
 
-def campaign(seeds, settings, workers):
+def campaign(seeds, settings, workers, fail_fast):
     counts = Counter({"failing seeds": 0})
     with suppress(KeyboardInterrupt), closing(outcomes(seeds, settings, workers)) as results:
         for outcome in results:
@@ -42,6 +43,8 @@ def campaign(seeds, settings, workers):
             if outcome.faults:
                 counts.update({"failing seeds", *(f"fault: {kind}" for kind, _ in outcome.faults)})
                 print(report.failure(outcome, settings), flush=True)
+                if fail_fast:
+                    break
             elif outcome.counts["stalled"]:
                 print(f"seed {outcome.seed} stalls; replay: {report.replay(outcome.seed, settings)}", flush=True)
             if counts["networks"] % REPORT_EVERY == 0:

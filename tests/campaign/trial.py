@@ -14,6 +14,8 @@ from tests.campaign.questions import draw_front, draw_solve
 from tests.campaign.reference.claim import Undecided
 from tests.campaign.reference.model import Model
 
+SLICE = range(3000)
+"""The seeds that `make test` runs."""
 WITNESSES = 12
 """How many designs of one answer are tried against the other answers' claims."""
 
