@@ -1,20 +1,18 @@
 """The cores and the clock that solvers work with, and how they wait."""
 
-import os
 import time
 from contextlib import suppress
 from typing import TYPE_CHECKING, TypeVar
 
 from scnd_kernels import compilation
+from scnd_kernels.cores import available_cores
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
+__all__ = ["available_cores", "clock", "result_of"]
+
 Result = TypeVar("Result")
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def clock() -> float:

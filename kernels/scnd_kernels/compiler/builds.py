@@ -19,6 +19,7 @@ from scnd_kernels.compiler.fingerprints import fingerprint, reached
 from scnd_kernels.compiler.loader import llvm_lock
 from scnd_kernels.compiler.store import Code
 from scnd_kernels.compiler.targets import Target
+from scnd_kernels.cores import available_cores
 
 _MOST_CHILDREN = 8  # each takes about 300 MB, and compiles the shared helpers again
 _POLL_SECONDS = 0.1  # a wait without a timeout can miss Ctrl-C
@@ -94,7 +95,7 @@ def _in_children(jobs: list[Job], take: Callable[[Job, Answer], None]) -> None:
     children, feeding = [], 0
     try:
         with suppress(OSError, RuntimeError):
-            for _ in range(min(len(jobs), _cores(), _MOST_CHILDREN)):
+            for _ in range(min(len(jobs), available_cores(), _MOST_CHILDREN)):
                 children.append(_start_child())
                 threading.Thread(target=_feed, args=(children[-1], waiting, answers), daemon=True).start()
                 feeding += 1
@@ -137,7 +138,3 @@ def _next(items: queue.SimpleQueue[Any]) -> Any:
     while True:
         with suppress(queue.Empty):
             return items.get(timeout=_POLL_SECONDS)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
