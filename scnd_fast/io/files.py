@@ -1,7 +1,9 @@
-"""Files are written whole or not at all."""
+"""Files are written whole or not at all, and a file that is written again stays what it was."""
 
+import errno
 import os
 import secrets
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,20 +12,27 @@ from scnd_fast.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+_ACCESS_LIST = "system.posix_acl_access"
+
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a temporary path with the same suffix, and move it onto `path` if the block succeeds."""
+    """Yield a temporary path with the same suffix, and move it onto `path` if the block succeeds.
+
+    A symbolic link is followed, and the file keeps its owner and permissions. A pipe or a device is written into.
+    """
     target = Path(path)
-    draft = target.parent / f".{secrets.token_hex(6)}{target.suffix}"
+    name = f".{secrets.token_hex(6)}{target.suffix}"
     try:
-        yield draft
-        draft.replace(target)
+        try:
+            before = target.stat()
+        except FileNotFoundError:
+            before = None
+        special = before is not None and not stat.S_ISREG(before.st_mode)
+        with _copied_into(target, name) if special else _renamed_onto(target, name, before) as draft:
+            yield draft
     except OSError as error:
         raise InputError(f"cannot write {target}: {error.strerror or error}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def write_text(path: PathLike, text: str, *, encoding: str = "utf-8") -> None:
@@ -43,3 +52,51 @@ def writable_folder(path: PathLike) -> Path:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror or error
         raise InputError(f"cannot write to the folder {folder}: {cause}") from None
     return folder
+
+
+@contextmanager
+def _renamed_onto(path: Path, name: str, before: os.stat_result | None) -> Iterator[Path]:
+    target = Path(os.path.realpath(path))
+    if before is not None and not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, "it is read-only")
+    draft = target.parent / name
+    try:
+        draft.touch(0o666 if before is None else 0o600, exist_ok=False)  # private data is never readable on the way
+        yield draft
+        if before is not None:
+            _copy_permissions(target, before, draft)
+        draft.replace(target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+@contextmanager
+def _copied_into(target: Path, name: str) -> Iterator[Path]:
+    import shutil
+    import tempfile
+
+    if target.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "it is a folder")
+    with tempfile.TemporaryDirectory(prefix="scnd-fast-") as folder:
+        yield (draft := Path(folder, name))
+        with draft.open("rb") as source, target.open("wb") as sink:
+            shutil.copyfileobj(source, sink)
+
+
+def _copy_permissions(source: Path, before: os.stat_result, draft: Path) -> None:
+    """Copy as much as this user and this file system allow, and give nobody more than they had."""
+    mode = stat.S_IMODE(before.st_mode)
+    if hasattr(os, "chown"):
+        for owner in ((-1, before.st_gid), (before.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(draft, *owner)
+        if draft.stat().st_gid != before.st_gid:
+            mode &= ~stat.S_IRWXG | (mode & stat.S_IRWXO) << 3
+    if hasattr(os, "setxattr"):
+        with suppress(OSError):
+            os.removexattr(draft, _ACCESS_LIST)  # inherited from the folder
+        with suppress(OSError):
+            os.setxattr(draft, _ACCESS_LIST, os.getxattr(source, _ACCESS_LIST))
+    with suppress(OSError):
+        draft.chmod(mode)
