@@ -8,8 +8,12 @@ import argparse
 import importlib
 import io
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from scnd_fast import InfeasibleError, InputError, NoDesignError, __version__
 from scnd_kernels import compilation
@@ -28,11 +32,43 @@ COMMANDS = {
     "report": "redraw a saved result without solving",
     "compile": "compile every kernel ahead of its first use, for images and clusters",
 }
-INTERRUPTED = 130
+INTERRUPTED, TERMINATED = 130, 143
+_ECHO_SECONDS = 1.0  # `timeout` signals the command and then its whole group, which is one request
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+    with _sigterm_as_ctrl_c() as received:
+        code = _run(list(sys.argv[1:] if argv is None else argv))
+    if code != INTERRUPTED:
+        return code
+    code = TERMINATED if received else INTERRUPTED
+    if argv is None and any(thread.name == "HiGHS" for thread in threading.enumerate()):
+        sys.stdout.flush()
+        os._exit(code)  # everything is written, and Python would wait for a stopped HiGHS to finish its stage
+    return code
+
+
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[list[float]]:
+    """So that a job that a scheduler ends still writes what it found. Yields the times at which the signal came."""
+    received: list[float] = []
+
+    def interrupt(number: int, frame: object) -> None:
+        received.append(time.monotonic())
+        if len(received) == 1 or received[-1] > received[0] + _ECHO_SECONDS:
+            raise KeyboardInterrupt
+
+    ours = threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+    if ours:
+        signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield received
+    finally:
+        if ours:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def _run(words: list[str]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -51,7 +51,7 @@ def local_answers(tmp_path_factory):
 
 
 @posix
-@pytest.mark.parametrize(("stop", "code"), [("SIGKILL", -9), ("SIGINT", 130)])
+@pytest.mark.parametrize(("stop", "code"), [("SIGKILL", -9), ("SIGINT", 130), ("SIGTERM", 143)])
 def test_the_command_resumes_after_a_kill(tmp_path, local_answers, stop, code):
     psutil = pytest.importorskip("psutil")
     words = ["sweep", *GRID, "--out", str(tmp_path), "--workers", "1"]

@@ -12,7 +12,8 @@ import scnd_fast as sf
 from scnd_fast.io.benchmarks import READERS
 from scnd_fast.model.goal import make_goal
 from scnd_fast.solvers.milp import cbc, highs, solve_milp
-from scnd_fast.solvers.milp.run import Outcome
+from scnd_fast.solvers.milp.program import Program
+from scnd_fast.solvers.milp.run import Options, Outcome
 from tests.support import feasible_points, random_network, shared
 
 both_engines = pytest.mark.parametrize("engine", ["cbc", "highs"])
@@ -28,12 +29,12 @@ def plain(distance, **fields):
     return sf.Instance(distance=distance, **{"demand": 1, "cost_rate": 1, "emission_rate": 0} | fields)
 
 
-def hard_network():
+def hard_network(customers=80):
     """Tight packing with little else to tell designs apart: far more work than any test waits for."""
     rng = np.random.default_rng(0)
-    demand = rng.uniform(10, 100, 80)
+    demand = rng.uniform(10, 100, customers)
     capacity = rng.uniform(0.5, 1.5, 20) * demand.sum() / 12
-    return plain(rng.uniform(1, 1.1, (80, 20)), demand=demand, capacity=capacity, fixed_cost=capacity * 10)
+    return plain(rng.uniform(1, 1.1, (customers, 20)), demand=demand, capacity=capacity, fixed_cost=capacity * 10)
 
 
 @pytest.fixture
@@ -152,6 +153,14 @@ def test_a_failure_is_not_infeasibility(fake_cbc, source):
     fake_cbc(source)
     with pytest.raises(sf.NoDesignError, match="CBC failed"):
         solve(plain([[1]]), "cbc")
+
+
+@posix_only
+def test_the_stop_flag_ends_cbc(fake_cbc):
+    fake_cbc("time.sleep(600)")
+    program, stop = Program(plain([[1]])), threading.Event()
+    threading.Timer(0.3, stop.set).start()
+    assert cbc.run(program, np.ones(len(program.lower)), Options(stop=stop)).ending == "stopped"
 
 
 def test_infeasible_from_presolve_is_checked(monkeypatch):

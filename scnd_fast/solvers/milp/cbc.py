@@ -1,14 +1,17 @@
-"""Run a program through PuLP and the CBC that it bundles.
+"""Run a program through PuLP and CBC: the one that PuLP bundles or, where that cannot run, one on the PATH.
 
 PuLP builds and writes the model. The process is started here, because PuLP's own call cannot stop a CBC that
 overruns its limit, and reports neither the bound nor a stop.
 """
 
+import functools
 import math
+import os
 import re
+import shutil
+import subprocess
 import time
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,7 +19,7 @@ import pulp
 
 from scnd_fast.errors import NoDesignError
 from scnd_fast.model.checks import Floats
-from scnd_fast.solvers.milp.process import LOG, execute, last_words, scratch_folder
+from scnd_fast.solvers.milp.process import Workspace, last_words, workspace
 from scnd_fast.solvers.milp.program import Program
 from scnd_fast.solvers.milp.run import Ending, Options, Outcome
 
@@ -26,39 +29,55 @@ _NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
 
 def run(program: Program, costs: Floats, options: Options) -> Outcome:
     """Solve. Of the stages timed, "solve" is what PuLP's solve call does: "write", "process" and reading back."""
-    started = time.perf_counter()
+    executable, started = _executable(), time.perf_counter()
     problem = _build(program, costs, options)
-    built = time.perf_counter()
+    seconds = {"build": time.perf_counter() - started}
     if problem is None:
-        return Outcome("time_limit", None, 0.0, {"build": built - started})
-    with scratch_folder("CBC") as folder:
-        problem.writeMPS(str(folder / "model.mps"), mip=options.integer)
+        return Outcome(options.reason_to_end() or "time_limit", None, -math.inf, seconds)
+    with workspace("CBC") as space:
+        ready = time.perf_counter()
+        problem.writeMPS(str(space.folder / "model.mps"), mip=options.integer)
         written = time.perf_counter()
-        stop = _execute(folder, options)
+        stop = _execute(executable, space, options)
         ended = time.perf_counter()
-        ending, values, bound = _read(folder, len(costs), options, stop)
-    stages = {"build": built - started, "write": written - built, "process": ended - written}
-    return Outcome(ending, values, bound, stages | {"solve": time.perf_counter() - built})
+        ending, values, bound = _read(space, len(costs), options, stop)
+        seconds |= {"write": written - ready, "process": ended - written, "solve": time.perf_counter() - ready}
+    return Outcome(ending, values, bound, seconds)
 
 
+@functools.cache
 def _executable() -> str:
-    return str(pulp.PULP_CBC_CMD.pulp_cbc_path)
+    """PuLP's CBC for macOS is for Intel processors alone, and some systems have none."""
+    faults = []
+    for path in dict.fromkeys(filter(None, [pulp.PULP_CBC_CMD.pulp_cbc_path, shutil.which("cbc")])):
+        try:
+            trial = subprocess.run([path, "-quit"], stdin=subprocess.DEVNULL, capture_output=True, check=False)
+        except OSError as error:
+            faults.append(f"{os.path.normpath(path)}: {error.strerror or error}")
+            continue
+        if not trial.returncode:
+            return os.path.abspath(path)
+        faults.append(f"{os.path.normpath(path)}: {last_words(trial.stdout + trial.stderr)}")
+    raise NoDesignError(
+        f"CBC cannot run here ({'; '.join(faults)}). "
+        'Use --engine highs (in Python, engine="highs"), or put a working cbc on the PATH'
+    )
 
 
 def _build(program: Program, costs: Floats, options: Options) -> Any:
     """Return the PuLP problem, or `None` if time runs out. Names are indices, never a user's text."""
     # Writing the model takes about as long as building it and cannot be stopped, so building gets half the time.
-    deadline = time.perf_counter() + options.seconds_left / 2
+    building = options._replace(deadline=time.perf_counter() + options.seconds_left / 2)
     problem, columns = pulp.LpProblem("network"), []
     for index, (lower, upper) in enumerate(zip(program.lower.tolist(), program.upper.tolist(), strict=True)):
-        if time.perf_counter() > deadline:
+        if building.reason_to_end():
             return None
         columns.append(problem.add_variable(f"X{index:07d}", lower, upper, pulp.LpInteger))
     problem.setObjective(pulp.LpAffineExpression(zip(columns, costs.tolist(), strict=True)))
     rows = program.rows
     entries = list(zip(map(columns.__getitem__, rows.columns.tolist()), rows.values.tolist(), strict=True))
     for index, (start, end) in enumerate(pairwise(rows.starts.tolist())):
-        if time.perf_counter() > deadline:
+        if building.reason_to_end():
             return None
         lower, upper = float(rows.lower[index]), float(rows.upper[index])
         sense = pulp.LpConstraintGE if upper == math.inf else pulp.LpConstraintLE
@@ -79,27 +98,27 @@ def _arguments(options: Options) -> list[str]:
     return [*words, "-solve" if options.integer else "-initialSolve", "-solution", "solution.txt"]
 
 
-def _execute(folder: Path, options: Options) -> Ending | None:
+def _execute(executable: str, space: Workspace, options: Options) -> Ending | None:
     """Run CBC to its end, and return what stopped it early, if anything may have."""
     allowed, started = options.seconds_left, time.perf_counter()
-    code, interrupted = execute([_executable(), *_arguments(options)], folder, allowed)
+    code, reason = space.execute([executable, *_arguments(options)], options)
     if code:
-        (folder / "solution.txt").unlink(missing_ok=True)  # it may be half written
-    if interrupted:
-        return "interrupted"
+        (space.folder / "solution.txt").unlink(missing_ok=True)  # it may be half written
+    if reason:
+        return reason
     # Close to its limit, CBC can report "infeasible" for a search that it merely gave up.
     return "time_limit" if time.perf_counter() - started >= allowed * _OWN_SHARE else None
 
 
-def _read(folder: Path, size: int, options: Options, stop: Ending | None) -> tuple[Ending, Floats | None, float]:
-    log, solution = (folder / LOG).read_text(errors="replace"), folder / "solution.txt"
+def _read(space: Workspace, size: int, options: Options, stop: Ending | None) -> tuple[Ending, Floats | None, float]:
+    log, solution = space.log.decode(errors="replace"), space.folder / "solution.txt"
     verdict, *lines = (solution.read_text().splitlines() if solution.exists() else []) or [""]
     if stop is None and verdict.startswith(("Infeasible", "Integer infeasible")):
         return "infeasible", None, 0.0
     if stop is None and verdict.startswith("Stopped on") and options.deadline < math.inf:
         stop = "time_limit"
     if stop is None and not verdict.startswith("Optimal"):
-        raise NoDesignError(f"CBC failed: {verdict or last_words(log.encode())}")
+        raise NoDesignError(f"CBC failed: {verdict or last_words(space.log)}")
 
     values = None
     if verdict.startswith(("Optimal", "Stopped")) and "no integer solution" not in verdict:
@@ -108,6 +127,7 @@ def _read(folder: Path, size: int, options: Options, stop: Ending | None) -> tup
             *_, name, value, _ = line.split()
             values[int(name[1:])] = float(value)
     if stop is None:
-        return "optimal", values, float(verdict.split()[-1]) * (1 - options.gap)
+        optimum = float(verdict.split()[-1])
+        return "optimal", values, optimum - abs(optimum) * options.gap
     printed = re.search(rf"^Lower bound:\s+{_NUMBER}", log, re.MULTILINE)
-    return stop, values, float(printed[1]) - 1e-3 if printed else 0.0  # it is rounded to three decimals
+    return stop, values, float(printed[1]) - 1e-3 if printed else -math.inf  # it is rounded to three decimals

@@ -16,6 +16,9 @@ Ending = Literal["optimal", "infeasible", "cut_off", "time_limit", "interrupted"
 """The first three are proofs: "cut_off" says that no solution lies below the cutoff, and leaves open whether one lies
 above. The others prove nothing but their bound: "interrupted" is Ctrl-C, and "stopped" is the stop flag."""
 
+SLICE = 0.02
+"""Seconds between looks at the stop flag. A wait without a timeout can also miss Ctrl-C."""
+
 
 class Model(NamedTuple):
     """Minimise costs · x within the columns' bounds and the rows. `integral` marks whole columns (default: all)."""
@@ -28,7 +31,7 @@ class Model(NamedTuple):
 
 
 class Options(NamedTuple):
-    """How to run. `start`, `cutoff` and `stop` are for HiGHS alone.
+    """How to run. `start` and `cutoff` are for HiGHS alone.
 
     Attributes:
         gap: (value − bound) / value.
@@ -51,6 +54,11 @@ class Options(NamedTuple):
     @property
     def seconds_left(self) -> float:
         return max(self.deadline - time.perf_counter(), 0.0)
+
+    def reason_to_end(self, grace: float = 0.0) -> Ending | None:
+        if self.stop is not None and self.stop.is_set():
+            return "stopped"
+        return "time_limit" if time.perf_counter() >= self.deadline + grace else None
 
 
 class Outcome(NamedTuple):

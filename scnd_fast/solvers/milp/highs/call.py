@@ -11,6 +11,7 @@ import numpy as np
 
 from scnd_fast.errors import NoDesignError
 from scnd_fast.model.checks import Floats
+from scnd_fast.solvers.machine import available_cores
 from scnd_fast.solvers.milp.run import Ending, Model, Options, Outcome
 
 Report = Callable[[Floats | None, float], None]
@@ -130,7 +131,7 @@ def _load(model: Model, options: Options) -> Any:
         highs,
         mip_rel_gap=float(options.gap),
         presolve="choose" if options.presolve else "off",
-        threads=options.threads or 0,
+        threads=options.threads or (available_cores() + 1) // 2,  # its own default, but mindful of a CPU quota
         mip_heuristic_run_feasibility_jump=options.start is None and size >= _JUMP_COLUMNS,
     )
     if _is_mip(model, options):

@@ -14,11 +14,10 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.milp.highs import child
 from scnd_fast.solvers.milp.highs.call import call
 from scnd_fast.solvers.milp.program import Program
-from scnd_fast.solvers.milp.run import Ending, Model, Options, Outcome
+from scnd_fast.solvers.milp.run import SLICE, Ending, Model, Options, Outcome
 
 _LARGE = 5000  # columns; from here on, one stage can take many seconds
 _GRACE = 0.15  # seconds past the deadline, for HiGHS to end by itself
-_SLICE = 0.02  # seconds between looks at the stop flag and at Ctrl-C
 
 
 def run(program: Program, costs: Floats, options: Options) -> Outcome:
@@ -29,11 +28,11 @@ def solve(model: Model, options: Options) -> Outcome:
     """Minimise. Ctrl-C is the ending "interrupted", not an exception; a failure of HiGHS raises `NoDesignError`."""
     attempt = _Attempt(model, options)
     try:
-        if ending := _reason_to_end(options, grace=0.0):
+        if ending := options.reason_to_end():
             return attempt.give_up(ending)
         threading.Thread(target=attempt.work, name="HiGHS").start()
-        while not attempt.done.wait(_SLICE):
-            if ending := _reason_to_end(options, _GRACE):
+        while not attempt.done.wait(SLICE):
+            if ending := options.reason_to_end(_GRACE):
                 return attempt.give_up(ending)
     except KeyboardInterrupt:
         return attempt.give_up("interrupted")
@@ -41,12 +40,6 @@ def solve(model: Model, options: Options) -> Outcome:
         attempt.give_up("stopped")
         raise
     return attempt.result()
-
-
-def _reason_to_end(options: Options, grace: float) -> Ending | None:
-    if options.stop is not None and options.stop.is_set():
-        return "stopped"
-    return "time_limit" if time.perf_counter() >= options.deadline + grace else None
 
 
 class _Attempt:
