@@ -6,11 +6,12 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from scnd_fast import __version__
 from scnd_fast.errors import InputError
-from scnd_fast.experiments import pools
+from scnd_fast.experiments import cancellation, pools
 from scnd_fast.model import checks
 from scnd_fast.solvers import machine
 
@@ -48,20 +49,33 @@ def run_all(
     """Yield (index, `work(tasks[index])` or `Lost`) once for each task, as it finishes."""
     if not tasks:
         return
-    feeder = _Feeder(work, tasks)
-    if executor is not None:
-        _require_same_version(executor)
-        try:
-            yield from feeder.drain(executor, workers)
-        except BrokenExecutor as error:
-            raise InputError(f"the executor stopped before the work was done: {error}") from None
+    if executor is None:
+        yield from _run_locally(work, tasks, pools.local_workers(workers), warm_up)
         return
-    while feeder.waiting:
+    _require_same_version(executor)
+    try:
+        with cancellation.ticket() as ticket:
+            yield from _Feeder(work, tasks, ticket).drain(executor, workers)
+    except BrokenExecutor as error:
+        raise InputError(f"the executor stopped before the work was done: {error}") from None
+
+
+def _run_locally(
+    work: Callable[[Any], Any], tasks: Sequence[Any], workers: int, warm_up: Callable[[], None]
+) -> Iterator[tuple[int, Any]]:
+    """Use fewer processes if that many cannot start, and in the end none. Each round does a task or halves them."""
+    feeder = _Feeder(work, tasks, None)
+    while feeder.waiting and workers:
         try:
             with pools.local_pool(min(workers, len(feeder.waiting)), warm_up) as pool:
                 yield from feeder.drain(pool, workers)
         except BrokenExecutor:
-            yield from _one_by_one(work, tasks, feeder.take_unfinished(), warm_up)
+            if suspects := feeder.take_unfinished():
+                yield from _one_by_one(work, tasks, suspects, warm_up)
+            else:
+                workers //= 2
+    for index in feeder.waiting:
+        yield index, work(tasks[index])
 
 
 def _one_by_one(
@@ -82,8 +96,9 @@ def _one_by_one(
 class _Feeder:
     """Keeps two batches per worker submitted, each sized from the speed of the last one that came back."""
 
-    def __init__(self, work: Callable[[Any], Any], tasks: Sequence[Any]) -> None:
+    def __init__(self, work: Callable[[Any], Any], tasks: Sequence[Any], ticket: cancellation.Ticket | None) -> None:
         self.work, self.tasks = work, tasks
+        self.run_batch = _run_batch if ticket is None else partial(_run_while_wanted, ticket)
         self.waiting = deque(range(len(tasks)))
         self.submitted: dict[Future[Any], list[int]] = {}
         self.size = 1
@@ -94,7 +109,7 @@ class _Feeder:
                 while self.waiting and len(self.submitted) < 2 * workers:
                     size = min(self.size, math.ceil(len(self.waiting) / (2 * workers)))
                     self._submit(executor, [self.waiting.popleft() for _ in range(size)])
-                for future in wait(self.submitted, timeout=1, return_when=FIRST_COMPLETED).done:
+                for future in wait(self.submitted, timeout=0.1, return_when=FIRST_COMPLETED).done:
                     yield from self._collect(executor, future)
         finally:
             for future in self.submitted:
@@ -108,7 +123,7 @@ class _Feeder:
 
     def _submit(self, executor: Executor, batch: list[int]) -> None:
         try:
-            self.submitted[executor.submit(_run_batch, self.work, [self.tasks[index] for index in batch])] = batch
+            self.submitted[executor.submit(self.run_batch, self.work, [self.tasks[index] for index in batch])] = batch
         except Exception as error:
             self.waiting.extendleft(reversed(batch))
             raise BrokenExecutor(str(error)) from error
@@ -141,6 +156,15 @@ def _run_batch(work: Callable[[Any], Any], tasks: list[Any]) -> tuple[list[Any],
         if time.perf_counter() - start > BATCH_SECONDS:
             break
     return results, time.perf_counter() - start
+
+
+def _run_while_wanted(
+    ticket: cancellation.Ticket, work: Callable[[Any], Any], tasks: list[Any]
+) -> tuple[list[Any], float]:
+    try:
+        return cancellation.while_wanted(ticket, partial(_run_batch, work, tasks))
+    except cancellation.Cancelled:  # should Dask want the batch after all, it is handed back
+        return [], 0.0
 
 
 def _installed_version() -> str:

@@ -1,10 +1,8 @@
 """results.jsonl: one line per finished run, appended so that a kill tears at most the last."""
 
-import errno
 import json
-import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,6 +12,7 @@ from scnd_fast.experiments.runs import Row
 
 _OPENING = json.dumps({"format": runs.FORMAT}).encode()[:-1]
 _TYPES = {"input": str, "fingerprint": str, "parameters": dict, "repeat": int, "status": str}
+_LOCK_SECONDS = 1.0  # the workers of a sweep that was killed may hold its lock for a moment
 _NUMBERS = ("seconds", *runs.FIGURES)
 
 
@@ -72,21 +71,22 @@ def open_journal(path: Path, fingerprints: Mapping[str, str]) -> Iterator[Journa
         file = path.open("a+b", buffering=0)
     except OSError as error:
         raise InputError(f"cannot open {path}: {error.strerror or error}") from None
-    with file:
-        _lock(path, file)
+    with file, _lock(path):
         yield Journal(path, file, fingerprints)
 
 
-def _lock(path: Path, file: IO[bytes]) -> None:
-    if sys.platform == "win32":
-        return
-    import fcntl
+def _lock(path: Path) -> ExitStack:
+    """Take the system's lock on a file beside the journal. The end of a process releases it, even by a kill."""
+    import filelock
 
+    journal, held = path.resolve(), ExitStack()
     try:
-        fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)  # workers do not inherit it, and a kill releases it
-    except OSError as error:
-        if error.errno in (errno.EACCES, errno.EAGAIN):  # anything else: a file system without locks
-            raise InputError(f"another sweep is writing to {path}") from None
+        held.enter_context(filelock.FileLock(journal.with_name(f".{journal.name}.lock"), timeout=_LOCK_SECONDS))
+    except filelock.Timeout:
+        raise InputError(f"another sweep is writing to {path}") from None
+    except (OSError, NotImplementedError):  # a file system without locks
+        pass
+    return held
 
 
 def _is_json(line: bytes) -> bool:

@@ -7,7 +7,7 @@ import sys
 import threading
 import types
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing.connection import wait
 from multiprocessing.context import SpawnContext, SpawnProcess
@@ -16,6 +16,14 @@ from typing import Any
 from scnd_fast.errors import InputError
 
 CONNECT_SECONDS = 10
+_MOST_ON_WINDOWS = 61
+
+
+def local_workers(wanted: int) -> int:
+    """Return how many of the wanted workers this process may start. A worker of `multiprocessing.Pool` may not."""
+    if multiprocessing.current_process().daemon:
+        return 0
+    return min(wanted, _MOST_ON_WINDOWS) if sys.platform == "win32" else wanted
 
 
 @contextmanager
@@ -31,8 +39,12 @@ def local_pool(workers: int, warm_up: Callable[[], None]) -> Iterator[Executor]:
             if "highspy" in sys.modules:  # a forked child would wait for ever on HiGHS's threads; they restart on use
                 sys.modules["highspy"].Highs.resetGlobalScheduler(True)
             context = multiprocessing.get_context("fork")
-    stop_signal, stop = context.Pipe(duplex=False)
-    with stop_signal, stop, ProcessPoolExecutor(workers, context, _start_worker, (stop_signal,)) as pool:
+    try:
+        stop_signal, stop = context.Pipe(duplex=False)
+        pool = ProcessPoolExecutor(workers, context, _start_worker, (stop_signal,))
+    except (OSError, NotImplementedError) as error:  # as on a system without semaphores
+        raise BrokenExecutor(str(error)) from error
+    with stop_signal, stop, pool:
         try:
             yield pool
         finally:
@@ -78,6 +90,7 @@ class _FreshContext(SpawnContext):
 def _start_worker(stop_signal: Any) -> None:
     """Leave Ctrl-C to the parent, and watch for its end."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a fork inherits the parent's handler
     if hasattr(os, "setpgid"):
         os.setpgid(0, 0)
     threading.Thread(target=_end_with_parent, args=(stop_signal,), daemon=True).start()

@@ -4,6 +4,7 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
+from types import SimpleNamespace
 
 import pytest
 
@@ -76,6 +77,39 @@ def test_a_broken_executor_stops_the_work_without_blaming_a_task():
 def test_workers_times_threads_fit_the_cores(monkeypatch):
     monkeypatch.setattr("scnd_fast.solvers.machine.available_cores", lambda: 8)
     assert [batches.check_workers(None, None, threads=threads) for threads in (1, 3, 16)] == [8, 2, 1]
+
+
+def sweep_status(number):
+    return sf.sweep("example:paper", vary={"method": "C2", "max_open": [3, 4]}, workers=2).rows[number]["status"]
+
+
+def test_a_pool_worker_sweeps_in_its_own_process():
+    with get_context("spawn").Pool(1) as pool:
+        assert pool.map_async(sweep_status, [0, 1]).get(120) == ["heuristic"] * 2
+
+
+@pytest.mark.parametrize(
+    ("place", "error"), [("__init__", NotImplementedError("no semaphores")), ("submit", BlockingIOError("no process"))]
+)
+def test_where_no_process_starts_the_work_is_done_here(monkeypatch, place, error):
+    def refuse(*arguments):
+        raise error
+
+    monkeypatch.setattr(ProcessPoolExecutor, place, refuse)
+    assert results(lambda number: os.getpid(), range(3)) == [os.getpid()] * 3
+
+
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
+    sizes = []
+
+    def threads(workers, warm_up):
+        sizes.append(workers)
+        return ThreadPoolExecutor(2)
+
+    monkeypatch.setattr(pools, "local_pool", threads)
+    monkeypatch.setattr(pools, "sys", SimpleNamespace(platform="win32"))
+    assert len(list(batches.run_all(abs, range(200), executor=None, workers=128, warm_up=None))) == 200
+    assert sizes == [61]
 
 
 def test_a_script_with_threads_needs_no_main_guard(tmp_path):
