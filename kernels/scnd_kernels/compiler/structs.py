@@ -12,6 +12,7 @@ from scnd_kernels.compiler.arguments import HEADER, checks, define
 from scnd_kernels.types import ArrayOf
 
 WORD = 8
+_CACHE_LINE = 64  # left empty on both sides of a Struct, so that no other thread writes to the lines that it is on
 _SCALAR_CTYPES: dict[Any, Any] = {float: ctypes.c_double, int: ctypes.c_int64, bool: ctypes.c_bool}
 
 _Scalar = TypeVar("_Scalar")
@@ -105,7 +106,7 @@ def _complete(cls: Any) -> None:
     layout = cls._layout()
     namespace: dict[str, Any] = {"_addressof": ctypes.addressof, "_error": struct.error}
     body, words, codes = [], [], ""
-    members: list[tuple[str, Any]] = []
+    members: list[tuple[str, Any]] = [("_before", ctypes.c_char * _CACHE_LINE)]
     for name, kind, _, _ in layout.fields.values():
         body += checks(cls.__name__, name, kind, namespace)
         expressions = _words(name, kind)
@@ -120,15 +121,16 @@ def _complete(cls: Any) -> None:
             members.append((name, _SCALAR_CTYPES.get(kind, ctypes.c_int64)))
             members += [(f"_after_{name}", ctypes.c_char * 7)] if kind is bool else []
             setattr(cls, name, _scalar_property(name, kind))
+    members.append(("_behind", ctypes.c_char * _CACHE_LINE))
     namespace["_Memory"] = type(cls.__name__, (ctypes.Structure,), {"_fields_": members})
     namespace["_pack"] = struct.Struct("=" + codes).pack_into
     namespace["_explain"] = functools.partial(_refuse_scalars, cls)
     namespace |= {"_locals": locals, "_id": id, "_len": len, "_word_at": ctypes.c_size_t.from_address}
     body += [
         "_self._memory = _memory = _Memory()",
-        f"try: _pack(_memory, 0, {', '.join(words)})",
+        f"try: _pack(_memory, {_CACHE_LINE}, {', '.join(words)})",
         "except (_error, TypeError): _explain(_locals())",
-        "_self._address = _addressof(_memory)",
+        f"_self._address = _addressof(_memory) + {_CACHE_LINE}",
     ]
     cls.__init__ = define(cls.__name__, ["_self", "*", *layout.fields], body, namespace)
 
