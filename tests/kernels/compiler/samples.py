@@ -122,4 +122,26 @@ def nearest(lanes: Lanes) -> tuple[bool, tuple[int, float]]:
     return best.site >= 0, (best.site, best.cost)
 
 
+@kernel
+def shuffle(cube: Floats3, at: Indices, flags: Flags) -> float:
+    """Index items, rows and views, from both ends and by several types of integer."""
+    plane, row = cube[at[0]], cube[-1, at[1]]
+    plane[at[1], at[2]], cube[0, -2, at[-1]] = row[at[2]] + at[0], len(row)
+    row[1:][at[2]] += cube[:, 1][1, at[1]] + plane[::2][-1, np.uint8(1)]
+    flags[at[0]], at[0] = not flags[-1], plane.size
+    return plane[-1].sum()
+
+
+@helper
+def doubled(value, extra=None):
+    """Only Numba's full pipeline drops the branch that has no type."""
+    return 2 * value if extra is None else 2 * value + extra
+
+
+@kernel
+def with_and_without(value: int) -> int:
+    return doubled(value) + doubled(value, 1)
+
+
 KERNELS = (visit, is_closed, visit_twice, wait_for_stop, pick, arrangements, clipped_squares, nearest)
+KERNELS += (shuffle, with_and_without)

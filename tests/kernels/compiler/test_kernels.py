@@ -10,6 +10,7 @@ import pytest
 
 from scnd_kernels.compiler import CompileError, helper, kernel, prepare
 from scnd_kernels.compiler.kernels import JIT_OFF
+from scnd_kernels.compiler.signatures import signature_of
 from tests.kernels.compiler import samples
 from tests.kernels.compiler.samples import Node, Outcome, new_node
 
@@ -42,6 +43,27 @@ def test_arrays_numbers_and_tuples_cross_both_ways():
     assert samples.nearest(samples.Lanes(new_node().net.cost, np.int32(0))) == (True, (1, 2.0))
     assert samples.clipped_squares(np.arange(32, dtype=np.float32), 2.0) == 1 + 30 * 4
     assert samples.arrangements(20) == math.factorial(20)
+
+
+@pytest.mark.parametrize("at", [(0, 1, 2), (1, 2, 0), (-1, -2, -3), (-2, 0, -1)])
+def test_indexing_is_as_in_numpy(at):
+    def outcome(function):
+        arrays = np.arange(24.0).reshape(2, 3, 4) ** 2, np.array(at, np.int32), np.array([False, True, False])
+        return function(*arrays), [array.tolist() for array in arrays]
+
+    assert outcome(samples.shuffle) == outcome(samples.shuffle.__wrapped__)
+
+
+def test_only_a_function_that_needs_it_takes_numbas_full_pipeline(monkeypatch):
+    from scnd_kernels.compiler.backend import functions
+
+    assert samples.with_and_without(3) == 13
+    runs, run = [], functions._run_numba
+    monkeypatch.setattr(functions, "_run_numba", lambda unit, way: runs.append((unit, way)) or run(unit, way))
+    for one in (samples.shuffle, samples.with_and_without):
+        parameters = signature_of(one.__wrapped__).parameters.values()
+        functions.translate_kernel(one.__wrapped__, tuple(map(functions.numba_type, parameters)), afresh=True)
+    assert {unit.mark.source for unit, way in runs if way is not functions.ShortPipeline} == {samples.doubled}
 
 
 def test_calls_leak_no_references():

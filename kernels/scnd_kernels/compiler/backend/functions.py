@@ -19,6 +19,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 from scnd_kernels.compiler.backend import vectors  # noqa: F401  (registers the functions of simd.py)
+from scnd_kernels.compiler.backend.pipeline import Flags, ShortPipeline, TypingContext
 from scnd_kernels.compiler.backend.values import StructType, numba_type, refuse_truncation
 from scnd_kernels.compiler.errors import CompileError
 from scnd_kernels.compiler.fingerprints import reached
@@ -67,7 +68,8 @@ class Unit:
 
 @functools.cache
 def contexts() -> tuple[Any, Any]:
-    typing_context, target_context = registry.cpu_target.typing_context, registry.cpu_target.target_context
+    typing_context = TypingContext()
+    target_context = registry.cpu_target.target_context.subtarget(typing_context=typing_context)
     target_context.refresh()
     return typing_context, target_context
 
@@ -90,14 +92,12 @@ def _translated(mark: Mark, arguments: tuple[Any, ...]) -> Unit:
     if (mark, arguments) in _units:
         return _units[mark, arguments]
     unit = _units[mark, arguments] = Unit(mark, arguments)
-    # Without reference counting, arrays cost no atomic operations. The price: a kernel cannot allocate.
-    # Fast-math stays off: infinities mean "no lane", and the vector loops spell out their own order.
-    flags = compiler.Flags()
-    flags.nrt, flags.error_model, flags.forceinline = False, "numpy", mark.always_inline
-    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     _translating.append(unit)
     try:
-        done = compiler.compile_extra(*contexts(), mark.source, arguments, unit.result, flags, {}, library=unit)
+        try:
+            done = _run_numba(unit, ShortPipeline)
+        except Exception:  # the full pipeline can do more, and explains a real fault better
+            done = _run_numba(unit, compiler.Compiler)
         refuse_truncation(done.type_annotation.blocks, done.type_annotation.typemap)
         if unit.result not in (None, done.signature.return_type):
             raise numba.TypingError(f"it calls itself, and returns {done.signature.return_type}, not {unit.result}")
@@ -108,6 +108,18 @@ def _translated(mark: Mark, arguments: tuple[Any, ...]) -> Unit:
     finally:
         _translating.pop()
     return unit
+
+
+def _run_numba(unit: Unit, pipeline: Any) -> Any:
+    # Without reference counting, arrays cost no atomic operations. The price: a kernel cannot allocate.
+    # Fast-math stays off: infinities mean "no lane", and the vector loops spell out their own order.
+    flags = Flags()
+    flags.nrt, flags.error_model, flags.forceinline = False, "numpy", unit.mark.always_inline
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    unit.modules, unit.callees, unit.libraries = [], {}, {}
+    return compiler.compile_extra(
+        *contexts(), unit.mark.source, unit.arguments, unit.result, flags, {}, library=unit, pipeline_class=pipeline
+    )
 
 
 def _describe_structs(unit: Unit) -> None:

@@ -1,14 +1,17 @@
 """Structs, arrays and scalars as Numba types, and the instructions that reach a Struct's fields."""
 
+import functools
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.ir import SetAttr
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_getattr_generic, lower_setattr_generic, models, register_model
+from numba.np.numpy_support import as_dtype
 
 from scnd_kernels.compiler.marks import name_of
 from scnd_kernels.compiler.signatures import Group
@@ -47,15 +50,23 @@ def numba_type(kind: Any) -> Any:
     return {float: types.float64, int: types.int64, bool: types.boolean, None: types.none}[kind]
 
 
-def make_array(context: Any, builder: Any, kind: ArrayOf, address: Any, shape: list[Any]) -> Any:
-    """Return an array that nothing owns, so that no references to it are counted."""
-    array = context.make_array(numba_type(kind))(context, builder)
-    strides = [INTEGER(np.dtype(kind.dtype).itemsize)]
+def array_value(context: Any, builder: Any, array_type: Any, address: Any, shape: list[Any]) -> Any:
+    """Return a C-ordered array that nothing owns, so that no references to it are counted."""
+    model = context.data_model_manager[array_type]
+    strides = [INTEGER(as_dtype(array_type.dtype).itemsize)]
     for size in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], size, flags=["nsw"]))
-    data = builder.bitcast(address, array.data.type)
-    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
-    return array._getvalue()
+    members = {
+        "nitems": functools.reduce(builder.mul, shape),
+        "itemsize": strides[-1],
+        "data": builder.bitcast(address, model.get_model(model.get_field_position("data")).get_value_type()),
+        "shape": cgutils.pack_array(builder, shape),
+        "strides": cgutils.pack_array(builder, strides),
+    }
+    array = ir.Constant(model.get_value_type(), None)
+    for name, value in members.items():
+        array = builder.insert_value(array, value, model.get_field_position(name))
+    return array
 
 
 @infer_getattr
@@ -89,7 +100,9 @@ def _get(context: Any, builder: Any, struct_type: StructType, struct: Any, name:
     if isinstance(field.kind, ArrayOf):
         offsets = [field.offset + WORD * (1 + axis) for axis in range(field.kind.rank)]
         shape = [load_fixed(builder, struct, offset, INTEGER, range=[0, 2**56]) for offset in offsets]
-        return make_array(context, builder, field.kind, load_fixed(builder, struct, field.offset, POINTER), shape)
+        return array_value(
+            context, builder, numba_type(field.kind), load_fixed(builder, struct, field.offset, POINTER), shape
+        )
     if is_struct(field.kind):
         size = field.kind._layout().size
         return load_fixed(builder, struct, field.offset, POINTER, dereferenceable=[size], align=[WORD])
