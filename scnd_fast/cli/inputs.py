@@ -1,29 +1,30 @@
 """The options that name a network, say how to read it, and set its rates and rules."""
 
 import argparse
+import re
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scnd_fast.errors import InputError
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import did_you_mean
+from scnd_fast.model.field import Field
+from scnd_fast.model.fields import declared
+from scnd_fast.reports.text import printable
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
     from scnd_fast.model.instance import Instance
 
 TABLES = ("customers", "sites", "lanes", "settings")
-_VALUES = (
-    ("cost_rate", float, "RATE", "cost per unit of demand and of distance"),
-    ("emission_rate", float, "RATE", "emissions per unit of demand and of distance"),
-    ("circuity", float, "FACTOR", "factor on distances that come from positions"),
-    ("capacity", float, "AMOUNT", "one capacity for every site"),
-    ("fixed_cost", float, "AMOUNT", "one fixed cost for every site"),
-    ("fixed_emissions", float, "AMOUNT", "one fixed emission for every site"),
-    ("max_open", int, "N", "the most sites that may open"),
-    ("min_open", int, "N", "the fewest sites that must open"),
-    ("max_distance", float, "LENGTH", "the longest lane that may be used"),
+_FLAGGED = tuple(sorted((field for field in declared() if field.flag), key=lambda field: field.table != "settings"))
+_READING = (
+    ("table", "TABLE=NAME", 'the sheet or file that holds a table or one field, such as lanes="Road km"'),
+    ("column", "FIELD=HEADER", "the column that holds a field, such as demand=POP2000 or sites.id=#2"),
+    ("max-lane", "HEADER=LIMIT", "ban the lanes that have more in that column, such as hours=1.5"),
+    ("skip-rows", "TABLE=ROWS", "rows to leave out, such as customers=41,42"),
 )
 _REPEATED = (
     ("limit", "OBJECTIVE=CAP", "cap an objective, such as emissions=900"),
@@ -63,22 +64,46 @@ def add_last_path(parser: argparse.ArgumentParser, name: str, summary: str) -> N
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading")
     group.add_argument("--format", help="json, csv, xlsx, holmberg, diaz, orlib, pmedcap, voptlib or kong")
-    group.add_argument(
-        "--column",
-        action="append",
-        metavar="FIELD=HEADER",
-        help="the column that holds a field, such as demand=POP2000 or sites.id=NAME; repeatable",
-    )
+    for name, metavar, summary in _READING:
+        group.add_argument(f"--{name}", action="append", metavar=metavar, help=f"{summary}; repeatable")
+    group.add_argument("--matrix", metavar="FIELD", help="what a matrix of lanes holds, such as unit_cost")
+    group.add_argument("--sum-rows", action="store_true", help="add up the demand of rows that repeat a customer")
+    group.add_argument("--skip-unknown", action="store_true", help="leave out lanes whose ids are not in the network")
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark in tables: . or ,")
     group.add_argument("--encoding", help="the code page of text files, such as cp1250")
 
 
 def add_rule_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("rates and rules, which replace those in the input")
-    for name, kind, metavar, summary in _VALUES:
-        group.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=metavar, help=summary)
+    for field in _FLAGGED:
+        group.add_argument(*_flags(field), dest=field.column, **_form(field))
     for name, metavar, summary in _REPEATED:
         group.add_argument(f"--{name}", action="append", metavar=metavar, help=f"{summary}; repeatable")
+
+
+def _flags(field: Field) -> list[str]:
+    """A list of names is also given one at a time, as in `--resource cube`."""
+    flag = f"--{field.column.replace('_', '-')}"
+    return [flag.removesuffix("s"), flag] if field.kind == "names" else [flag]
+
+
+def _form(field: Field) -> dict[str, Any]:
+    summary = field.help.replace("%", "%%")
+    if field.table != "settings":
+        summary = f"for every {field.table.removesuffix('s')}: {summary}"
+    if field.kind == "switch":
+        return {"action": "store_const", "const": True, "help": summary}
+    if field.kind == "names":
+        return {"action": "append", "metavar": field.flag, "help": f"{summary}; repeatable"}
+    return {"type": {"amount": float, "count": int}.get(field.kind, str), "metavar": field.flag, "help": summary}
+
+
+def given_options(arguments: argparse.Namespace) -> list[str]:
+    """Return the names of the options for reading, rates and rules that were given."""
+    parser = argparse.ArgumentParser()
+    add_reading_arguments(parser)
+    add_rule_arguments(parser)
+    return [name for name, unset in vars(parser.parse_args([])).items() if getattr(arguments, name) != unset]
 
 
 def read_network(arguments: argparse.Namespace) -> "Instance":
@@ -94,14 +119,14 @@ def read_network(arguments: argparse.Namespace) -> "Instance":
     source = None if arguments.input is None else Path(arguments.input)
     if source is not None and (arguments.format or format_of(source)) not in ("csv", "xlsx"):
         raise InputError(f"--{next(iter(tables))} goes with a folder of CSV files, a workbook, or no INPUT")
-    return _with_rules(read_tables(source, tables, _reading(arguments), _changes(arguments)), arguments)
+    return _with_rules(read_tables(source, tables, reading_of(arguments), _changes(arguments)), arguments)
 
 
 def read_input(source: str, arguments: argparse.Namespace) -> "Instance":
     """Read one of several inputs, under whichever reading and rule options the command has."""
     from scnd_fast.io.network import read_path
 
-    network = read_path(source, getattr(arguments, "format", None), _reading(arguments), _changes(arguments))
+    network = read_path(source, getattr(arguments, "format", None), reading_of(arguments), _changes(arguments))
     return _with_rules(network, arguments)
 
 
@@ -109,19 +134,48 @@ def read_assignment(path: str, network: "Instance", arguments: argparse.Namespac
     """Read and score a table of customers and their sites. `arguments` supplies --column and --encoding."""
     from scnd_fast.io.assignment import read_design
 
-    return read_design(path, network, _reading(arguments or argparse.Namespace()))
+    return read_design(path, network, reading_of(arguments or argparse.Namespace()))
 
 
-def _reading(arguments: argparse.Namespace) -> Reading:
-    def note(remark: str) -> None:
-        print(f"scnd-fast: note: {remark}", file=sys.stderr)
+def reading_of(arguments: argparse.Namespace) -> Reading:
+    """Return the options for tables that the command has, with standard error as the listener."""
 
-    columns = dict(_pair("--column", "FIELD=HEADER", text) for text in _repeated(arguments, "column"))
-    return Reading(columns, getattr(arguments, "decimal", None), getattr(arguments, "encoding", None), note)
+    def pairs(name: str, form: str) -> list[tuple[str, str]]:
+        return [_pair(f"--{name}", form, text) for text in _repeated(arguments, name.replace("-", "_"))]
+
+    tables, columns, limits, rows = (pairs(name, form) for name, form, _ in _READING)
+    skipped: dict[str, list[int]] = {}
+    for table, numbers in rows:
+        if not re.fullmatch(r"[0-9]{1,9}( *, *[0-9]{1,9})*", numbers):
+            raise InputError(f"--skip-rows {table}={numbers}: give row numbers, with commas between")
+        skipped.setdefault(table, []).extend(map(int, numbers.split(",")))
+    plain = ("decimal", "encoding", "matrix", "sum_rows", "skip_unknown")
+    return Reading(
+        columns=dict(columns),
+        tables=dict(tables),
+        max_lane={title: _number(f"--max-lane {title}={limit}", limit) for title, limit in limits},
+        skip_rows=skipped,
+        tell=partial(_say, "read"),
+        note=partial(_say, "note:"),
+        warn=partial(_say, "warning:"),
+        **{name: value for name in plain if (value := getattr(arguments, name, None))},
+    )
+
+
+def _say(kind: str, remark: str) -> None:
+    print(f"scnd-fast: {kind}", "\n".join(map(printable, remark.split("\n"))), file=sys.stderr)
+
+
+def _number(option: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{option}: {text!r} is not a plain number, such as 1200.5") from None
 
 
 def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {name: value for name, *_ in _VALUES if (value := getattr(arguments, name, None)) is not None}
+    given = {field: value for field in _FLAGGED if (value := getattr(arguments, field.column, None)) is not None}
+    return {field.column: ",".join(value) if field.kind == "names" else value for field, value in given.items()}
 
 
 def _repeated(arguments: argparse.Namespace, name: str) -> list[str]:
@@ -140,10 +194,8 @@ def _with_rules(network: "Instance", arguments: argparse.Namespace) -> "Instance
     changes: dict[str, Any] = {}
     for text in _repeated(arguments, "limit"):
         objective, cap = _pair("--limit", "OBJECTIVE=CAP", text)
-        try:
-            changes.setdefault("limits", dict(network.limits))[objective.lower()] = float(cap)
-        except ValueError:
-            raise InputError(f"--limit {text}: {cap!r} is not a plain number, such as 1200.5") from None
+        name = objective if objective in network.extra else objective.lower()
+        changes.setdefault("limits", dict(network.limits))[name] = _number(f"--limit {text}", cap)
     opened, closed = (_sites(network, flag, _repeated(arguments, flag)) for flag in ("open", "close"))
     if both := opened & closed:
         raise InputError(f"site {network.site_ids[min(both)]!r} is given to both --open and --close")

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import scnd_fast as sf
-from scnd_fast.cli.inputs import add_reading_arguments, add_rule_arguments, read_input
+from scnd_fast.cli.inputs import add_reading_arguments, add_rule_arguments, given_options, read_input
 from scnd_fast.cli.main import INTERRUPTED
 from scnd_fast.cli.workers import add_worker_arguments, worker_options
 from scnd_fast.errors import InputError
@@ -24,18 +24,6 @@ SHOWN_LINES = 30
 _SHORTCUTS = ("method", "objective", "eps", "time_limit", "threads")
 _RATES = ("cost_rate", "emission_rate")
 _RULES = ("max_open", "min_open", "max_distance", *_RATES)
-_INPUT_ONLY = (
-    "format",
-    "column",
-    "circuity",
-    "capacity",
-    "fixed_cost",
-    "fixed_emissions",
-    "open",
-    "close",
-    "ban",
-    "pin",
-)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -98,7 +86,7 @@ def _axes(arguments: argparse.Namespace) -> Iterator[tuple[str, Iterable[Any]]]:
     listed = list(arguments.vary)
     listed += [f"{name}={value}" for name in _SHORTCUTS if (value := getattr(arguments, name)) is not None]
     if not arguments.inputs:  # a generated network takes its rules as parameters
-        if stray := [name for name in _INPUT_ONLY if getattr(arguments, name) is not None]:
+        if stray := [name for name in given_options(arguments) if name not in (*_RULES, "limit")]:
             raise InputError(f"{_flag(stray[0])} needs an INPUT; it does not apply to generated networks")
         listed += [f"{name}={value}" for name in _RULES if (value := getattr(arguments, name)) is not None]
         listed += [cap.replace("=", "_limit=", 1) for cap in arguments.limit or []]

@@ -1,13 +1,16 @@
 """Load and save a network, in whichever format its path or the caller names."""
 
 import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from scnd_fast.errors import InputError
+from scnd_fast.errors import InputError, InputWarning
 from scnd_fast.io import instance_json
 from scnd_fast.io.files import PathLike
 from scnd_fast.io.reading import Reading
@@ -25,18 +28,33 @@ def load(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    tables: Mapping[str, Any] | None = None,
+    matrix: str | None = None,
+    sum_rows: bool = False,
+    max_lane: Mapping[str, float] | None = None,
+    skip_rows: Mapping[str, Collection[int]] | None = None,
+    skip_unknown: bool = False,
     **changes: Any,
 ) -> Instance:
     """Read a network from a JSON file, a folder of CSV files, a workbook, or "example:NAME".
 
+    `network.origin` says how tables were read. Whatever was probably misread raises an `InputWarning`.
+
     Args:
         format: "json", "csv", "xlsx" or a benchmark format such as "holmberg". By default the path decides.
-        columns: the header that holds a field, such as `{"demand": "POP2000", "sites.id": "NAME"}`.
+        columns: the header that holds a field, such as `{"demand": "POP2000", "sites.id": "#2"}`.
         decimal: "." or ",", for tables whose numbers can be read both ways.
         encoding: of text files without a byte-order mark.
+        tables: the sheet or file that holds a table or one field, such as `{"lanes": "Road km"}`.
+        matrix: what a matrix of lanes holds, such as "unit_cost"; by default "distance".
+        sum_rows: add up the demand of rows that repeat a customer's id.
+        max_lane: ban the lanes that have more in a column, such as `{"hours": 1.5}`.
+        skip_rows: rows to leave out, such as `{"customers": [42]}`.
+        skip_unknown: leave out the lanes whose ids are no customer's or site's.
         changes: arguments of `Instance` that replace or complete the file's, such as `cost_rate=0.05`.
     """
-    return read_path(path, format, Reading(columns or {}, decimal, encoding), changes)
+    with _reading(columns, decimal, encoding, tables, matrix, sum_rows, max_lane, skip_rows, skip_unknown) as reading:
+        return read_path(path, format, reading, changes)
 
 
 def from_tables(
@@ -48,6 +66,12 @@ def from_tables(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    tables: Mapping[str, Any] | None = None,
+    matrix: str | None = None,
+    sum_rows: bool = False,
+    max_lane: Mapping[str, float] | None = None,
+    skip_rows: Mapping[str, Collection[int]] | None = None,
+    skip_unknown: bool = False,
     **changes: Any,
 ) -> Instance:
     """Build a network from tables. Each is a data frame, a dict of columns, a list of dicts, or a file's path.
@@ -58,8 +82,21 @@ def from_tables(
 
     if isinstance(settings, Mapping) and not all(np.ndim(value) for value in settings.values()):
         changes, settings = {**settings, **changes}, None
-    tables = {"customers": customers, "sites": sites, "lanes": lanes, "settings": settings}
-    return read_tables(None, tables, Reading(columns or {}, decimal, encoding), changes)
+    given = {"customers": customers, "sites": sites, "lanes": lanes, "settings": settings}
+    with _reading(columns, decimal, encoding, tables, matrix, sum_rows, max_lane, skip_rows, skip_unknown) as reading:
+        return read_tables(None, given, reading, changes)
+
+
+@contextmanager
+def _reading(*options: Any) -> Iterator[Reading]:
+    """Take the fields of `Reading` in order, and raise its warnings at the caller's line, even before an error."""
+    doubts: list[str] = []
+    given = {f.name: value for f, value in zip(fields(Reading), options, strict=False) if value is not None}
+    try:
+        yield Reading(**given, warn=doubts.append, in_python=True)
+    finally:
+        for doubt in doubts:
+            warnings.warn(doubt, InputWarning, stacklevel=4)
 
 
 def save(network: Instance, path: PathLike, *, format: str | None = None) -> None:
@@ -89,8 +126,7 @@ def read_path(path: PathLike, format: str | None, reading: Reading, changes: Map
         from scnd_fast.io.tables.read import read_tables
 
         return read_tables(source, {}, reading, changes)
-    if reading.columns:
-        raise InputError(f"{source} has no columns to map; --column is for CSV files and workbooks")
+    reading.refuse_table_options(source)
     if format == "json":
         return instance_json.read_instance(source, encoding=reading.encoding, changes=changes)
     if is_example:

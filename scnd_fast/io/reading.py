@@ -1,23 +1,99 @@
-"""The choices that settle how a table is read."""
+"""The choices that settle how tables are read, and advice on which to make."""
 
-from collections.abc import Mapping
+import math
+import numbers
+import re
+import shlex
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from scnd_fast.errors import InputError
 from scnd_fast.io.source import Note
 
+_FLAGS = {"columns": "column", "tables": "table"}
+_MAPPINGS = {
+    "columns": "fields to headers, as in {'demand': 'Tonnes'}",
+    "tables": "tables to sheets or files, as in {'lanes': 'Road km'}",
+    "max_lane": "columns of the lanes to numbers, as in {'hours': 1.5}",
+    "skip_rows": "tables to lists of row numbers, as in {'customers': [42]}",
+}
+TABLE_OPTIONS = (*_MAPPINGS, "matrix", "sum_rows", "skip_unknown")
+"""The choices that mean something for tables only."""
+
+
+def _ignore(remark: str) -> None:
+    pass
+
 
 @dataclass(frozen=True)
 class Reading:
-    """`columns`, `decimal` and `encoding` are the options of `load`; `note` receives remarks."""
+    """The options of `load`, and who hears about the reading.
+
+    Attributes:
+        tell: receives a line on what became of a table, unless that goes without saying.
+        note: receives remarks.
+        warn: receives the reasons to think that the network is not the one meant.
+        in_python: advice gives keywords beside its flags.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
     encoding: str | None = None
-    note: Note = lambda remark: None
+    tables: Mapping[str, str] = field(default_factory=dict)
+    matrix: str | None = None
+    sum_rows: bool = False
+    max_lane: Mapping[str, float] = field(default_factory=dict)
+    skip_rows: Mapping[str, Collection[int]] = field(default_factory=dict)
+    skip_unknown: bool = False
+    tell: Note = _ignore
+    note: Note = _ignore
+    warn: Note = _ignore
+    in_python: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
-        if not isinstance(self.columns, Mapping):
-            raise InputError(f"columns must map fields to headers, as in {{'demand': 'Tonnes'}}, not {self.columns!r}")
+        for option, form in _MAPPINGS.items():
+            given = getattr(self, option)
+            if not isinstance(given, Mapping) or not all(_fits(option, value) for value in given.values()):
+                raise InputError(f"{option} must map {form}, not {given!r}")
+
+    def offer(self, condition: str, **options: Any) -> str:
+        """Return a line of advice that ends in the flags to copy. `options` are keywords of `load`."""
+        flags = " ".join(flag for option, value in options.items() for flag in _flags(option, value))
+        keywords = ", ".join(f"{option}={value!r}" for option, value in options.items() if value != {})
+        return f"\n    {condition}, give {flags}" + (f"  (in Python: {keywords})" if self.in_python else "")
+
+    def refuse_table_options(self, source: object) -> None:
+        for option in TABLE_OPTIONS:
+            if getattr(self, option):
+                raise InputError(f"{source} has no columns to map; {_flag(option)} is for CSV files and workbooks")
+
+
+def _fits(option: str, value: Any) -> bool:
+    if option == "max_lane":
+        return isinstance(value, numbers.Real) and not math.isnan(value)
+    if option == "skip_rows":
+        return isinstance(value, Collection) and all(isinstance(row, numbers.Integral) for row in value)
+    return True
+
+
+def _flag(option: str) -> str:
+    return f"--{_FLAGS.get(option, option).replace('_', '-')}"
+
+
+def _flags(option: str, value: Any) -> list[str]:
+    if value is True:
+        return [_flag(option)]
+    if isinstance(value, Mapping):
+        return [f"{_flag(option)} {_typed(key)}={_typed(item)}" for key, item in value.items()]
+    return [f"{_flag(option)} {_typed(value)}"]
+
+
+def _typed(value: Any) -> str:
+    """Quote for a shell. Double quotes, where they suffice, work on Windows too."""
+    text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    if re.fullmatch(r"[\w.,#/+-]*", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'

@@ -8,7 +8,7 @@ from scnd_fast.errors import InputError
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.records import repeated_lanes
 from scnd_fast.io.source import MAX_CELLS, Faults, quoted
-from scnd_fast.io.tables import matrix, names
+from scnd_fast.io.tables import matrix, names, schema
 from scnd_fast.io.tables.grid import is_blank
 from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.locate import open_table
@@ -19,7 +19,7 @@ from scnd_fast.model.instance import Instance
 Scenarios = tuple[tuple[str, ...], Floats]
 
 _NOT_SCENARIOS = {
-    word for field in ("id", "x", "y", "lat", "lon") for word in (field, *names.COLUMNS["customers"][field])
+    word for field in ("id", "x", "y", "lat", "lon") for word in schema.columns_of("customers")[field].spellings
 }
 
 
@@ -30,11 +30,12 @@ def read_scenarios(source: Any, network: Instance, *, reading: Reading | None = 
     row per scenario and a column per customer. Each scenario needs a demand for every customer.
     """
     reading, faults = reading or Reading(), Faults()
+    schema.require_known_columns(reading.columns)
     grid = open_table(source, "scenarios", reading)
     if len(grid.rows) < 2:
         raise InputError(f"{grid.source} has no scenarios: it needs a header, and demands below it")
     customers = Ids("customer", network.customer_ids)
-    found = Table.of_fields(grid, "scenarios", reading, Faults()).columns
+    found = Table.trial(grid, "scenarios", reading).columns
     across, at = matrix.header_of_ids(grid, customers)
     if {"scenario", "customer"} <= found.keys():
         result = _long(Table.of_fields(grid, "scenarios", reading, faults), customers)

@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 
 from scnd_fast.errors import InputError
@@ -35,24 +36,35 @@ class Faults:
     def __init__(self) -> None:
         self.shown: list[str] = []
         self.count = 0
+        self._advice: dict[str, None] = {}
 
     def add(self, message: str) -> None:
         self.count += 1
         if len(self.shown) < MAX_FAULTS_SHOWN:
             self.shown.append(message)
 
+    def advise(self, offer: str) -> None:
+        """Keep a line of advice that mends several faults for the end of the list."""
+        self._advice[offer] = None
+
     def raise_any(self) -> None:
+        advice = "".join(self._advice)
         if self.count == 1:
-            raise InputError(self.shown[0])
+            raise InputError(self.shown[0] + advice)
         if self.count:
             rest = [f"... and {self.count - len(self.shown):,} more"] if self.count > len(self.shown) else []
-            raise InputError("\n  ".join(["the input has these faults:", *self.shown, *rest]))
+            raise InputError("\n  ".join(["the input has these faults:", *self.shown, *rest]) + advice)
 
 
 def quoted(value: object) -> str:
     """Show a user's value in a message: escaped, and cut if long."""
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def listed(texts: Iterable[str], count: int, most: int = 10) -> str:
+    """Join the first of `count` texts, and count the rest."""
+    return ", ".join(islice(texts, most)) + (f" and {count - most:,} more" if count > most else "")
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -14,6 +14,7 @@ from scnd_fast.model import checks, geometry
 from scnd_fast.model.checks import Axes, Floats, frozen
 from scnd_fast.model.fields import ARGUMENTS, CIRCUITY, FIELDS
 from scnd_fast.model.objectives import STANDARD, STANDARD_SUMS, Objective, objectives_of
+from scnd_fast.model.origin import Origin
 from scnd_fast.model.rules import RULES
 
 MAX_LANES = 50_000_000
@@ -55,6 +56,8 @@ class Instance:
     capacity: Floats
     status: tuple[str, ...]
     limits: Mapping[str, float]
+    origin = Origin()
+    """How the network was read, if it came from tables."""
 
     if TYPE_CHECKING:
 
@@ -92,6 +95,15 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """Return a copy with some arguments changed. Distances that came from positions follow them."""
+        return self._replaced(changes).with_origin(self.origin)
+
+    def with_origin(self, origin: Origin) -> "Instance":
+        """Return the same network, with this account of its reading."""
+        twin = object.__new__(Instance)
+        twin.__dict__.update(self.__dict__, origin=origin)
+        return twin
+
+    def _replaced(self, changes: dict[str, Any]) -> "Instance":
         for field in changes:
             checks.choice("the field to replace", field, ARGUMENTS)
         fields = self._arguments() | changes
@@ -184,7 +196,7 @@ class Instance:
         raise AttributeError("an Instance is immutable")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Instance, **self._arguments()), ()
+        return partial(Instance, **self._arguments()), (), {"origin": self.origin}
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):

@@ -4,13 +4,13 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import islice
 
 from scnd_fast.errors import InputError
 from scnd_fast.io.source import MAX_CELLS, MAX_ROWS
-from scnd_fast.io.tables import names
+from scnd_fast.io.tables import names, schema
 from scnd_fast.io.tables.grid import HEADER_ROWS, Grid
 
 _SEPARATORS = "\t;|,"  # in a tie the comma loses, as it also occurs inside numbers
@@ -30,11 +30,26 @@ def read_delimited(text: str, source: str) -> Grid:
     if lines > MAX_ROWS + HEADER_ROWS or lines + text.count(separator) > MAX_CELLS:
         raise InputError(f"{source} is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells for one table")
     grid = Grid(source, [], [], delimited=True, dot_is_decimal=separator == ",")
-    for number, row in enumerate(_records(text, separator, source), 1):
+    with _cells_up_to(len(text)):
+        records = _records(text, separator, source)
+    for number, row in enumerate(records, 1):
         if "".join(row).strip():
             grid.rows.append(row)
             grid.numbers.append(number)
     return grid
+
+
+@contextmanager
+def _cells_up_to(length: int) -> Iterator[None]:
+    """A shape exported from a GIS can pass the csv module's limit on a cell, which is one for the whole process."""
+    before = csv.field_size_limit()
+    if length > before:
+        csv.field_size_limit(length)
+    try:
+        yield
+    finally:
+        if length > before:
+            csv.field_size_limit(before)
 
 
 def _fit(sample: str, separator: str) -> tuple[int, int]:
@@ -43,7 +58,7 @@ def _fit(sample: str, separator: str) -> tuple[int, int]:
     with suppress(csv.Error):
         reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
         rows.extend(row for row in islice(reader, HEADER_ROWS) if len(row) > 1)
-    known = max((len(names.KNOWN.intersection(map(names.key, row[:50]))) for row in rows), default=0)
+    known = max((len(schema.known_words().intersection(map(names.key, row[:50]))) for row in rows), default=0)
     return known, max(Counter(map(len, rows)).values(), default=0)
 
 
@@ -62,7 +77,4 @@ def _records(text: str, separator: str, source: str) -> list[Sequence[str]]:
                 return rows
         except csv.Error:
             continue
-    raise InputError(
-        f'{source}, row {len(rows) + 1}: a quotation mark (") is not closed, '
-        f"or a cell is longer than {csv.field_size_limit():,} characters"
-    )
+    raise InputError(f'{source}, row {len(rows) + 1}: a quotation mark (") is not closed')

@@ -8,12 +8,19 @@ from scnd_fast.io.cells import unescape
 
 HEADER_ROWS = 100
 """A header is looked for in this many rows from the top."""
+GLANCE_ROWS = 400
+"""A table that is not in use is judged by this many rows from the top."""
 
 
 class Unreadable(NamedTuple):
-    """A cell that holds no usable value. It is a fault only in a column that is read."""
+    """A cell that holds no usable value. It is a fault only in a column that is read.
+
+    A number that is merged into the cell is no amount. From above, it still serves as the `label` of the row.
+    """
 
     cause: str
+    label: str = ""
+    merged: bool = False
 
 
 @dataclass
@@ -25,6 +32,8 @@ class Grid:
         delimited: it came from text, where a stray separator moves cells into the wrong column.
         dot_is_decimal: "1.234" is not a thousand and more, unless other numbers say so.
         headed: the first row is known to be the header.
+        name: that of its sheet or file, where it is one of several.
+        role: what `--table` calls it, such as "lanes".
     """
 
     source: str
@@ -33,6 +42,8 @@ class Grid:
     delimited: bool = False
     dot_is_decimal: bool = False
     headed: bool = False
+    name: str = ""
+    role: str = ""
 
     @property
     def top(self) -> list[Sequence[Any]]:
@@ -45,7 +56,7 @@ def text_of(cell: Any) -> str:
     if isinstance(cell, str):
         return unescape(cell)
     if isinstance(cell, Unreadable):
-        return ""
+        return cell.label
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 

@@ -1,22 +1,20 @@
 """Match the labels in one table to the ids of another."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from scnd_fast.io.source import did_you_mean, quoted
-from scnd_fast.io.tables.grid import text_of
-
-if TYPE_CHECKING:
-    from scnd_fast.io.tables.table import Table
+from scnd_fast.io.source import did_you_mean, listed, quoted
 
 
 class Ids:
-    """The ids of the customers or of the sites, and help for a label that is not among them."""
+    """The ids of the customers or of the sites, and help for a label that is not among them.
 
-    def __init__(self, kind: str, ids: Sequence[str], table: "Table | None" = None) -> None:
-        self.kind, self.ids, self.table = kind, ids, table
+    `aliases` returns what other columns call the same places, each with the advice to match by that column.
+    """
+
+    def __init__(self, kind: str, ids: Sequence[str], aliases: Callable[[], Mapping[str, str]] = dict) -> None:
+        self.kind, self.ids, self._find_aliases = kind, ids, aliases
         self._index = {unicodedata.normalize("NFC", name): index for index, name in enumerate(ids)}
         self._index |= {name: index for index, name in enumerate(ids)}
         self._index.pop("", None)
@@ -34,10 +32,18 @@ class Ids:
         message = f"there is no {self.kind} with id {quoted(label)}."
         if padded := self._unpadded.get(label.lstrip("0")):
             return f"{message} There is {quoted(padded)}; a spreadsheet may have dropped leading zeros"
-        if self.table is not None and (title := self._other_labels.get(label)):
-            choice = quoted(f"{self.table.name}.id={title}")
-            return f"{message} It is in their column {quoted(title)}; to match by that, give --column {choice}"
+        if advice := self.aliases.get(label):
+            return f"{message} {advice}"
         return message + (did_you_mean(label, self.ids) if len(self.ids) <= 2000 else "")
+
+    def mismatch(self, where: str, label: str) -> str:
+        """Say that none of a table's labels, of which this is one, is an id."""
+        both = f"{quoted(label)} is one of them, while the {self.kind}s have ids such as {quoted(self.ids[0])}"
+        return f"none of the ids {where} is a {self.kind}'s: {both}; {self.unknown(label)}"
+
+    def skipped(self, source: str, labels: Sequence[str]) -> str:
+        distinct = list(dict.fromkeys(labels))
+        return f"{source}: skipped what belongs to no {self.kind}: {listed(map(quoted, distinct), len(distinct))}"
 
     @cached_property
     def _any_case(self) -> dict[str, int]:
@@ -51,8 +57,5 @@ class Ids:
         return {name.lstrip("0"): name for name in self.ids}
 
     @cached_property
-    def _other_labels(self) -> dict[str, str]:
-        table = self.table
-        assert table is not None
-        unused = [column for column in range(len(table.headers)) if column not in table.columns.values()]
-        return {text_of(cell): table.headers[column] for column in unused[:50] for cell in table.cells(column)}
+    def aliases(self) -> Mapping[str, str]:
+        return self._find_aliases()

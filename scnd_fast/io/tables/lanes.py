@@ -1,90 +1,216 @@
-"""Lanes, from a long table or from a matrix of distances."""
+"""Lanes, from their table and from the tables that hold one field each."""
 
-import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from scnd_fast.errors import InputError
 from scnd_fast.io.reading import Reading
-from scnd_fast.io.records import Lanes, repeated_lanes
-from scnd_fast.io.source import Faults
-from scnd_fast.io.tables import header, matrix, names
-from scnd_fast.io.tables.grid import Grid, text_of
-from scnd_fast.io.tables.ids import Ids
+from scnd_fast.io.records import Lanes
+from scnd_fast.io.source import Faults, did_you_mean, quoted
+from scnd_fast.io.tables import doubts, header, pairs, schema, survey, wording
+from scnd_fast.io.tables.grid import Grid
+from scnd_fast.io.tables.layout import Ends
+from scnd_fast.io.tables.pairs import Pairs
 from scnd_fast.io.tables.table import Table
+from scnd_fast.model.checks import Floats
 
-_YES, _NO = "true yes y 1 wahr vrai verdadero", "false no n 0 falsch faux falso"
-_ALLOWED = dict.fromkeys(["", *_YES.split()], True) | dict.fromkeys(_NO.split(), False)
-_NO_ROAD = ("unknown", "inf", "infinity", "∞")
-
-
-def read_lanes(grid: Grid, customers: Ids, sites: Ids, located: bool, reading: Reading, faults: Faults) -> Lanes | None:
-    """`located` says whether positions supply the distances that the table leaves out. `None` after a fault."""
-    lanes = _either_layout(grid, customers, sites, located, reading, faults)
-    if lanes is not None and located:
-        given = np.count_nonzero(~np.isnan(lanes.distance))
-        rest = len(customers.ids) * len(sites.ids) - np.count_nonzero(~np.isnan(lanes.distance) | ~lanes.allowed)
-        if given and rest > 0:
-            reading.note(f"{grid.source} has no distance for {rest:,} of the lanes; those are measured from positions")
-    return lanes
+Values = dict[str, NDArray[Any]]
 
 
-def _either_layout(
-    grid: Grid, customers: Ids, sites: Ids, located: bool, reading: Reading, faults: Faults
-) -> Lanes | None:
-    trial = Table.of_fields(grid, "lanes", reading, Faults())
-    if not {"customer", "site"} <= trial.columns.keys():
-        across_sites, across_customers = matrix.header_of_ids(grid, sites), matrix.header_of_ids(grid, customers)
-        if across_sites[0] or across_customers[0]:
-            at = across_sites[1]
-            by_site = names.key(grid.rows[at][0]) in names.COLUMNS["lanes"]["site"]
-            turned = across_customers[0] > across_sites[0] or (across_customers == across_sites and by_site)
-            table = Table(grid, across_customers[1] if turned else at, reading, faults)
-            if set(customers.ids) == set(sites.ids) and len(sites.ids) > 1 and not turned:
-                reading.note(f"{grid.source}: rows are read as customers; write site in the corner if they are sites")
-            lanes = _matrix(table, sites, customers) if turned else _matrix(table, customers, sites)
-            return lanes._replace(customer=lanes.site, site=lanes.customer) if turned else lanes
-    if not {"customer", "site"} & trial.columns.keys():
-        faults.add(
-            f"{trial.place}: the header has {header.shown(trial.headers)}. A list of lanes needs the columns customer, "
-            "site and distance (--column lanes.customer=HEADER names one); a matrix needs ids along the top and left"
+class Setting(NamedTuple):
+    """What lanes are read against. When `located`, positions supply the distances that the tables leave out."""
+
+    ends: Ends
+    fields: schema.Columns
+    located: bool
+    reading: Reading
+    faults: Faults
+
+
+def with_limits(fields: schema.Columns, reading: Reading) -> schema.Columns:
+    """Add the columns that `--max-lane` names to those of the lanes."""
+    own = [title for title in reading.max_lane if title not in fields]
+    return {**fields, **{title: schema.Column(title, "limit") for title in own}}
+
+
+def read_parts(own: Grid | None, single: Mapping[str, Grid], setting: Setting) -> list[Pairs] | None:
+    """Read the lanes' `own` table, and those that hold a `single` field. `None` after a fault in a layout."""
+    ends = {name: field for name, field in setting.fields.items() if field.kind == "label"}
+    rest = {name: field for name, field in setting.fields.items() if name not in single}
+    found = [] if own is None else [_read(own, rest, _held(setting), setting, single)]
+    found += [_read(grid, ends | {name: setting.fields[name]}, name, setting, None) for name, grid in single.items()]
+    parts = [part for part in found if part is not None]
+    if len(parts) < len(found):
+        return None
+    if setting.reading.matrix and own is not None and parts[0].layout is None:
+        setting.faults.add(f"{own.source} is a list, whose columns say what they hold; --matrix is for a matrix")
+    for title in setting.reading.max_lane:
+        if not any(title in part.values for part in parts):
+            table = parts[0].table
+            holds = f"it is a matrix of {', '.join(parts[0].values)}" if parts[0].layout else table.contents
+            setting.faults.add(f"{table.place}: there is no column {quoted(title)} for --max-lane; {holds}")
+    return parts
+
+
+def _held(setting: Setting) -> str:
+    amounts = {name: field for name, field in setting.fields.items() if field.kind in ("amount", "limit")}
+    word = str(setting.reading.matrix or "distance")
+    if (name := schema.column_called(word, amounts)) is None:
+        raise InputError(f"--matrix {word}: a matrix holds one of {', '.join(amounts)}.{did_you_mean(word, amounts)}")
+    return name
+
+
+def _read(grid: Grid, fields: schema.Columns, holds: str, setting: Setting, elsewhere: Any) -> Pairs | None:
+    """`elsewhere` are the fields that other tables hold; `None` if this is one of those."""
+    named = {name: field for name, field in fields.items() if field.kind != "limit"}
+    opened = pairs.open_pairs(grid, "lanes", named, setting.ends, setting.reading, setting.faults)
+    if opened is None:
+        return None
+    table, found = opened
+    table.fields = fields
+    if found is not None:
+        return pairs.read_matrix(table, found, setting.ends, holds)
+    for title in [title for title in fields if title not in named]:
+        if columns := header.find_column(table.headers, str(title)):
+            table.columns[title] = columns[0]
+    _prefer_chosen(table)
+    given = {name for name in (*table.columns, *(elsewhere or ())) if setting.fields[name].kind != "label"}
+    if elsewhere is None and not given:
+        table.require(holds, offers=doubts.offers_for(table, [holds]))
+    elif elsewhere is not None and not (given if setting.located else given & set(MEASURES)):
+        offers = doubts.offers_for(table, MEASURES) + offer_limits(table)
+        table.require("distance", offers=f". A list of lanes needs distances or prices{offers}")
+    else:
+        return pairs.read_list(table, setting.ends)
+    return None
+
+
+MEASURES = ("distance", "cost", "unit_cost")
+"""Without positions, lanes need one of these."""
+
+
+def _prefer_chosen(table: Table) -> None:
+    """A price per unit that the caller chose takes the place of a whole price that merely has its name."""
+    for field in table.fields.values():
+        if field.per_unit in table.settled & table.columns.keys() and field.name not in table.settled:
+            table.columns.pop(field.name, None)
+            table.settled.add(field.name)
+
+
+def offer_limits(table: Table) -> str:
+    timed = [column for column in survey.spare_amounts(table) if wording.measure(table.titles[column]) == "time"]
+    return "".join(
+        table.reading.offer(f"to put a limit on {table.called(column)}", max_lane={table.reference(column): "LIMIT"})
+        for column in timed[:2]
+    )
+
+
+def build_lanes(parts: list[Pairs], demand: Floats, setting: Setting) -> Lanes:
+    customer, site, values = _merged(parts, setting)
+    blank = np.full(len(customer), np.nan)
+    allowed = values.pop("allowed", np.ones(len(customer), dtype=np.bool_)) != 0
+    for name in [name for part in parts if part.layout is not None for name in part.values]:
+        allowed &= ~np.isinf(values[name])  # in a matrix, inf bans the lane
+        values[name] = values[name] if name == "distance" else np.where(np.isinf(values[name]), np.nan, values[name])
+    for title, limit in setting.reading.max_lane.items():
+        allowed &= _within(values.get(title, blank), title, limit, setting)
+    for field in setting.fields.values():
+        if field.per_unit in values and setting.fields[field.per_unit].field is None:
+            _fold_per_unit(values, field, demand[customer], parts)
+    distance, cost, emissions = (values.get(name, blank) for name in ("distance", "cost", "emissions"))
+    _check_distances(parts[0], allowed, distance, cost, setting)
+    declared = {name: setting.fields[name].field for name in values.keys() - {"distance", "cost", "emissions"}}
+    more = {field.name: values[name] for name, field in declared.items() if field is not None}
+    return Lanes(customer, site, distance, cost, emissions, allowed, more)
+
+
+def _merged(parts: list[Pairs], setting: Setting) -> tuple[NDArray[np.int64], NDArray[np.int64], Values]:
+    """The first table's lanes come first. Without positions it alone says which lanes there are."""
+    if len(parts) == 1:
+        return parts[0].first, parts[0].second, dict(parts[0].values)
+    width = len(setting.ends[1].ids)
+    keys = [part.first * width + part.second for part in parts]
+    lanes = np.concatenate([keys[0], np.setdiff1d(np.concatenate(keys[1:]), keys[0])]) if setting.located else keys[0]
+    order, values = np.argsort(lanes), {}
+    for part, own in zip(parts, keys, strict=True):
+        kept = np.isin(own, lanes)
+        at = order[np.searchsorted(lanes, own[kept], sorter=order)]
+        for name, column in part.values.items():
+            values[name] = np.full(len(lanes), np.nan)
+            values[name][at] = column[kept]
+    return lanes // width, lanes % width, values
+
+
+def _within(values: Floats, title: str, limit: float, setting: Setting) -> NDArray[np.bool_]:
+    over, unknown = values > limit, np.count_nonzero(np.isnan(values))
+    unknown += setting.located * (len(setting.ends[0].ids) * len(setting.ends[1].ids) - len(values))
+    setting.reading.note(f"{np.count_nonzero(over):,} of the lanes have {quoted(title)} over {limit:g}, and are banned")
+    if unknown:
+        setting.reading.warn(f"{unknown:,} of the lanes have no {quoted(title)}, so --max-lane does not ban them")
+    return ~over
+
+
+def _fold_per_unit(values: Values, field: schema.Column, demand: Floats, parts: list[Pairs]) -> None:
+    """Turn a column per unit into the whole amount. A lane that has both keeps its own whole amount."""
+    whole = values.pop(field.per_unit) * demand
+    own = values.get(field.name, whole)
+    if differing := np.count_nonzero(np.abs(own - whole) > 0.01 * whole):
+        table = parts[0].table
+        offers = "".join(
+            table.offer(f"to use {used}", {ignored: None})
+            for used, ignored in ((field.per_unit, field.name), (field.name, field.per_unit))
+            if ignored in table.columns
         )
-        return None
-    return _long(Table.of_fields(grid, "lanes", reading, faults), customers, sites, located)
+        table.reading.warn(
+            f"{differing:,} of the lanes have {field.name} and another {field.per_unit}, which is ignored{offers}"
+        )
+    values[field.name] = np.where(np.isnan(own), whole, own)
 
 
-def _long(table: Table, customers: Ids, sites: Ids, located: bool) -> Lanes | None:
-    columns = table.columns
-    says_something = located and columns.keys() & {"cost", "emissions", "allowed"}
-    if not table.require("customer", "site", *([] if says_something else ["distance"])):
-        return None
-    header.note_near_misses(table.grid.source, "lanes", table.headers, columns, table.reading.note)
-    table.check_widths(columns.values())
-    customer, site = table.indices(columns["customer"], customers), table.indices(columns["site"], sites)
-    for row, earlier in repeated_lanes(customer, site):
-        table.fault(row, None, f"this lane is repeated from row {table.numbers[earlier]}")
-    allowed = np.ones(len(customer), dtype=np.bool_)
-    if "allowed" in columns:
-        allowed[:] = table.words(columns["allowed"], _ALLOWED, "true or false (or yes or no, 1 or 0)")
-    distance, cost, emissions = (
-        table.amounts(columns[field], field, blank=math.nan, infinite=_NO_ROAD if field == "distance" else ())
-        if field in columns
-        else np.full(len(customer), math.nan)
-        for field in ("distance", "cost", "emissions")
-    )
-    for row in np.flatnonzero(allowed & (np.isinf(distance) if located else ~np.isfinite(distance))).tolist():
-        table.fault(row, columns["distance"], "the lane has no distance; give one, or set allowed to false")
-    return Lanes(customer, site, distance, cost, emissions, allowed)
+def _check_distances(own: Pairs, allowed: NDArray[np.bool_], distance: Floats, cost: Floats, setting: Setting) -> None:
+    table, given = own.table, ~np.isnan(distance)
+    if setting.located:
+        lacking, what = np.isinf(distance), "distance"
+        rest = len(setting.ends[0].ids) * len(setting.ends[1].ids) - np.count_nonzero(given | ~allowed)
+        if given.any() and rest > 0:
+            table.reading.note(
+                f"{table.grid.source} has no distance for {rest:,} of the lanes; those are measured from positions"
+            )
+    elif given.any() or np.isnan(cost).all():
+        lacking, what = ~np.isfinite(distance), "distance"
+    else:
+        lacking, what = np.isnan(cost), "cost"
+        table.reading.note("there are no distances, so dissatisfaction and the service figures are left out")
+    for lane in np.flatnonzero((allowed & lacking)[: len(own.row)]).tolist():
+        table.fault(
+            int(own.row[lane]), table.columns.get(what), f"the lane has no {what}; give one, or set allowed to false"
+        )
 
 
-def _matrix(table: Table, down: Ids, across: Ids) -> Lanes:
-    """Return lanes with `down` in the place of the customers. A blank is a lane not listed; inf bans one."""
-    first = next(column for column, label in enumerate(table.headers) if column and across.index_in_header(label) >= 0)
-    side = max(range(first), key=lambda column: sum(down.index(text_of(cell)) >= 0 for cell in table.cells(column)))
-    columns = matrix.columns_of_ids(table, across, side)
-    rows = matrix.rows_of_ids(table, side, down)
-    values = np.column_stack(
-        [table.amounts(column, "distance", blank=math.nan, infinite=_NO_ROAD) for column in columns.values()]
-    )
-    row, column = np.nonzero(~np.isnan(values))
-    distance, absent = values[row, column], np.full(len(row), math.nan)
-    return Lanes(rows[row], np.array(list(columns))[column], distance, absent, absent, np.isfinite(distance))
+def matrix_options(table: Table, fields: schema.Columns) -> list[str]:
+    """Return the fields that a matrix seems to hold, by its caption."""
+    text = pairs.caption(table)
+    said, basis = wording.measure(text), wording.basis(text)
+    for field in fields.values():
+        if field.per_unit and said is not None and wording.measure(field.name) == said and basis != "distance":
+            return [field.per_unit] if basis == "unit" else [field.per_unit, field.name]
+    return ["distance"]
+
+
+def doubt_matrix(part: Pairs, setting: Setting, *, has_places: bool) -> None:
+    """`has_places`: a table of customers or of sites says which ids are which."""
+    table, reading, (customers, sites) = part.table, setting.reading, setting.ends
+    assert part.layout is not None
+    held, caption = matrix_options(table, setting.fields), pairs.caption(table)
+    is_odd = held != ["distance"] or wording.measure(caption) == "time"
+    if is_odd and table.grid.role == "lanes" and not reading.matrix:
+        offers = (reading.offer(f"if it holds {name}", matrix=name) for name in dict.fromkeys([*held, "distance"]))
+        reading.warn(f"{table.grid.source} is read as distances, but is headed {quoted(caption)}{''.join(offers)}")
+    is_open = not has_places or (set(customers.ids) == set(sites.ids) and len(sites.ids) > 1)
+    corner = schema.key(table.headers[0]) in table.fields["customer"].synonyms or "customer" in table.settled
+    if is_open and not part.layout.turned and not corner:
+        offer = reading.offer("if they are sites", columns={"lanes.site": "#1"})
+        (reading.note if has_places else reading.warn)(f"{table.grid.source}: rows are read as customers{offer}")

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from scnd_fast.io.source import quoted
+from scnd_fast.io.source import listed, quoted
 from scnd_fast.io.tables import numerals
-from scnd_fast.io.tables.grid import Grid, is_blank, text_of
+from scnd_fast.io.tables.grid import Grid, Unreadable, is_blank, text_of
 from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.table import Table
 
@@ -25,6 +25,7 @@ def header_of_ids(grid: Grid, ids: Ids) -> tuple[int, int]:
 def columns_of_ids(table: Table, ids: Ids, side: int) -> dict[int, int]:
     """Return the column of each id in the header, right of the `side` column. Numbers under others are a fault."""
     columns: dict[int, int] = {}
+    skipped = []
     for column, label in list(enumerate(table.headers))[side + 1 :]:
         index, place = ids.index_in_header(label), f"{table.place}, column {column + 1}"
         if index in columns:
@@ -33,17 +34,22 @@ def columns_of_ids(table: Table, ids: Ids, side: int) -> dict[int, int]:
             columns[index] = column
         elif not any(map(_is_number, table.cells(column))):
             continue
+        elif table.grid.role and table.reading.skip_unknown:
+            skipped.append(label)
         elif label:
             table.faults.add(f"{place}: {ids.unknown(label) if table.faults.count < 20 else quoted(label)}")
+            table.offer_to_skip_unknown()
         else:
             table.faults.add(f"{place}: the column has values, but no {ids.kind} id above them")
+    if skipped:
+        table.reading.note(ids.skipped(table.grid.source, skipped))
     table.numeric = list(columns.values())
     table.check_widths(table.numeric)
     return columns
 
 
 def _is_number(cell: object) -> bool:
-    return numerals.parse(cell) != (None, None) if isinstance(cell, str) else True
+    return not cell.merged if isinstance(cell, Unreadable) else numerals.is_number(cell)
 
 
 def rows_of_ids(table: Table, column: int, ids: Ids) -> NDArray[np.int64]:
@@ -65,6 +71,5 @@ def report_absent(table: Table, present: NDArray[np.int64], ids: Ids, lack: str)
     """Report the ids that a table should have covered: "there is `lack` for customer ..."."""
     absent = np.setdiff1d(np.arange(len(ids.ids)), present)
     if len(absent):
-        listed = ", ".join(quoted(ids.ids[index]) for index in absent[:10])
-        more = f" and {len(absent) - 10:,} more" if len(absent) > 10 else ""
-        table.faults.add(f"{table.grid.source}: there is {lack} for {ids.kind} {listed}{more}")
+        named = listed((quoted(ids.ids[index]) for index in absent), len(absent))
+        table.faults.add(f"{table.grid.source}: there is {lack} for {ids.kind} {named}")

@@ -68,6 +68,13 @@ def parse(cell: str, *, degrees: bool = False) -> Numeral:
     return numeral
 
 
+def is_number(cell: Any) -> bool:
+    """The cell holds a number, or text that can be read as one."""
+    if isinstance(cell, str):
+        return len(cell) < 100 and parse(cell, degrees=True) != (None, None)
+    return not isinstance(cell, Unreadable | bool)
+
+
 def parse_plain(cells: Sequence[Any], mark: str | None, *, dot_is_decimal: bool) -> Floats | None:
     """Convert a column at once if it has no grouping and its decimal mark is beyond doubt. Blanks become NaN.
 

@@ -1,6 +1,5 @@
 """A network from its tables: customers, sites, and perhaps lanes and settings."""
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,146 +9,282 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.io import records
 from scnd_fast.io.reading import Reading
-from scnd_fast.io.source import Faults, quoted
-from scnd_fast.io.tables import header, names
-from scnd_fast.io.tables.grid import Grid, is_blank
+from scnd_fast.io.source import Faults, listed, quoted
+from scnd_fast.io.tables import doubts, lanes, layout, positions, schema, strays, wording
+from scnd_fast.io.tables.account import Account
+from scnd_fast.io.tables.grid import Grid
+from scnd_fast.io.tables.guess import guess_tables
 from scnd_fast.io.tables.ids import Ids
-from scnd_fast.io.tables.lanes import read_lanes
-from scnd_fast.io.tables.locate import open_network
-from scnd_fast.io.tables.settings import read_settings
+from scnd_fast.io.tables.locate import Collection
+from scnd_fast.io.tables.pairs import Pairs
+from scnd_fast.io.tables.places import Places
+from scnd_fast.io.tables.roles import open_roles, single_fields
+from scnd_fast.io.tables.settings import read_settings, split_changes
 from scnd_fast.io.tables.table import Table
-from scnd_fast.model.checks import LARGEST
-from scnd_fast.model.instance import STATUSES, Instance, require_size
+from scnd_fast.model.instance import Instance, require_size
 
-_PLANE, _GLOBE = ("x", "y"), ("lon", "lat")
-_BOUNDS = {"x": LARGEST, "y": LARGEST, "lon": 360.0, "lat": 90.0}
-_STATUS = {"": "candidate"} | {word: word for word in STATUSES}
+_PLACES = ("customers", "sites")
 
 
 def read_tables(
     source: Path | None, given: Mapping[str, Any], reading: Reading, changes: Mapping[str, Any]
 ) -> Instance:
     """Read the folder or workbook at `source`, with the tables `given` by name in place of its own."""
-    faults = Faults()
-    grids = open_network(source, given, reading, faults)
-    for name in ("lanes", "settings"):
-        if name in grids and grids[name].delimited and not grids[name].rows:
-            faults.add(f"{grids[name].source} is empty, without even a header; export it again, or remove it")
-    fields = read_settings(grids["settings"], reading, faults) if "settings" in grids else {}
-    settings_sound = not faults.count
-    customers, sites = (_places(grids.get(name), name, reading, faults) for name in ("customers", "sites"))
-    lane_grid = grids["lanes"] if "lanes" in grids and grids["lanes"].rows else None
-    if customers is not None and sites is not None:
-        require_size(len(customers.rows), len(sites.rows))
-    if customers is not None:
-        fields |= _ids(customers, "customer", "C", numbered=lane_grid is None)
-        if customers.require("demand"):
-            fields["demand"] = customers.amounts(customers.columns["demand"], "demand")
-    if sites is not None:
-        fields |= _ids(sites, "site", "DC", numbered=lane_grid is None) | _site_fields(sites)
-    lanes = None
-    if customers is not None and sites is not None:
-        fields |= _positions(customers, sites, needed=lane_grid is None and "distance" not in changes)
-        if lane_grid is not None and "customer_ids" in fields and "site_ids" in fields:
-            ends = Ids("customer", fields["customer_ids"], customers), Ids("site", fields["site_ids"], sites)
-            lanes = read_lanes(lane_grid, *ends, "customer_xy" in fields, reading, faults)
-        _check_choices(reading, customers, sites, lane_grid, faults)
-    if settings_sound and (lane_grid is None or lanes is not None):
-        records.check_rates({**fields, **changes}, lanes, faults)
-    faults.raise_any()
+    account = Account(reading)
     try:
-        return records.build_network(fields, lanes, changes)
-    except InputError as error:
-        raise error if source is None else InputError(f"{source}: {error}") from None
+        study = _Study(source, given, account, changes)
+        study.read()
+        study.review()
+        return study.network()
+    finally:
+        account.pass_on()
 
 
-def _places(grid: Grid | None, name: str, reading: Reading, faults: Faults) -> Table | None:
-    if grid is None:
+class _Study:
+    """The tables of one network, while they are read. `values` are by the names of the declared fields."""
+
+    def __init__(self, source: Path | None, given: Mapping[str, Any], account: Account, changes: Mapping[str, Any]):
+        self.source, self.account, self.reading, self.faults = source, account, account.reading, Faults()
+        self.collection = None if source is None else Collection(source, self.reading)
+        self.roles = open_roles(self.collection, given, self.reading, self.faults)
+        self._require_places()
+        self.values, self.changes = self._settings(changes)
+        self.settings_sound = not self.faults.count
+        known = {**self.values, **self.changes}
+        schema.require_known_columns(self.reading.columns, known)
+        self.fields = {name: schema.columns_of(name, known) for name in (*_PLACES, "lanes")}
+        self.fields["lanes"] = lanes.with_limits(self.fields["lanes"], self.reading)
+        self.single = {name: single_fields(self.roles, name, fields) for name, fields in self.fields.items()}
+        own = self.roles.get("lanes")
+        self.lane_grid = own if own is not None and own.rows else None
+        self.has_lanes = self.lane_grid is not None or bool(self.single["lanes"])
+        self.places: dict[str, Places] = {}
+        self.parts: list[Pairs] = []
+        self.lanes: records.Lanes | None = None
+
+    def _require_places(self) -> None:
+        """Places without a table are those that the lanes name, unless some other table may be theirs."""
+        missing = [name for name in _PLACES if name not in self.roles]
+        collection = self.collection
+        if missing and collection is None and "lanes" not in self.roles:
+            raise InputError(f"the {missing[0]} table is missing; give both --customers and --sites")
+        if not missing or collection is None:
+            return
+        guess = guess_tables(strays.spare_grids(collection), self.roles, missing)
+        if len(collection.titles) == 1 and guess.get("tables", {}).keys() == {"lanes"} and not collection.is_folder:
+            self.roles["lanes"] = grid = collection.grid(guess["tables"]["lanes"], "lanes")
+            grid.role = "lanes"
+        elif "lanes" not in self.roles or guess:
+            offer = self.reading.offer("if that is what they hold", **guess) if guess else ""
+            if "lanes" in self.roles:
+                offer += self.reading.offer("to take the ids from the lanes", tables=dict.fromkeys(missing, ""))
+            self.faults.add(_lack_of(collection, missing) + (offer or f". Name one with --table {missing[0]}=NAME"))
+            self.faults.raise_any()
+
+    def _settings(self, changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+        for name in ("lanes", "settings"):
+            if (grid := self.roles.get(name)) is not None and grid.delimited and not grid.rows:
+                offer = self.reading.offer("to do without it", tables={name: ""}) if grid.name else ""
+                self.faults.add(f"{grid.source} is empty, without even a header{offer}")
+        values: dict[str, Any] = {}
+        if (grid := self.roles.get("settings")) is not None:
+            before = self.faults.count
+            values = read_settings(grid, self.reading, self.faults, changes)
+            self.account.is_own = values.pop("format", None) is not None
+            self.account.of_settings(grid, values)
+            if self.faults.count > before and grid.name:
+                self.faults.advise(self.reading.offer(f"to ignore {grid.source}", tables={"settings": ""}))
+        settings, rest = split_changes(changes)
+        return values | settings, rest
+
+    def read(self) -> None:
+        self._find_places()
+        if len(self.places) == len(_PLACES):
+            require_size(*(len(places.ids.ids) for places in self.places.values()))
+        for name, places in self.places.items():
+            self._read_fields(name, places)
+        if len(self.places) < len(_PLACES):
+            return
+        needed = not self.has_lanes and "distance" not in self.changes
+        self.values |= positions.read_positions(self.places["customers"], self.places["sites"], needed=needed)
+        if self.has_lanes:
+            self._read_lanes()
+        elif self.reading.max_lane or self.reading.matrix:
+            self.faults.add(
+                f"{'--matrix' if self.reading.matrix else '--max-lane'} needs a lanes table, and none is read"
+            )
+        self._check_choices()
+
+    def _find_places(self) -> None:
+        for name in _PLACES:
+            grid = self.roles.get(name)
+            own = {field: column for field, column in self.fields[name].items() if field not in self.single[name]}
+            table = Table.of_fields(grid, name, self.reading, self.faults, own) if grid and grid.rows else None
+            if grid is not None and (table is None or not table.rows):
+                self.faults.add(f"{grid.source} has no {name}: it needs a header, and a row for each below it")
+            elif table is not None and (places := Places.of_table(table, may_number=not self.has_lanes)):
+                self.places[name] = places
+        if (unlisted := [name for name in _PLACES if self.roles.get(name) is None]) and not self.faults.count:
+            self._places_from_lanes(unlisted)
+        self.places = {name: self.places[name] for name in _PLACES if name in self.places}
+
+    def _places_from_lanes(self, unlisted: list[str]) -> None:
+        trial = self.lane_grid and Table.trial(self.lane_grid, "lanes", self.reading)
+        ends = trial and layout.own_ends(trial, {places.ids.kind: places.ids for places in self.places.values()})
+        for name in unlisted:
+            (kind,) = schema.TABLES[name].ends
+            if ends and ends[kind]:
+                self.places[name] = Places(Ids(kind, ends[kind]))
+            else:
+                cause = f"there is no {name} table, nor a matrix or a list of lanes that names the {name}"
+                self.faults.add(cause + (layout.offer_ends(trial) if trial else ""))
+                return
+
+    def _read_fields(self, name: str, places: Places) -> None:
+        fields = self.fields[name]
+        self.values[f"{places.ids.kind}_ids"] = places.ids.ids
+        by_table: dict[str, list[str]] = {}
+        for field, grid in self.single[name].items():
+            by_table.setdefault(grid.source, []).append(field)
+        for held in by_table.values():
+            wanted = {field: fields[field] for field in held}
+            table = Table.of_fields(self.single[name][held[0]], name, self.reading, self.faults, wanted)
+            places.join(table)
+            table.require(*held, offers=doubts.offers_for(table, held))
+        for column in fields.values():
+            if column.field is not None and column.name in places.parts:
+                if column.field.name not in self.changes:
+                    self.values[column.field.name] = places.values(column.name)
+            elif column.field and column.field.required and column.name not in (*self.single[name], *self._given(name)):
+                self._report_required(places, column)
+
+    def _given(self, name: str) -> list[str]:
+        """The columns whose place the caller's changes take."""
+        fields = self.fields[name].values()
+        return [c.name for c in fields if c.field is not None and c.field.name.partition(".")[0] in self.changes]
+
+    def _report_required(self, places: Places, column: schema.Column) -> None:
+        kind, table = places.ids.kind, places.table
+        offers = "" if table is None else doubts.offers_for(table, [column.name])
+        if column.field is not None and column.field.flag:
+            offers += self.reading.offer(f"if every {kind} counts the same", **{column.name: 1})
+        if table is None:
+            self.faults.add(f"the {kind}s have no table, and so no {column.name}{offers}")
+        else:
+            table.require(column.name, offers=offers)
+
+    @property
+    def _lane_setting(self) -> lanes.Setting:
+        ends = self.places["customers"].ids, self.places["sites"].ids
+        return lanes.Setting(ends, self.fields["lanes"], "customer_xy" in self.values, self.reading, self.faults)
+
+    def _read_lanes(self) -> None:
+        self.parts = lanes.read_parts(self.lane_grid, self.single["lanes"], self._lane_setting) or []
+        if self.parts:
+            self.lanes = lanes.build_lanes(self.parts, self._demand, self._lane_setting)
+
+    @property
+    def _demand(self) -> Any:
+        """Each customer's, or 1 where it is at fault, which is reported elsewhere."""
+        size = len(self.places["customers"].ids.ids)
+        try:
+            return np.broadcast_to(np.asarray({**self.values, **self.changes}.get("demand", 1), np.float64), size)
+        except (TypeError, ValueError):
+            return np.ones(size)
+
+    def _check_choices(self) -> None:
+        """A header chosen without naming its table must be in some table. Customer and site may be an assignment's."""
+        tables = [part.table for places in self.places.values() for part in places.parts.values()]
+        tables += [places.table for places in self.places.values() if places.table] + [p.table for p in self.parts]
+        for name, fields in self.fields.items() if self.parts or not self.has_lanes else ():
+            for field, (title, named_table) in schema.chosen_columns(self.reading.columns, name, fields).items():
+                is_found = any(field in table.settled for table in tables)
+                if title and not named_table and not is_found and field not in ("customer", "site"):
+                    self.faults.add(
+                        f"--column {field}={title}: no table with a field {field} has a column {quoted(title)}"
+                    )
+                    return
+
+    def review(self) -> None:
+        """Give the account of what was read, and doubt what deserves it."""
+        if len(self.places) < len(_PLACES):
+            return
+        if not self.faults.count:
+            self._review_places()
+            self._review_lanes()
+            self.account.doubt_units()
+        if self.collection is not None:
+            self._review_spare_tables(self.collection)
+
+    def _context(self, name: str) -> doubts.Context:
+        closed, rate = [*self._given(name), *self.single[name]], {**self.values, **self.changes}.get("emission_rate")
+        idle = [field for field in self.fields[name] if not rate and wording.measure(field) == "emissions"]
+        return doubts.Context(closed, float(self._demand.sum()), "customer_xy" in self.values, idle)
+
+    def _review_places(self) -> None:
+        tables = [places.table for places in self.places.values() if places.table is not None]
+        for name, places in self.places.items():
+            twins = [t for t in tables if places.table and t.grid.source == places.table.grid.source]
+            if places.table is not None:
+                places.table.shared = {column for table in twins for column in table.columns.values()}
+                doubts.doubt_columns(places.table, self._context(name))
+            self.account.of_places(name, places, self.fields[name], self._given(name))
+        if "customer_xy" in self.values and not self.account.is_own:
+            size = len(self.values["customer_xy"]) * len(self.values["site_xy"])
+            listed = 0 if self.lanes is None else np.count_nonzero(~np.isnan(self.lanes.distance) | ~self.lanes.allowed)
+            measured = bool(listed < size) and "distance" not in self.changes
+            positions.doubt_positions(self.places["customers"], self.places["sites"], self.values, measured=measured)
+
+    def _review_lanes(self) -> None:
+        for part in self.parts:
+            self.account.of_pairs(part)
+            if part.layout is not None:
+                has_places = any(places.table is not None for places in self.places.values())
+                lanes.doubt_matrix(part, self._lane_setting, has_places=has_places)
+            elif part.table.grid.role == "lanes":
+                doubts.doubt_columns(part.table, self._context("lanes"))
+                if offers := lanes.offer_limits(part.table):
+                    self.reading.note(f"{part.table.grid.source}: no lane is banned for its time{offers}")
+
+    def _review_spare_tables(self, collection: Collection) -> None:
+        unused = collection.spare
+        for grid in strays.spare_grids(collection):
+            if found := self._uses_of(grid):
+                strays.warn_of(grid, *found, self.reading)
+                unused.remove(grid.name)
+        self.account.of_unused(unused)
+
+    def _uses_of(self, grid: Grid) -> tuple[str, list[strays.Use]] | None:
+        """Return what a spare table holds that the network lacks, and the ways to read it."""
+        if "settings" not in self.roles and strays.holds_settings(grid):
+            return "settings", [("settings", {"tables": {"settings": grid.name}})]
+        uses = strays.lane_uses(grid, self._lane_setting.ends, self.fields["lanes"], beside_lanes=self.has_lanes)
+        if uses is not None:
+            read = {name for part in self.parts for name in part.values}
+            uses = [] if self.roles.get("lanes", grid) is None else strays.news(uses, read, self.fields["lanes"])
+            return ("the ids of customers and of sites, as lanes do", uses) if uses else None
+        for name, places in self.places.items():
+            if uses := strays.place_uses(grid, places, name, self.fields[name], self._context(name)):
+                return f"the ids of {name}", uses
         return None
-    table = Table.of_fields(grid, name, reading, faults) if grid.rows else None
-    if table is None or not table.rows:
-        faults.add(f"{grid.source} has no {name}: it needs a header, and a row for each below it")
-        return None
-    header.note_near_misses(grid.source, name, table.headers, table.columns, reading.note)
-    table.check_widths(table.columns.values())
-    return table
+
+    def network(self) -> Instance:
+        if self.settings_sound and len(self.places) == len(_PLACES) and (self.lanes is not None or not self.has_lanes):
+            records.check_rates({**self.values, **self.changes}, self.lanes, self.faults)
+        self.faults.raise_any()
+        try:
+            network = records.build_network(self.values, self.lanes, self.changes)
+        except InputError as error:
+            raise error if self.source is None else InputError(f"{self.source}: {error}") from None
+        return network.with_origin(self.account.origin())
 
 
-def _ids(table: Table, kind: str, prefix: str, *, numbered: bool) -> dict[str, Any]:
-    """Without an id column, an unnamed first column serves; a table in memory may do without."""
-    if "id" not in table.columns and not table.headers[0] and not all(map(is_blank, table.cells(0))):
-        table.columns["id"] = 0
-    if "id" not in table.columns and table.grid.headed and numbered:
-        return {f"{kind}_ids": [f"{prefix}{index}" for index in range(len(table.rows))]}
-    return {f"{kind}_ids": table.distinct_labels(table.columns["id"])} if table.require("id") else {}
-
-
-def _site_fields(sites: Table) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    for field, column in sites.columns.items():
-        if field == "capacity":
-            fields[field] = sites.amounts(column, field, blank=math.inf, infinite=names.UNLIMITED)
-            if 0 < (blanks := sum(map(is_blank, sites.cells(column)))) < len(sites.rows):
-                sites.reading.note(f"{sites.grid.source}: capacity is blank, so unlimited, in {blanks:,} of the rows")
-        elif field in records.SITE_AMOUNTS:
-            fields[field] = sites.amounts(column, field, blank=0)
-        elif field == "status":
-            fields[field] = sites.words(column, _STATUS, "candidate, open or closed (--column status= ignores it)")
-    return fields
-
-
-def _position_kinds(table: Table) -> set[tuple[str, str]]:
-    filled = {field for field in _BOUNDS if field in table.columns}
-    filled = {field for field in filled if not all(map(is_blank, table.cells(table.columns[field])))}
-    return {kind for kind in (_PLANE, _GLOBE) if filled.intersection(kind)}
-
-
-def _positions(customers: Table, sites: Table, *, needed: bool) -> dict[str, Any]:
-    """Return the positions, if both tables have the same kind. With a lane table, they can do without."""
-    tables, faults = (customers, sites), customers.faults
-    own = [_position_kinds(table) for table in tables]
-    kinds = own[0] & own[1]
-    if len(kinds) > 1:
-        chosen = names.chosen_columns(customers.reading.columns, "customers")
-        kinds = {kind for kind in kinds if chosen.keys() & set(kind)} or kinds
-    if len(kinds) > 1:
-        faults.add(
-            f"{customers.place}: there are both x, y and lat, lon; to use lat and lon, give --column x= --column y=, "
-            "and to use x and y, give --column lat= --column lon="
+def _lack_of(collection: Collection, missing: list[str]) -> str:
+    if collection.book is None and not collection.is_folder:
+        return (
+            f"{collection.source} is one table, and a network needs two: give the folder that holds customers.csv and "
+            "sites.csv, or --customers FILE --sites FILE"
         )
-    elif not kinds and needed:
-        for table, found, other in zip(tables, own, reversed(own), strict=True):
-            if not found or (other and table is sites):
-                wanted = " or ".join(" and ".join(sorted(kind)) for kind in sorted(other or (_PLANE, _GLOBE)))
-                faults.add(
-                    f"{table.place}: there are no positions ({wanted}) and there is no lanes table; the header has "
-                    f"{header.shown(table.headers)}. Name the columns with --column, or give --lanes FILE"
-                )
-    elif not kinds and any(own):
-        customers.reading.note("customers and sites do not both have positions, so only the listed lanes are used")
-    if len(kinds) != 1:
-        return {}
-    kind = kinds.pop()
-    fields: dict[str, Any] = {"geographic": kind == _GLOBE}
-    for name, table in zip(("customer_xy", "site_xy"), tables, strict=True):
-        if table.require(*kind):
-            axes = [table.amounts(table.columns[axis], axis, bound=_BOUNDS[axis]) for axis in kind]
-            fields[name] = np.column_stack(axes)
-    return fields
-
-
-def _check_choices(reading: Reading, customers: Table, sites: Table, lanes: Grid | None, faults: Faults) -> None:
-    """A header chosen without naming its table must be in some table. Customer and site may be an assignment's."""
-    tables = [customers, sites] + (
-        [Table.of_fields(lanes, "lanes", reading, Faults())] if lanes and reading.columns else []
-    )
-    wanted = {
-        field: title
-        for name in ("customers", "sites", "lanes")
-        for field, (title, named_table) in names.chosen_columns(reading.columns, name).items()
-        if title and not named_table and field not in ("customer", "site")
-    }
-    for field, title in wanted.items():
-        found = [names.key(table.headers[table.columns[field]]) for table in tables if field in table.columns]
-        if names.key(title) not in found:
-            faults.add(f"--column {field}={title}: no table with a field {field} has a column {quoted(title)}")
+    wanted = " and no ".join(f"sheet named {name!r}" if collection.book else f"{name}.csv" for name in missing)
+    has = listed(map(quoted, collection.titles), len(collection.titles), 20) or "no table"
+    return f"{collection.source} has no {wanted}; it has {has}"

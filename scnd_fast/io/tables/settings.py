@@ -1,7 +1,7 @@
 """The settings table: a name and a value in each row, or names in one row and values in the next."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from scnd_fast.errors import InputError
@@ -11,65 +11,103 @@ from scnd_fast.io.source import Faults, did_you_mean, quoted
 from scnd_fast.io.tables import names
 from scnd_fast.io.tables.grid import Grid, Unreadable, is_blank, text_of
 from scnd_fast.io.tables.table import Table
+from scnd_fast.model.field import Field
+from scnd_fast.model.fields import declared
 
-_BY_KEY = {word: name for name, words in names.SETTINGS.items() for word in (names.key(name), *words)}
 _NAME_TITLES = ("setting", "settings", "key", "parameter", "parameters", "field", "option", "name")
-_TEXTS = ("name", "format")
-_LEAST = {"version": 1, "max_open": 1, "min_open": 0}
+_OF_THE_FILE = (
+    Field("format", "settings", "the kind of file", kind="text"),
+    Field("version", "settings", "the version of its format", kind="count", least=1),
+)
 
 
 class _Entry(NamedTuple):
-    """A known setting, and the place of its value."""
+    """A setting's name as it is written, and the place of its value."""
 
-    name: str
+    label: str
     row: int
     column: int
 
 
-def read_settings(grid: Grid, reading: Reading, faults: Faults) -> dict[str, Any]:
-    """Return arguments of `Instance`. An unknown name is a fault: a misspelt rule must not vanish."""
+def read_settings(grid: Grid, reading: Reading, faults: Faults, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return values by the names of their fields. An unknown name is a fault: a misspelt rule must not vanish."""
     layout = _layout(grid, reading, faults)
     if layout is None:
         if grid.rows:
             faults.add(f"{grid.source}: no setting was found; each row needs a name, such as cost_rate, and a value")
         return {}
     table, entries = layout
+    entries = [e for e in entries if e.column < len(table.rows[e.row]) and not is_blank(table.rows[e.row][e.column])]
     values: dict[str, Any] = {}
-    for entry, value in _values(table, entries):
-        if cause := f"{entry.name} is set twice" if entry.name in values else _objection(entry.name, value):
+    for entry, field, value in _values(table, _known(table, entries, changes)):
+        if cause := f"{field.column} is set twice" if field.name in values else _objection(field, value):
             table.fault(entry.row, entry.column, cause)
         else:
-            values[entry.name] = value
+            values[field.name] = value
     try:
         records.require_version(int(values.pop("version", records.VERSION)))
     except InputError as error:
         raise InputError(f"{grid.source}: {error}") from None
-    values = {name: value for name, value in values.items() if name != "format" and value != math.inf}
-    limits = {name.removeprefix("limits."): values.pop(name) for name in list(values) if name.startswith("limits.")}
-    return values | {"limits": limits}
+    return {name: value for name, value in values.items() if value != math.inf}
 
 
-def _objection(name: str, value: Any) -> str | None:
+def split_changes(changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Set apart the changes that list names, such as `extra_objectives`: they say which columns to read."""
+    lists = {word: f.name for f in declared("settings") if f.kind == "names" for word in (f.name, f.column)}
+    listed = {word: value for word, value in changes.items() if word in lists and not isinstance(value, Mapping)}
+    return {lists[word]: value for word, value in listed.items()}, {w: v for w, v in changes.items() if w not in listed}
+
+
+def _by_key(settings: Mapping[str, Any]) -> dict[str, Field]:
+    fields = (*_OF_THE_FILE, *declared("settings", settings))
+    synonyms = {word: field for field in fields for word in field.synonyms}
+    return synonyms | {names.key(field.column): field for field in fields}
+
+
+def _known(table: Table, entries: list[_Entry], changes: Mapping[str, Any]) -> dict[_Entry, Field]:
+    """A list of names, in the table or among the caller's changes, brings further settings."""
+    fields = _by_key({})
+    for lists in (_lists(table, entries, fields), split_changes(changes)[0]):
+        fields |= _by_key(lists)
+    columns = list(dict.fromkeys(field.column for field in fields.values()))
+    for entry in [entry for entry in entries if names.key(entry.label) not in fields]:
+        hint = did_you_mean(entry.label, columns) or f" The settings are {', '.join(columns)}."
+        table.fault(entry.row, None, f"unknown setting {quoted(entry.label)}.{hint}")
+    return {entry: fields[names.key(entry.label)] for entry in entries if names.key(entry.label) in fields}
+
+
+def _lists(table: Table, entries: list[_Entry], fields: Mapping[str, Field]) -> dict[str, str]:
+    found = ((fields.get(names.key(e.label)), text_of(table.rows[e.row][e.column])) for e in entries)
+    return {f.name: text for f, text in found if f is not None and f.kind == "names" and not _objection(f, text)}
+
+
+def _objection(field: Field, value: Any) -> str | None:
     if value == math.inf:
-        return None if name.startswith(("max_", "limits.")) else f"{name} must be a finite number"
-    if name in _LEAST and (value % 1 or value < _LEAST[name]):
-        return f"{name} must be a whole number of at least {_LEAST[name]}, not {value:g}"
-    if name == "format" and value.casefold() != records.FORMAT:
+        return None if field.unlimited else f"{field.column} must be a finite number"
+    if field.name == "format" and value.casefold() != records.FORMAT:
         return f"the format is {quoted(value)}, not {records.FORMAT!r}"
+    try:
+        if field.kind == "names":
+            list(field.in_files({field.name: value}))
+        else:
+            field.checked_setting(int(value) if field.kind == "count" and value.is_integer() else value)
+    except InputError as error:
+        return str(error)
     return None
 
 
 def _layout(grid: Grid, reading: Reading, faults: Faults) -> tuple[Table, list[_Entry]] | None:
+    fields = _by_key({})
     for at, row in enumerate(grid.top):
         keys = [names.key(cell) for cell in row]
-        known = [column for column, word in enumerate(keys) if word in _BY_KEY]
+        known = [column for column, word in enumerate(keys) if word in fields]
         titles = [keys.index(title) for title in _NAME_TITLES if title in keys]
         if titles and "value" in keys:
             table = Table(grid, at, reading, faults)
             table.check_widths(titles[:1])
             return table, _down(table, titles[0], keys.index("value"))
         below = grid.rows[at + 1] if at + 1 < len(grid.rows) else ()
-        if known and (grid.headed or (len(known) > 1 and not any(names.key(cell) in _BY_KEY for cell in below[:1]))):
+        if known and (grid.headed or (len(known) > 1 and not any(names.key(cell) in fields for cell in below[:1]))):
             table = Table(grid, at, reading, faults)
             return table, _across(table)
         if known:
@@ -95,44 +133,36 @@ def _down(table: Table, labels: int, column: int) -> list[_Entry]:
     for row, cell in enumerate(remarks):
         if table.grid.dot_is_decimal and cell.isdigit() and table.rows[row][column].isdigit():  # as in 0,05
             table.set_aside(row, None, "the value is split in two; put quotes around a number that holds a comma")
-    return _known(table, [(text_of(label), row, column) for row, label in enumerate(table.cells(labels))])
+    return [_Entry(text_of(label), row, column) for row, label in enumerate(table.cells(labels))]
 
 
 def _across(table: Table) -> list[_Entry]:
     table.check_widths(range(len(table.headers)))
     for row in range(1, len(table.rows)):
         table.set_aside(row, None, "settings that are named across the top take one row of values")
-    return _known(table, [(label, 0, column) for column, label in enumerate(table.headers) if label and table.rows])
+    return [_Entry(label, 0, column) for column, label in enumerate(table.headers) if label and table.rows]
 
 
-def _known(table: Table, labelled: list[tuple[str, int, int]]) -> list[_Entry]:
-    """Keep the settings that have a value."""
-    entries = []
-    for label, row, column in labelled:
-        if column >= len(table.rows[row]) or is_blank(table.rows[row][column]):
-            continue
-        if name := _BY_KEY.get(names.key(label)):
-            entries.append(_Entry(name, row, column))
-        else:
-            hint = did_you_mean(label, names.SETTINGS) or f" The settings are {', '.join(names.SETTINGS)}."
-            table.fault(row, None, f"unknown setting {quoted(label)}.{hint}")
-    return entries
-
-
-def _values(table: Table, entries: list[_Entry]) -> Iterator[tuple[_Entry, Any]]:
-    """Yield each entry whose cell can be read, with its value."""
+def _values(table: Table, entries: Mapping[_Entry, Field]) -> Iterator[tuple[_Entry, Field, Any]]:
+    """Yield each entry whose cell can be read, with its field and its value."""
     for column in sorted({entry.column for entry in entries}):
-        own, cells = [entry for entry in entries if entry.column == column], table.cells(column)
-        numeric, before = {entry.row for entry in own if entry.name not in _TEXTS}, table.faults.count
+        own, cells = {entry: field for entry, field in entries.items() if entry.column == column}, table.cells(column)
+        numeric, before = {e.row for e, field in own.items() if field.kind in ("amount", "count")}, table.faults.count
         masked = [cell if row in numeric else "" for row, cell in enumerate(cells)]
         numbers = table.amounts(column, "the value", blank=math.nan, infinite=names.UNLIMITED, cells=masked).tolist()
         sound = table.faults.count == before
-        for entry in own:
+        for entry, field in own.items():
             cell = cells[entry.row]
             if entry.row in numeric:
                 if sound or numbers[entry.row]:  # a cell with a fault reads as 0
-                    yield entry, numbers[entry.row]
-            elif isinstance(cell, Unreadable):
+                    yield entry, field, numbers[entry.row]
+            elif isinstance(cell, Unreadable) and not cell.label:
                 table.fault(entry.row, column, cell.cause)
             else:
-                yield entry, text_of(cell)
+                yield entry, field, _meaning(field, text_of(cell))
+
+
+def _meaning(field: Field, text: str) -> Any:
+    if field.kind == "switch":
+        return names.SWITCH.get(text.casefold(), text)
+    return text.casefold() if field.kind == "word" else text

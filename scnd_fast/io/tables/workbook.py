@@ -11,7 +11,7 @@ import zipfile
 import zlib
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 from xml.parsers import expat
@@ -19,14 +19,16 @@ from xml.parsers import expat
 from scnd_fast.errors import InputError
 from scnd_fast.io.cells import is_total, needs_escape
 from scnd_fast.io.source import MAX_BYTES, MAX_CELLS
-from scnd_fast.io.tables.grid import Grid, Unreadable, is_blank
+from scnd_fast.io.tables.grid import Grid, Unreadable, is_blank, text_of
+from scnd_fast.io.tables.numerals import is_number
 
 Attributes = dict[str, str]
 
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
 _DATE = Unreadable("the cell holds a date or a time; format it as text or as a number and enter it again")
 _UNCOMPUTED = Unreadable("the formula has no stored result; open the workbook in a spreadsheet and save it")
-_MERGED = Unreadable("the cell is merged with a number above it; give each row its own value")
+_MERGED_DOWN = "the cell is merged with a number above it; give each row its own value"
+_MERGED_ACROSS = Unreadable("the cell is merged with a number to its left; give each column its own value", merged=True)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, LookupError, ValueError, EOFError, RuntimeError, OSError)
 
 
@@ -58,11 +60,11 @@ class Workbook:
             # Libraries that compute no formulas store 0 for each, and set this flag.
             self._stale = any(found.get("fullCalcOnLoad") in ("1", "true") for _, found in elements)
 
-    def grid(self, sheet: str) -> Grid:
-        with self._reading():
-            reader = _SheetReader(Grid(f"{self.source}, sheet {sheet!r}", [], []), self._value)
+    def grid(self, sheet: str, most_rows: int | None = None) -> Grid:
+        reader = _SheetReader(Grid(f"{self.source}, sheet {sheet!r}", [], []), self._value, most_rows)
+        with self._reading(), suppress(_SeenEnough):
             self._parse(self.sheets[sheet], reader.start, reader.end, reader.text.append)
-            return reader.grid
+        return reader.grid
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -173,8 +175,8 @@ class _TextReader:
 
 
 class _SheetReader:
-    def __init__(self, grid: Grid, value: Callable[[Attributes, str, bool], Any]) -> None:
-        self.grid, self.value = grid, value
+    def __init__(self, grid: Grid, value: Callable[[Attributes, str, bool], Any], most_rows: int | None) -> None:
+        self.grid, self.value, self.most_rows = grid, value, most_rows
         self.text: list[str] = []
         self.runs: list[str] = []
         self.row: list[Any] = []
@@ -211,6 +213,8 @@ class _SheetReader:
                 self._count(len(self.row))
                 self.grid.rows.append(tuple(self.row))
                 self.grid.numbers.append(self.number)
+                if len(self.grid.rows) == self.most_rows:
+                    raise _SeenEnough
             self.row.clear()
         elif tag == "rPh":
             self.runs.pop()
@@ -221,17 +225,26 @@ class _SheetReader:
             raise InputError(f"{self.grid.source} is past the limit of {MAX_CELLS:,} cells for one table")
 
     def _merge(self, area: str) -> None:
-        """A label merged downwards belongs to each row. A number might be each row's, or shared among them."""
-        (letters, top), *_, (_, bottom) = re.findall(r"([A-Z]+)(\d+)", area) * 2
-        rows, column = self.grid.rows, _column(letters)
+        """A word merged downwards belongs to each row. A number might be each cell's, or shared among them."""
+        (letters, top), *_, (last_letters, bottom) = re.findall(r"([A-Z]+)(\d+)", area) * 2
+        rows, left, right = self.grid.rows, _column(letters), _column(last_letters)
         first, end = bisect_left(self.grid.numbers, int(top)), bisect_right(self.grid.numbers, int(bottom))
-        if first < end and column < len(rows[first]):
-            value = rows[first][column]
-            for index in range(first + 1, end):
-                row = list(rows[index])
-                self._count(max(column + 1 - len(row), 1))
-                _put(row, column, value if isinstance(value, str) else _MERGED)
-                rows[index] = row
+        if first >= end or left >= len(rows[first]):
+            return
+        value = below = rows[first][left]
+        beside: list[Any] = []
+        if is_number(value):
+            below, beside = Unreadable(_MERGED_DOWN, text_of(value), merged=True), [_MERGED_ACROSS] * (right - left)
+        for index in range(first, end):
+            row = list(rows[index])
+            self._count(max(left + 1 + len(beside) - len(row), 1 + len(beside)))
+            for column, cell in enumerate([value if index == first else below, *beside], left):
+                _put(row, column, cell)
+            rows[index] = row
+
+
+class _SeenEnough(Exception):
+    pass
 
 
 def _put(row: list[Any], column: int, value: Any) -> None:

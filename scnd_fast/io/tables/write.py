@@ -8,7 +8,8 @@ from scnd_fast.io import records
 from scnd_fast.io.cells import Verbatim, is_total
 from scnd_fast.io.files import replacing, writable_folder
 from scnd_fast.io.sheets import write_csv, write_workbook
-from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_fast.model.fields import declared_for
+from scnd_fast.model.instance import Instance
 
 
 def write_folder(network: Instance, path: Path) -> None:
@@ -25,7 +26,8 @@ def write_book(network: Instance, path: Path) -> None:
 
 
 def _tables(network: Instance) -> dict[str, tuple[list[str], list[tuple[Any, ...]]]]:
-    settings = records.settings_of(network) | {f"limits.{name}": network.limits.get(name) for name in OBJECTIVES}
+    caps = [field for field in declared_for(network, "settings") if field.name.startswith("limits.")]
+    settings = records.settings_of(network) | {field.column: field.value_in(network) for field in caps}
     tables: dict[str, records.Columns] = {
         "customers": records.customers_of(network),
         "sites": records.sites_of(network),

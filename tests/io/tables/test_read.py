@@ -40,7 +40,7 @@ def load(tmp_path):
         ("customers", "id,x,y,demand\nA,0,0,1\nA,0,0,1\n", "row 3, .* repeated from row 2"),
         ("customers", 'id,x,y,demand,note\nA,0,0,1,"big\nB,0,0,1,\n', "row 2: a quotation mark"),
         ("customers", "id,x,y,Demand (2025),Demand (2026)\nA,0,0,1,2\n", "could each be demand"),
-        ("customers", "id,x,y,tonnes\nA,0,0,1\n", "--column customers.demand=HEADER"),
+        ("customers", "id,x,y,tonnes\nA,0,0,1\n", "--column customers.demand=tonnes"),
         ("customers", "id,x,demand\nA,0,1\n", "no column for y"),
         ("customers", "id,demand\nA,1\n", r"no positions \(x and y\)"),
         ("customers", "id,x,y,demand\n", "has no customers"),
@@ -78,7 +78,8 @@ def test_all_faults_come_at_once(load):
             lanes="customer,site,distance\nA,X,1\n",
             settings="cost_rate,1\n",
         )
-    lines = str(caught.value).splitlines()[1:]
+    _, *lines, advice = str(caught.value).splitlines()[:-1]
+    assert "--skip-rows customers=4" in advice
     causes = ["totals row", "ambiguous", "demand is blank", "'big'", "lat is 4,500,000", "'X'", "emission_rate"]
     assert [cause in line for cause, line in zip(causes, lines, strict=True)] == [True] * 7
 

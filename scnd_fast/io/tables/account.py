@@ -1,0 +1,124 @@
+"""The account of a reading: what became of each table and column, and what is in doubt."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from scnd_fast.io.reading import Reading
+from scnd_fast.io.source import listed, quoted
+from scnd_fast.io.tables import doubts, names, pairs, survey, wording
+from scnd_fast.io.tables.grid import Grid
+from scnd_fast.io.tables.places import Places
+from scnd_fast.io.tables.schema import Columns
+from scnd_fast.io.tables.table import Table
+from scnd_fast.model.origin import Origin
+
+
+class Account:
+    """Gathers what `reading` is told, to pass it on in order and once.
+
+    Attributes:
+        is_own: the tables say that this program wrote them, so that their names mean what they say.
+    """
+
+    def __init__(self, reading: Reading) -> None:
+        self._listener = reading
+        self._lines: dict[str, bool] = {}
+        self._notes: dict[str, None] = {}
+        self._warnings: dict[str, None] = {}
+        self._units: dict[str, str] = {}
+        self.reading = replace(reading, note=self._notes.setdefault, warn=self._warnings.setdefault)  # type: ignore[arg-type]
+        self.is_own = False
+
+    def pass_on(self) -> None:
+        """Tables that go by their own names, and of which everything is used, need no account."""
+        for line in self._lines if any(self._lines.values()) or self._warnings else ():
+            self._listener.tell(line)
+        for note in self._notes:
+            self._listener.note(note)
+        for warning in self._warnings:
+            self._listener.warn(warning)
+
+    def origin(self) -> Origin:
+        return Origin((*self._lines, *self._notes), tuple(self._warnings), dict(self._units))
+
+    def of_places(self, name: str, places: Places, fields: Columns, given: Collection[str]) -> None:
+        """`given` are the fields that the caller set."""
+        absent = [
+            column
+            for column in fields.values()
+            if column.field and column.field.flag and not column.is_recent and column.name not in given
+            if not places.is_filled(column.name)
+        ]
+        defaults = [doubts.fallback(column) for column in absent]
+        defaults += [f"{field} is given for all" for field in given if field in places.parts]
+        size = f"{len(places.ids.ids):,} {name if len(places.ids.ids) > 1 else places.ids.kind}"
+        if places.table is None:
+            self._lines[_line(f"{size} from the lanes", defaults)] = True
+        else:
+            summed = len(places.table.rows) > len(places.ids.ids)
+            size += f", adding up {len(places.table.rows):,} rows," * summed
+            self._of_table(places.table, size, defaults, summed)
+        for table in dict.fromkeys(part.table for part in places.parts.values() if part.table is not places.table):
+            self._of_table(table, table.grid.role, [], True)
+
+    def of_pairs(self, part: pairs.Pairs) -> None:
+        table = part.table
+        size = f"{len(part.row):,} {table.name}" if table.grid.role == table.name else table.grid.role
+        if part.layout is None:
+            self._of_table(table, size, [], False)
+            return
+        (holds,), side = part.values, "site" if part.layout.turned else "customer"
+        line = _line(f"{size} from {table.grid.source}", [f"a matrix of {holds}, with a row for each {side}"])
+        self._lines[line] = _is_renamed(table.grid, table.name) or holds != "distance"
+        if unit := wording.unit_in(pairs.caption(table)):
+            self._units[f"{table.name}.{holds}"] = unit
+
+    def of_settings(self, grid: Grid, given: Iterable[str]) -> None:
+        self._lines[_line(f"settings from {grid.source}", [", ".join(given)])] = _is_renamed(grid, "settings")
+
+    def of_unused(self, unused: list[str]) -> None:
+        if unused:
+            self._lines[f"nothing from {listed(map(quoted, unused), len(unused))}"] = True
+
+    def _of_table(self, table: Table, size: str, defaults: list[str], is_news: bool) -> None:
+        renamed = [
+            f"{field} from {table.called(column)}"
+            for field, column in table.columns.items()
+            if names.key(table.headers[column]) != names.key(field)
+        ]
+        unused = survey.spare(table)
+        count = len(unused) + sum(map(bool, table.headers[survey.MOST_COLUMNS :]))
+        ignored = [f"not used: {listed(map(table.called, unused), count, min(len(unused), 10))}"] if unused else []
+        line = _line(f"{size} from {table.grid.source}", [", ".join(renamed), ", ".join(defaults), *ignored])
+        self._lines[line] = is_news or bool(renamed or unused) or _is_renamed(table.grid, table.name)
+        for field, column in table.columns.items():
+            if table.fields[field].is_numeric and (unit := table.unit(column)):
+                self._units[f"{table.name}.{field}"] = unit
+            if table.fields[field].is_recent and field not in table.settled and not self.is_own:
+                self._of_recent(table, field, column)
+
+    def _of_recent(self, table: Table, field: str, column: int) -> None:
+        """A table from before the field existed gave another answer. Python prints no notes, so there it warns."""
+        if survey.sample(table, column, 1):
+            remark = f"{table.grid.source}: {table.called(column)} counts as {field}"
+            remark += table.offer("to ignore it", {field: None})
+            if self.reading.in_python:
+                self.reading.warn(remark + table.offer("if that is right", {field: column}))
+            else:
+                self.reading.note(remark)
+
+    def doubt_units(self) -> None:
+        demand, capacity = (self._units.get(field, "") for field in ("customers.demand", "sites.capacity"))
+        if wording.differ(demand, capacity):
+            self.reading.warn(
+                f"demand is in {quoted(demand)} and capacity in {quoted(capacity)}; units are not converted"
+            )
+
+
+def _is_renamed(grid: Grid, table: str) -> bool:
+    return bool(grid.name) and table not in (names.key(grid.name), names.key(grid.name.rpartition(".")[0]))
+
+
+def _line(subject: str, remarks: Iterable[str]) -> str:
+    said = "; ".join(filter(None, remarks))
+    return f"{subject}: {said}" if said else subject

@@ -1,0 +1,105 @@
+"""The values of a table of pairs, such as the lanes, from a list or from a matrix."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scnd_fast.io.reading import Reading
+from scnd_fast.io.records import repeated_lanes
+from scnd_fast.io.source import Faults
+from scnd_fast.io.tables import layout, matrix, names, schema, survey
+from scnd_fast.io.tables.grid import Grid, text_of
+from scnd_fast.io.tables.layout import Ends, Matrix
+from scnd_fast.io.tables.table import Table
+
+
+class Pairs(NamedTuple):
+    """The index at each end of each pair, and its values by column. NaN is a blank.
+
+    `row` is the row of the table that each pair came from. A matrix has the `layout` that it was found to have.
+    """
+
+    table: Table
+    first: NDArray[np.int64]
+    second: NDArray[np.int64]
+    row: NDArray[np.int64]
+    values: dict[str, NDArray[Any]]
+    layout: Matrix | None = None
+
+
+def open_pairs(
+    grid: Grid, name: str, fields: schema.Columns, ends: Ends, reading: Reading, faults: Faults
+) -> tuple[Table, Matrix | None] | None:
+    """Return the table, a list with its ends among its columns, or a matrix. `None` after a fault."""
+    trial = Table.trial(grid, name, reading, fields)
+    found = layout.find_layout(trial, ends)
+    if isinstance(found, Matrix):
+        table = Table(grid, found.at, reading, faults)
+        table.name, table.fields, table.settled = name, fields, trial.settled
+        table.skip_units()
+        return table, found
+    if len(found) == 1:
+        table = Table.of_fields(grid, name, reading, faults, fields, known=found[0])
+        return table, None
+    kinds = [ids.kind for ids in ends]
+    if found:
+        offers = (trial.offer(f"if {trial.called(way[kinds[0]])} holds the {kinds[0]}s", way) for way in found)
+        faults.add(f"{trial.place}: it is not clear which column holds which end of the {name}{''.join(offers)}")
+    elif cause := layout.mismatch(trial, ends):
+        faults.add(cause)
+    else:
+        faults.add(
+            f"{trial.place}: {trial.contents}. A list of {name} needs a column of {kinds[0]} ids, such as "
+            f"{ends[0].ids[0]!r}, and one of {kinds[1]} ids, such as {ends[1].ids[0]!r}; a matrix needs them along the "
+            f"top and left. No column holds both kinds{_first_row(trial)}"
+        )
+    return None
+
+
+def _first_row(table: Table) -> str:
+    return f": the first row has {', '.join(repr(text_of(c)[:30]) for c in table.rows[0][:6])}" if table.rows else ""
+
+
+def read_list(table: Table, ends: Ends) -> Pairs:
+    table.check_widths(table.columns.values())
+    first, second = (table.indices(table.columns[ids.kind], ids) for ids in ends)
+    for row, earlier in repeated_lanes(first, second):
+        table.fault(row, None, f"this lane is repeated from row {table.numbers[earlier]}")
+    rows = np.flatnonzero((first >= 0) & (second >= 0))
+    table.pass_over(np.flatnonzero((first < 0) | (second < 0)).tolist() if table.reading.skip_unknown else ())
+    values: dict[str, NDArray[Any]] = {}
+    for name, column in table.columns.items():
+        field = table.fields[name]
+        if field.kind == "switch":
+            values[name] = np.array(table.switches(column, bool(field.field and field.field.default)), dtype=np.bool_)[
+                rows
+            ]
+        elif field.kind != "label":
+            infinite = names.NO_ROAD if name == "distance" or field.kind == "limit" else ()
+            values[name] = table.amounts(column, name, blank=math.nan, infinite=infinite)[rows]
+    return Pairs(table, first[rows], second[rows], rows, values)
+
+
+def read_matrix(table: Table, found: Matrix, ends: Ends, holds: str) -> Pairs:
+    """A blank is a pair that is not listed."""
+    down, across = ends[::-1] if found.turned else ends
+    start = next(column for column, label in enumerate(table.headers) if column and across.index_in_header(label) >= 0)
+    side = max(range(start)[: survey.MOST_COLUMNS], key=lambda column: survey.fit(table, column, down))
+    columns = matrix.columns_of_ids(table, across, side)
+    rows = matrix.rows_of_ids(table, side, down)
+    table.pass_over(np.flatnonzero(rows < 0).tolist() if table.reading.skip_unknown else ())
+    cells = np.column_stack([table.amounts(c, holds, blank=math.nan, infinite=names.NO_ROAD) for c in columns.values()])
+    row, column = np.nonzero(~np.isnan(cells) & (rows >= 0)[:, None])
+    indices = rows[row], np.array(list(columns), dtype=np.int64)[column]
+    first, second = indices[::-1] if found.turned else indices
+    return Pairs(table, first, second, row, {holds: cells[row, column]}, found)
+
+
+def caption(table: Table) -> str:
+    """Return what stands over a matrix and in its corner, after the name of its sheet: all that says what it holds."""
+    above = [cell for row in table.grid.rows[max(table.at - 3, 0) : table.at] for cell in row[:5]]
+    units = [table.unit(len(table.titles) - 1)] if table.titles != table.headers else []
+    texts = [table.grid.name.rpartition(".")[0] or table.grid.name, *map(text_of, above), *table.titles[:1], *units]
+    return " ".join(filter(None, texts))

@@ -1,0 +1,82 @@
+"""Give the tables of a network their roles: "lanes", say, or "sites.capacity" for a table that holds one field."""
+
+import os
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from scnd_fast.errors import InputError
+from scnd_fast.io.reading import Reading
+from scnd_fast.io.source import Faults, did_you_mean
+from scnd_fast.io.tables import schema
+from scnd_fast.io.tables.grid import Grid
+from scnd_fast.io.tables.locate import Collection, by_role, open_table
+
+Roles = dict[str, Grid | None]
+"""`None` is a table that the caller says is not there, or that could not be read."""
+
+
+def open_roles(collection: Collection | None, given: Mapping[str, Any], reading: Reading, faults: Faults) -> Roles:
+    """The tables `given` by name come first, then the caller's choices among the collection, then its names."""
+    openers: dict[str, Callable[[], Grid] | None] = {
+        table: partial(open_table, value, table, reading) for table, value in given.items() if value is not None
+    }
+    for role, choice in by_role(reading.tables, "--table").items():
+        if role not in openers and role.partition(".")[0] in schema.TABLES:
+            openers[role] = _chosen(collection, role, choice, reading)
+    for table in schema.TABLES if collection is not None else ():
+        if collection is not None and table not in openers and (name := collection.named(table)):
+            openers[table] = partial(collection.grid, name, table)
+    roles: Roles = dict.fromkeys(openers)
+    for role, opener in openers.items():
+        try:
+            roles[role] = opener and opener()
+        except InputError as error:
+            faults.add(str(error))
+    for role, grid in roles.items():
+        if grid is not None:
+            grid.role = role
+    _skip_rows(roles, reading)
+    return roles
+
+
+def _chosen(collection: Collection | None, role: str, choice: Any, reading: Reading) -> Callable[[], Grid] | None:
+    is_text = isinstance(choice, str | os.PathLike)
+    if choice is None or (is_text and choice == ""):
+        return None
+    if collection is not None and is_text:
+        try:
+            name = collection.chosen(role, os.fspath(choice))
+        except InputError:
+            if not os.path.isfile(choice):
+                raise
+        else:
+            collection.used.add(name)
+            return partial(collection.grid, name, role)
+    return partial(open_table, choice, role, Reading(encoding=reading.encoding, note=reading.note))
+
+
+def _skip_rows(roles: Roles, reading: Reading) -> None:
+    for role, numbers in by_role(reading.skip_rows, "--skip-rows").items():
+        if (grid := roles.get(role)) is None:
+            raise InputError(f"--skip-rows {role}: no such table is read")
+        skipped = set(numbers) - {0}
+        kept = [at for at, number in enumerate(grid.numbers) if number not in skipped]
+        reading.note(f"{grid.source}: skipped {len(grid.rows) - len(kept):,} of the rows, as asked")
+        grid.rows, grid.numbers = [grid.rows[at] for at in kept], [grid.numbers[at] for at in kept]
+
+
+def single_fields(roles: Roles, table: str, fields: schema.Columns) -> dict[str, Grid]:
+    """Return the tables that hold one field of this table each."""
+    values = {name: field for name, field in fields.items() if field.kind != "label"}
+    found = {}
+    for role, grid in roles.items():
+        owner, _, word = role.partition(".")
+        if owner != table or not word or grid is None:
+            continue
+        if (name := schema.column_called(word, values)) is None:
+            raise InputError(f"--table {role}: the fields are {', '.join(values)}.{did_you_mean(word, values)}")
+        if not grid.rows:
+            raise InputError(f"{grid.source} is empty")
+        found[name] = grid
+    return found
