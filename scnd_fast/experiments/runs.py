@@ -15,13 +15,16 @@ import scnd_fast as sf
 from scnd_fast.errors import InfeasibleError, NoDesignError
 from scnd_fast.experiments.grid import build_network
 from scnd_fast.experiments.methods import METHODS, Outcome
+from scnd_fast.model.fields import FIELDS
 from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_fast.model.units import UNIT_FIELDS
 from scnd_kernels import compilation
 
 Row = dict[str, Any]
 FORMAT, VERSION = "scnd-run", 1
 FIGURES = ("designs", "proven_eps", *OBJECTIVES, "value", "lower_bound")
 
+_LABELS = {"name", *(field.name for field in UNIT_FIELDS)}
 _warm: set[str] = set()
 
 
@@ -44,9 +47,11 @@ def fingerprint(network: Instance) -> str:
     digest = hashlib.sha256()
     for field, parameter in inspect.signature(Instance).parameters.items():
         value = getattr(network, field)
+        if field in _LABELS or (field in FIELDS and FIELDS[field].version > 1 and not FIELDS[field].is_set(network)):
+            continue  # so that a field added later changes no digest
         if isinstance(value, np.ndarray):
             digest.update(f"{field}{value.shape}".encode() + np.ma.filled(value, -1).astype("<f8").tobytes())
-        elif field != "name" and value != parameter.default:  # so that a field added later changes no digest
+        elif value != parameter.default:
             digest.update(json.dumps([field, dict(value) if isinstance(value, Mapping) else value]).encode())
     return digest.hexdigest()[:16]
 

@@ -15,6 +15,7 @@ from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.field import Family, Field, Table
 from scnd_fast.model.objectives import OBJECTIVE_FIELDS
 from scnd_fast.model.rules import RULES
+from scnd_fast.model.units import UNIT_FIELDS
 
 if TYPE_CHECKING:
     from scnd_fast.model.instance import Instance
@@ -61,6 +62,7 @@ _OWN = (
         flag="AMOUNT",
         version=1,
     ),
+    *UNIT_FIELDS,
 )
 
 FIELDS = {field.name: field for field in (*_OWN, *OBJECTIVE_FIELDS, *(one for rule in RULES for one in rule.fields))}

@@ -47,6 +47,7 @@ class Instance:
         limits: caps on objectives, such as `{"emissions": 900}`.
         customer_xy, site_xy: positions. When `geographic`, x is longitude and y is latitude, in degrees.
         circuity: the factor on distances that come from positions.
+        money_unit, emissions_unit, demand_unit, distance_unit: labels for results. Nothing is converted.
     """
 
     name: str

@@ -2,6 +2,7 @@ import pytest
 
 import scnd_fast as sf
 from scnd_fast.experiments import journal
+from scnd_fast.experiments.runs import fingerprint
 
 
 def test_one_writer_at_a_time_even_in_one_process_or_through_a_link(tmp_path, monkeypatch):
@@ -14,3 +15,8 @@ def test_one_writer_at_a_time_even_in_one_process_or_through_a_link(tmp_path, mo
                 pass
     with journal.open_journal(path, {}) as reopened:
         assert reopened.rows == {}
+
+
+def test_a_recorded_sweep_still_knows_its_network_whatever_its_units():
+    paper = sf.example("paper")
+    assert fingerprint(paper) == fingerprint(paper.replace(money_unit="€")) == "c9f5561cd91642f3"

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 class BackupDistance(Largest):
     name, label, heading = "backup_distance", "Distance to a backup site", "backup"
+    measured_in = ("distance_unit",)
     needs_distances = may_be_infinite = True
 
     def value(self, design: "Design") -> float:

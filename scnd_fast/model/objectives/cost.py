@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 class Cost(Priced):
     name = heading = "cost"
     label = "Cost"
+    measured_in = ("money_unit",)
     fields = (
         Field(
             "fixed_cost",

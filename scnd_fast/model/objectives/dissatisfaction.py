@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 class Dissatisfaction(Sum):
     name, label, heading = "dissatisfaction", "Dissatisfaction", "dissat."
+    measured_in = ("demand_unit", "distance_unit")
     needs_distances = True
 
     def lane_terms(self, network: "Instance", lanes: Lanes = ALL_LANES) -> Floats:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 class Emissions(Priced):
     name = heading = "emissions"
     label = "Emissions"
+    measured_in = ("emissions_unit",)
     fields = (
         Field(
             "fixed_emissions",

@@ -45,6 +45,7 @@ class Objective(ABC):
         label: its title in a report.
         heading: its title in a narrow table.
         unit: "count" for whole numbers, "share" for values from 0 to 1, and otherwise "amount".
+        measured_in: the settings that name its unit; of two, the product.
         fields: what it adds to a network.
         may_be_infinite: some designs have the value `inf`.
     """
@@ -53,6 +54,7 @@ class Objective(ABC):
     label: str
     heading: str
     unit = "amount"
+    measured_in: tuple[str, ...] = ()
     fields: tuple[Field, ...] = ()
     needs_distances = False
     may_be_infinite = False

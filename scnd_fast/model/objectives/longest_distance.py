@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 class LongestDistance(Largest):
     name, label, heading = "longest_distance", "Longest distance", "longest"
+    measured_in = ("distance_unit",)
     needs_distances = True
 
     def value(self, design: "Design") -> float:
