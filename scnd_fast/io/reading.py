@@ -94,6 +94,7 @@ def _flags(option: str, value: Any) -> list[str]:
 def _typed(value: Any) -> str:
     """Quote for a shell. Double quotes, where they suffice, work on Windows too."""
     text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    text = text.removesuffix(".0") if isinstance(value, float) else text
     if re.fullmatch(r"[\w.,#/+-]*", text):
         return text
     return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'

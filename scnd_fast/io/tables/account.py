@@ -83,7 +83,7 @@ class Account:
     def _of_table(self, table: Table, size: str, defaults: list[str], is_news: bool) -> None:
         renamed = [
             f"{field} from {table.called(column)}"
-            for field, column in table.columns.items()
+            for field, column in sorted(table.columns.items(), key=lambda item: item[1])
             if names.key(table.headers[column]) != names.key(field)
         ]
         unused = survey.spare(table)
@@ -99,7 +99,9 @@ class Account:
 
     def _of_recent(self, table: Table, field: str, column: int) -> None:
         """A table from before the field existed gave another answer. Python prints no notes, so there it warns."""
-        if survey.sample(table, column, 1):
+        values = [name for name in table.columns if table.fields[name].kind != "label"]
+        is_spelt_out = names.key(table.headers[column]) in table.fields[field].spellings
+        if survey.sample(table, column, 1) and is_spelt_out and (len(values) > 1 or "id" in table.fields):
             remark = f"{table.grid.source}: {table.called(column)} counts as {field}"
             remark += table.offer("to ignore it", {field: None})
             if self.reading.in_python:

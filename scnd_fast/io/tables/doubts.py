@@ -82,6 +82,8 @@ def ranked(table: Table, context: Context, *, hint: str = "") -> list[tuple[int,
 def offers_for(table: Table, fields: Collection[str]) -> str:
     """Return advice on the spare columns that could hold one of the fields, which the table needs."""
     found = ranked(table, Context([name for name in table.fields if name not in fields]))
+    mute = [c for c in survey.spare(table) if len(survey.numbers(table, c)) and not wording.measure(table.titles[c])]
+    found = found or [(c, name) for c in mute if not wording.is_tag(table.titles[c]) for name in list(fields)[:1]]
     return "".join(table.offer(f"if {table.called(c)} is the {name}", {name: c}) for c, name in found[:6])
 
 

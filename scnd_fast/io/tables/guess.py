@@ -5,8 +5,8 @@ from itertools import product
 from typing import Any
 
 from scnd_fast.io.reading import Reading
-from scnd_fast.io.tables import layout, schema, strays, survey, wording
-from scnd_fast.io.tables.grid import GLANCE_ROWS, Grid
+from scnd_fast.io.tables import header, layout, schema, strays, survey, wording
+from scnd_fast.io.tables.grid import GLANCE_ROWS, Grid, text_of
 from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.roles import Roles
 from scnd_fast.io.tables.table import Table
@@ -22,6 +22,7 @@ class _Sketch:
         top = Grid(grid.source, grid.rows[:GLANCE_ROWS], grid.numbers[:GLANCE_ROWS], headed=grid.headed)
         self.readings = {name: Table.trial(top, name, Reading()) for name in ("customers", "sites", "lanes")}
         table = self.table = max(self.readings.values(), key=lambda one: len(one.columns))
+        self.across = [text_of(cell) for cell in top.rows[header.first_full_row(top)][1:]]
         columns = range(len(table.headers))[:30]
         labelled = [column for column in columns if wording.measure(table.titles[column]) is None]
         self.columns = [labels for column in labelled if (labels := survey.labels_in(table, column))]
@@ -40,7 +41,7 @@ class _Sketch:
 
     def holds_pairs(self, others: Sequence["_Sketch"]) -> bool:
         repeated = [column for column in self.columns if len(set(column)) < len(column)]
-        if any(other.is_named_in(self.table.headers[1:]) for other in others):
+        if any(other.is_named_in(self.across) for other in others):
             return True
         if self.has_positions and not self.readings["lanes"].columns.keys() >= {"customer", "site"}:
             return False
@@ -50,7 +51,7 @@ class _Sketch:
         return len(known) > 1 or (not others and layout.own_matrix(self.readings["lanes"]) is not None)
 
     def is_used_by(self, other: "_Sketch") -> bool:
-        return any(map(self.is_named_in, [other.table.headers[1:], *other.columns]))
+        return any(map(self.is_named_in, [other.across, *other.columns]))
 
     def score(self, name: str) -> float:
         """How much the headers and the name speak for this role."""

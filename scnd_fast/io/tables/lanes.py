@@ -102,9 +102,13 @@ def _prefer_chosen(table: Table) -> None:
 
 def offer_limits(table: Table) -> str:
     timed = [column for column in survey.spare_amounts(table) if wording.measure(table.titles[column]) == "time"]
+    limits = {column: survey.largest(table, column) for column in timed[:2]}
     return "".join(
-        table.reading.offer(f"to put a limit on {table.called(column)}", max_lane={table.reference(column): "LIMIT"})
-        for column in timed[:2]
+        table.reading.offer(
+            f"to ban the lanes with {table.called(column)} over {limit:g}, or over a limit of your own",
+            max_lane={table.reference(column): limit},
+        )
+        for column, limit in limits.items()
     )
 
 
@@ -200,15 +204,26 @@ def matrix_options(table: Table, fields: schema.Columns) -> list[str]:
     return ["distance"]
 
 
+def _offer_matrix(fields: list[str], reading: Reading) -> str:
+    return "".join(reading.offer(f"if it holds the {name}", matrix=name) for name in dict.fromkeys(fields))
+
+
+def _is_named(grid: Grid) -> bool:
+    return schema.key(grid.name.rpartition(".")[0] or grid.name) in ("lanes", "lane")
+
+
 def doubt_matrix(part: Pairs, setting: Setting, *, has_places: bool) -> None:
     """`has_places`: a table of customers or of sites says which ids are which."""
     table, reading, (customers, sites) = part.table, setting.reading, setting.ends
     assert part.layout is not None
     held, caption = matrix_options(table, setting.fields), pairs.caption(table)
     is_odd = held != ["distance"] or wording.measure(caption) == "time"
-    if is_odd and table.grid.role == "lanes" and not reading.matrix:
-        offers = (reading.offer(f"if it holds {name}", matrix=name) for name in dict.fromkeys([*held, "distance"]))
-        reading.warn(f"{table.grid.source} is read as distances, but is headed {quoted(caption)}{''.join(offers)}")
+    if table.grid.role == "lanes" and not reading.matrix:
+        remark = f"{table.grid.source} is read as distances"
+        if is_odd:
+            reading.warn(f"{remark}, but is headed {quoted(caption)}{_offer_matrix([*held, 'distance'], reading)}")
+        elif table.grid.name and wording.measure(caption) is None and not _is_named(table.grid):
+            reading.note(remark + _offer_matrix(["unit_cost", "cost"], reading))
     is_open = not has_places or (set(customers.ids) == set(sites.ids) and len(sites.ids) > 1)
     corner = schema.key(table.headers[0]) in table.fields["customer"].synonyms or "customer" in table.settled
     if is_open and not part.layout.turned and not corner:

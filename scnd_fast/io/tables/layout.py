@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import Faults
 from scnd_fast.io.tables import header, matrix, names, schema, survey, wording
-from scnd_fast.io.tables.grid import text_of
+from scnd_fast.io.tables.grid import Grid, text_of
 from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.table import Table
 
@@ -36,11 +36,18 @@ def find_layout(trial: Table, ends: Ends) -> Matrix | list[dict[str, int]]:
         return ways if len(ways) == 1 else [named]
     if ways and not any(survey.is_unique(trial, column) for column in ways[0].values()):
         return ways
-    first, second = (matrix.header_of_ids(trial.grid, ids) for ids in ends)
+    first, second = (_header_of(trial.grid, *order) for order in permutations(ends))
     if not (first[0] or second[0]):
         return ways
     turned = first[0] > second[0] or (first == second and _corner_says(trial, second[1], kinds[1]))
     return Matrix((first if turned else second)[1], turned)
+
+
+def _header_of(grid: Grid, across: Ids, down: Ids) -> tuple[int, int]:
+    """A row of distances can pass for numeric ids, but it starts with an id, and is not the first."""
+    count, at = matrix.header_of_ids(grid, across)
+    is_record = count and down.index(text_of(grid.rows[at][0])) >= 0 and at > header.first_full_row(grid)
+    return (0, 0) if is_record else (count, at)
 
 
 def _corner_says(trial: Table, at: int, kind: str) -> bool:
@@ -71,7 +78,9 @@ def own_matrix(trial: Table) -> tuple[Table, int, list[int]] | None:
     filled = [column for column in range(len(table.headers)) if table.headers[column] or survey.sample(table, column)]
     across = [column for column in filled[1:] if table.headers[column] and _holds_numbers(table, column)]
     titles = [table.headers[column] for column in across[: survey.MOST_COLUMNS]]
-    meant = sum(names.key(title) in schema.known_words() or bool(wording.measure(title)) for title in titles)
+    meant = sum(
+        names.key(title) in schema.known_words() or bool(title[2:] and wording.measure(title)) for title in titles
+    )
     if len(across) < max(2, 0.6 * (len(filled) - 1)) or 3 * meant >= len(titles):
         return None
     return table, filled[0], across

@@ -59,7 +59,7 @@ class Places:
                 f"{table.place}: no column holds ids of {self.ids.kind}s, such as {quoted(self.ids.ids[0])}"
             )
             return
-        table.columns["id"] = column
+        table.fields, table.columns["id"] = {**table.fields, "id": schema.Column("id", "label")}, column
         table.check_widths(table.columns.values())
         part = Part(table, table.indices(column, self.ids))
         _report_repeats(part, column, self.ids, lambda _: [])

@@ -33,16 +33,19 @@ def lane_uses(grid: Grid, ends: Ends, fields: schema.Columns, *, beside_lanes: b
         if survey.best_fit(table, ends[found.turned]) is None:
             return []
         if beside_lanes and wording.measure(pairs.caption(table)) == "time":
-            return [("time", {"tables": {"lanes.time": grid.name}, "max_lane": {"time": "LIMIT"}})]
+            limit = {"time": max(survey.largest(table, column) for column in survey.spare(table)[1:])}
+            return [("time, to limit at this or less", {"tables": {"lanes.time": grid.name}, "max_lane": limit})]
         held = lanes.matrix_options(table, fields)
-        if beside_lanes and wording.measure(pairs.caption(table)) is None:
+        if wording.measure(pairs.caption(table)) is None:
             held += ["unit_cost", "cost"]
         return [(name, _as_lanes(grid, name, beside_lanes, matrix=name != "distance")) for name in held]
     if not found:
         return []
     table = Table.of_fields(grid, "lanes", Reading(), Faults(), fields, known=found[0])
+    if not all(survey.fit(table, found[0][ids.kind], ids) for ids in ends):
+        return []
     labels = survey.labels_in(table, found[0]["customer"])
-    if len(set(labels)) == len(labels) == len(ends[0].ids) > 1 and len(ends[1].ids) > 1:
+    if len(set(labels)) == len(labels) == len(ends[0].ids) > 1 < len(ends[1].ids):
         return []  # a site for each customer is a design, not the lanes to choose from
     if named := [name for name in table.columns if fields[name].kind != "label"]:
         return [(name, _as_lanes(grid, name, beside_lanes)) for name in named[: 3 if beside_lanes else 1]]

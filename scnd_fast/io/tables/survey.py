@@ -43,6 +43,12 @@ def numbers(table: Table, column: int) -> Floats:
     return np.array(values if 2 * len(values) > len(cells) else [])
 
 
+def largest(table: Table, column: int) -> float:
+    """Return about the largest of the first numbers."""
+    values = numbers(table, column)
+    return float(f"{values[np.isfinite(values)].max(initial=0):.6g}")
+
+
 def _roughly(cell: Any) -> float:
     if not isinstance(cell, str):
         return value if isinstance(value := numerals.number_in(cell), float) else np.inf

@@ -1,0 +1,83 @@
+"""Look over what was read: give the account of it, and doubt what deserves it."""
+
+import numpy as np
+
+from scnd_fast.io.tables import doubts, lanes, positions, strays, wording
+from scnd_fast.io.tables.grid import Grid
+from scnd_fast.io.tables.locate import Collection
+from scnd_fast.io.tables.study import Study
+
+
+def review(study: Study) -> None:
+    if not study.has_places:
+        return
+    if not study.faults.count:
+        _review_places(study)
+        _review_lanes(study)
+        study.account.doubt_units()
+    if study.collection is not None:
+        _review_spare_tables(study, study.collection)
+
+
+def _context(study: Study, name: str) -> doubts.Context:
+    fields = [] if study.known.get("emission_rate") else study.fields[name]
+    idle = [field for field in fields if wording.measure(field) == "emissions"]
+    closed = [*study.given(name), *study.single[name]]
+    return doubts.Context(closed, float(study.demand.sum()), "customer_xy" in study.values, idle)
+
+
+def _review_places(study: Study) -> None:
+    tables = [places.table for places in study.places.values() if places.table is not None]
+    for name, places in study.places.items():
+        if places.table is not None:
+            twins = [table for table in tables if table.grid.source == places.table.grid.source]
+            places.table.shared = {column for table in twins for column in table.columns.values()}
+            doubts.doubt_columns(places.table, _context(study, name))
+        study.account.of_places(name, places, study.fields[name], study.given(name))
+    if "customer_xy" in study.values and not study.account.is_own:
+        size, own = len(study.values["customer_xy"]) * len(study.values["site_xy"]), study.lanes
+        listed = 0 if own is None else int(np.count_nonzero(~np.isnan(own.distance) | ~own.allowed))
+        measured = listed < size and "distance" not in study.changes
+        positions.doubt_positions(study.places["customers"], study.places["sites"], study.values, measured=measured)
+
+
+def _review_lanes(study: Study) -> None:
+    for part in study.parts:
+        study.account.of_pairs(part)
+        if part.layout is not None:
+            has_places = any(places.table is not None for places in study.places.values())
+            lanes.doubt_matrix(part, study.lane_setting, has_places=has_places)
+        elif part.table.grid.role == "lanes":
+            doubts.doubt_columns(part.table, _context(study, "lanes"))
+            if offers := lanes.offer_limits(part.table):
+                study.reading.note(f"{part.table.grid.source}: no lane is banned for its time{offers}")
+
+
+def _review_spare_tables(study: Study, collection: Collection) -> None:
+    for grid in strays.spare_grids(collection):
+        holds, uses = _uses_of(study, grid)
+        if uses := [use for use in uses if study.chosen.isdisjoint(use[1]["tables"])]:
+            strays.warn_of(grid, holds, uses, study.reading)
+    study.account.of_unused(collection.spare)
+
+
+def _uses_of(study: Study, grid: Grid) -> tuple[str, list[strays.Use]]:
+    """Return what a spare table holds that the network lacks, and the ways to read it."""
+    if "settings" not in study.roles and strays.holds_settings(grid):
+        return "settings", [("settings", {"tables": {"settings": grid.name}})]
+    if (uses := _lane_uses(study, grid)) is not None:
+        return "the ids of customers and of sites, as lanes do", uses
+    for name, places in study.places.items():
+        if uses := strays.place_uses(grid, places, name, study.fields[name], _context(study, name)):
+            return f"the ids of {name}", uses
+    return "", []
+
+
+def _lane_uses(study: Study, grid: Grid) -> list[strays.Use] | None:
+    """A table may add a field to the lanes that are read, or else take their place."""
+    ends, fields = study.lane_setting.ends, study.fields["lanes"]
+    instead = strays.lane_uses(grid, ends, fields, beside_lanes=False)
+    read = {name for part in study.parts if len(part.row) for name in part.values}
+    if not instead or not read:
+        return [] if instead and study.faults.count and study.has_lanes else instead or None
+    return strays.news(strays.lane_uses(grid, ends, fields, beside_lanes=True), read, fields) or instead

@@ -1,0 +1,221 @@
+"""The tables of one network, while they are read."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scnd_fast.errors import InputError
+from scnd_fast.io import records
+from scnd_fast.io.source import Faults, listed, quoted
+from scnd_fast.io.tables import doubts, lanes, layout, positions, schema, strays
+from scnd_fast.io.tables.account import Account
+from scnd_fast.io.tables.guess import guess_tables
+from scnd_fast.io.tables.ids import Ids
+from scnd_fast.io.tables.locate import Collection, by_role
+from scnd_fast.io.tables.pairs import Pairs
+from scnd_fast.io.tables.places import Places
+from scnd_fast.io.tables.roles import open_roles, single_fields
+from scnd_fast.io.tables.settings import read_settings, split_changes
+from scnd_fast.io.tables.table import Table
+from scnd_fast.model.instance import Instance, require_size
+
+_PLACES = ("customers", "sites")
+
+
+class Study:
+    """`values` are by the names of the declared fields. `chosen` are the roles that the caller has settled."""
+
+    def __init__(self, source: Path | None, given: Mapping[str, Any], account: Account, changes: Mapping[str, Any]):
+        self.source, self.account, self.reading, self.faults = source, account, account.reading, Faults()
+        self.chosen = {name for name, table in given.items() if table is not None}
+        self.chosen |= by_role(self.reading.tables, "--table").keys()
+        self.collection = None if source is None else Collection(source, self.reading)
+        self.roles = open_roles(self.collection, given, self.reading, self.faults)
+        self._require_places()
+        self.values, self.changes = self._settings(changes)
+        self.settings_sound = not self.faults.count
+        known = self.known
+        schema.require_known_columns(self.reading.columns, known)
+        self.fields = {name: schema.columns_of(name, known) for name in (*_PLACES, "lanes")}
+        self.fields["lanes"] = lanes.with_limits(self.fields["lanes"], self.reading)
+        self.single = {name: single_fields(self.roles, name, fields) for name, fields in self.fields.items()}
+        own = self.roles.get("lanes")
+        self.lane_grid = own if own is not None and own.rows else None
+        self.has_lanes = self.lane_grid is not None or bool(self.single["lanes"])
+        self.places: dict[str, Places] = {}
+        self.parts: list[Pairs] = []
+        self.lanes: records.Lanes | None = None
+
+    @property
+    def known(self) -> dict[str, Any]:
+        return {**self.values, **self.changes}
+
+    @property
+    def has_places(self) -> bool:
+        return self.places.keys() >= set(_PLACES)
+
+    def _require_places(self) -> None:
+        """Places without a table are those that the lanes name, unless some other table may be theirs."""
+        missing = [name for name in _PLACES if name not in self.roles]
+        collection = self.collection
+        if missing and collection is None and "lanes" not in self.roles:
+            raise InputError(f"the {missing[0]} table is missing; give both --customers and --sites")
+        if not missing or collection is None:
+            return
+        guess = guess_tables(strays.spare_grids(collection), self.roles, missing)
+        if len(collection.titles) == 1 and guess.get("tables", {}).keys() == {"lanes"} and not collection.is_folder:
+            self.roles["lanes"] = grid = collection.grid(guess["tables"]["lanes"], "lanes")
+            grid.role = "lanes"
+        elif "lanes" not in self.roles or guess:
+            offer = self.reading.offer("if that is what they hold", **guess) if guess else ""
+            if "lanes" in self.roles:
+                offer += self.reading.offer("to take the ids from the lanes", tables=dict.fromkeys(missing, ""))
+            self.faults.add(_lack_of(collection, missing) + (offer or f". Name one with --table {missing[0]}=NAME"))
+            self.faults.raise_any()
+
+    def _settings(self, changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+        for name in ("lanes", "settings"):
+            if (grid := self.roles.get(name)) is not None and grid.delimited and not grid.rows:
+                offer = self.reading.offer("to do without it", tables={name: ""}) if grid.name else ""
+                self.faults.add(f"{grid.source} is empty, without even a header{offer}")
+        values: dict[str, Any] = {}
+        if (grid := self.roles.get("settings")) is not None:
+            before = self.faults.count
+            values = read_settings(grid, self.reading, self.faults, changes)
+            self.account.is_own = values.pop("format", None) is not None
+            self.account.of_settings(grid, values)
+            if self.faults.count > before and grid.name:
+                self.faults.advise(self.reading.offer(f"to ignore {grid.source}", tables={"settings": ""}))
+        settings, rest = split_changes(changes)
+        return values | settings, rest
+
+    def read(self) -> None:
+        self._find_places()
+        if self.has_places:
+            require_size(*(len(places.ids.ids) for places in self.places.values()))
+        for name, places in self.places.items():
+            self._read_fields(name, places)
+        if not self.has_places:
+            return
+        needed = not self.has_lanes and "distance" not in self.changes
+        self.values |= positions.read_positions(self.places["customers"], self.places["sites"], needed=needed)
+        if self.has_lanes:
+            self._read_lanes()
+        elif self.reading.max_lane or self.reading.matrix:
+            self.faults.add(
+                f"{'--matrix' if self.reading.matrix else '--max-lane'} needs a lanes table, and none is read"
+            )
+        self._check_choices()
+
+    def _find_places(self) -> None:
+        for name in _PLACES:
+            grid = self.roles.get(name)
+            own = {field: column for field, column in self.fields[name].items() if field not in self.single[name]}
+            table = Table.of_fields(grid, name, self.reading, self.faults, own) if grid and grid.rows else None
+            if grid is not None and (table is None or not table.rows):
+                self.faults.add(f"{grid.source} has no {name}: it needs a header, and a row for each below it")
+            elif table is not None and (places := Places.of_table(table, may_number=not self.has_lanes)):
+                self.places[name] = places
+        if (unlisted := [name for name in _PLACES if self.roles.get(name) is None]) and not self.faults.count:
+            self._places_from_lanes(unlisted)
+        self.places = {name: self.places[name] for name in _PLACES if name in self.places}
+
+    def _places_from_lanes(self, unlisted: list[str]) -> None:
+        trial = self.lane_grid and Table.trial(self.lane_grid, "lanes", self.reading)
+        ends = trial and layout.own_ends(trial, {places.ids.kind: places.ids for places in self.places.values()})
+        for name in unlisted:
+            (kind,) = schema.TABLES[name].ends
+            if ends and ends[kind]:
+                self.places[name] = Places(Ids(kind, ends[kind]))
+            else:
+                cause = f"there is no {name} table, nor a matrix or a list of lanes that names the {name}"
+                self.faults.add(cause + (layout.offer_ends(trial) if trial else ""))
+                return
+
+    def _read_fields(self, name: str, places: Places) -> None:
+        fields = self.fields[name]
+        self.values[f"{places.ids.kind}_ids"] = places.ids.ids
+        by_table: dict[str, list[str]] = {}
+        for field, grid in self.single[name].items():
+            by_table.setdefault(grid.source, []).append(field)
+        for held in by_table.values():
+            wanted = {field: fields[field] for field in held}
+            table = Table.of_fields(self.single[name][held[0]], name, self.reading, self.faults, wanted)
+            places.join(table)
+            table.require(*held, offers=doubts.offers_for(table, held))
+        for column in fields.values():
+            if column.field is not None and column.name in places.parts:
+                if column.field.name not in self.changes:
+                    self.values[column.field.name] = places.values(column.name)
+            elif column.field and column.field.required and column.name not in (*self.single[name], *self.given(name)):
+                self._report_required(places, column)
+
+    def given(self, name: str) -> list[str]:
+        """The columns whose place the caller's changes take."""
+        fields = self.fields[name].values()
+        return [c.name for c in fields if c.field is not None and c.field.name.partition(".")[0] in self.changes]
+
+    def _report_required(self, places: Places, column: schema.Column) -> None:
+        kind, table = places.ids.kind, places.table
+        offers = "" if table is None else doubts.offers_for(table, [column.name])
+        if column.field is not None and column.field.flag:
+            offers += self.reading.offer(f"if every {kind} counts the same", **{column.name: 1})
+        if table is None:
+            self.faults.add(f"the {kind}s have no table, and so no {column.name}{offers}")
+        else:
+            table.require(column.name, offers=offers)
+
+    @property
+    def lane_setting(self) -> lanes.Setting:
+        ends = self.places["customers"].ids, self.places["sites"].ids
+        return lanes.Setting(ends, self.fields["lanes"], "customer_xy" in self.values, self.reading, self.faults)
+
+    def _read_lanes(self) -> None:
+        self.parts = lanes.read_parts(self.lane_grid, self.single["lanes"], self.lane_setting) or []
+        if self.parts:
+            self.lanes = lanes.build_lanes(self.parts, self.demand, self.lane_setting)
+
+    @property
+    def demand(self) -> Any:
+        """Each customer's, or 1 where it is at fault, which is reported elsewhere."""
+        size = len(self.places["customers"].ids.ids)
+        try:
+            return np.broadcast_to(np.asarray(self.known.get("demand", 1), np.float64), size)
+        except (TypeError, ValueError):
+            return np.ones(size)
+
+    def _check_choices(self) -> None:
+        """A header chosen without naming its table must be in some table. Customer and site may be an assignment's."""
+        tables = [part.table for places in self.places.values() for part in places.parts.values()]
+        tables += [places.table for places in self.places.values() if places.table] + [p.table for p in self.parts]
+        for name, fields in self.fields.items() if self.parts or not self.has_lanes else ():
+            for field, (title, named_table) in schema.chosen_columns(self.reading.columns, name, fields).items():
+                is_found = any(field in table.settled for table in tables)
+                if title and not named_table and not is_found and field not in ("customer", "site"):
+                    self.faults.add(
+                        f"--column {field}={title}: no table with a field {field} has a column {quoted(title)}"
+                    )
+                    return
+
+    def network(self) -> Instance:
+        if self.settings_sound and self.has_places and (self.lanes is not None or not self.has_lanes):
+            records.check_rates(self.known, self.lanes, self.faults)
+        self.faults.raise_any()
+        try:
+            network = records.build_network(self.values, self.lanes, self.changes)
+        except InputError as error:
+            raise error if self.source is None else InputError(f"{self.source}: {error}") from None
+        return network.with_origin(self.account.origin())
+
+
+def _lack_of(collection: Collection, missing: list[str]) -> str:
+    if collection.book is None and not collection.is_folder:
+        return (
+            f"{collection.source} is one table, and a network needs two: give the folder that holds customers.csv and "
+            "sites.csv, or --customers FILE --sites FILE"
+        )
+    wanted = " and no ".join(f"sheet named {name!r}" if collection.book else f"{name}.csv" for name in missing)
+    has = listed(map(quoted, collection.titles), len(collection.titles), 20) or "no table"
+    return f"{collection.source} has no {wanted}; it has {has}"
