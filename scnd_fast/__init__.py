@@ -12,6 +12,8 @@ from scnd_fast.model.presenter import attach as _attach
 if TYPE_CHECKING:
     from scnd_fast import paper as paper
     from scnd_fast import reports as reports
+    from scnd_fast.api.front import pareto_front as pareto_front
+    from scnd_fast.api.solve import solve as solve
     from scnd_fast.examples import example as example
     from scnd_fast.experiments.scenarios import stress_test as stress_test
     from scnd_fast.experiments.sweep import sweep as sweep
@@ -28,8 +30,6 @@ if TYPE_CHECKING:
     from scnd_fast.model.results import Front as Front
     from scnd_fast.model.results import Progress as Progress
     from scnd_fast.model.results import Solution as Solution
-    from scnd_fast.solvers.front import pareto_front as pareto_front
-    from scnd_fast.solvers.single import solve as solve
 
 __version__ = "0.1.0"
 
@@ -48,9 +48,9 @@ _HOMES = {
     "generate": "model.generate",
     "load": "io.network",
     "load_result": "io.result_json",
-    "pareto_front": "solvers.front",
+    "pareto_front": "api.front",
     "save": "io.network",
-    "solve": "solvers.single",
+    "solve": "api.solve",
     "stress_test": "experiments.scenarios",
     "sweep": "experiments.sweep",
 }

@@ -145,7 +145,7 @@ def _judge(trial: _Trial, *, lost: str | None = None) -> tuple[list[_Verdict], _
     known, proven, error = [design for design in kept if design.feasible], False, lost
     if lost is None:
         try:
-            weights, scale = trial.goal
+            weights, scale = trial.goal.arguments().values()
             best = sf.solve(network, weights, scale=scale, eps=trial.eps, time_limit=trial.time_limit, threads=1)
             if best.status == "interrupted":
                 raise KeyboardInterrupt

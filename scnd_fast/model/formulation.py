@@ -121,7 +121,10 @@ class Formulation:
         caps: by objective, the tightest cap so far.
     """
 
-    def __init__(self, network: "Instance", *, strong: bool = True) -> None:
+    def __init__(
+        self, network: "Instance", *, strong: bool = True, candidates: NDArray[np.bool_] | None = None
+    ) -> None:
+        """Only the sites among `candidates` get lanes."""
         self.network = network
         self.lower, self.upper, self.integer = np.empty(0), np.empty(0), np.empty(0, np.bool_)
         self.surcharges: dict[str, list[Linear]] = {}
@@ -131,7 +134,8 @@ class Formulation:
         self._expressions: dict[str, Linear] = {}
 
         optional = np.zeros(network.num_customers, np.bool_)
-        self.layout = Layout(network.usable, [(network.demand, 1.0)], optional, strong=strong)
+        lanes = network.usable if candidates is None else network.usable & candidates
+        self.layout = Layout(lanes, [(network.demand, 1.0)], optional, strong=strong)
         for rule in network.rules:
             rule.lay_out(network, self.layout)
         self.open = self.add_columns(network.num_sites)

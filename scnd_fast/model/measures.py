@@ -1,7 +1,7 @@
 """What a design means beyond its objectives. A measure that is undefined is `None`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,10 +9,22 @@ import numpy as np
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.objectives import BUILT_IN
 from scnd_kernels.tolerance import EQUAL, FIT
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
+
+
+def values(designs: Sequence["Design"], names: Sequence[str]) -> Floats:
+    """Return designs × objectives."""
+    return np.array([[design.value(name) for name in names] for design in designs]).reshape(-1, len(names))
+
+
+def reported_objectives(network: Instance, asked: Iterable[str] = ()) -> tuple[str, ...]:
+    """Return what a result shows: the standard objectives, those asked for, and those the network sets up or caps."""
+    set_up = [name for name, objective in BUILT_IN.items() if objective.is_set_up(network)]
+    return tuple(dict.fromkeys([*network.standard_objectives, *asked, *network.limits, *set_up, *network.extra]))
 
 
 def lane_lengths(design: "Design") -> Floats:

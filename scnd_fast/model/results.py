@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +14,9 @@ from scnd_fast.errors import InputError
 from scnd_fast.model import choosing, measures
 from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.design import Design
-from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_fast.model.goal import Goal, Weights
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.objectives import STANDARD
 from scnd_fast.model.presenter import presenter
 
 Status = Literal["proven", "time_limit", "interrupted", "heuristic"]
@@ -76,12 +78,14 @@ class _Result:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Front(_Result):
-    """Designs of which none dominates another, sorted by cost, then emissions, then dissatisfaction.
+    """Designs of which none dominates another.
+
+    They are sorted by cost, then emissions, then dissatisfaction; with any other objective, by `values`.
 
     Attributes:
         eps: proven: for every feasible design, one of these is within 1 + eps of it in all of
             `objective_names` at once. `inf` when nothing is proven.
-        objective_names: the objectives that the front trades off.
+        objective_names: the objectives that the front trades off, in the order asked for.
         seconds: the time of the search, without compilation.
         statistics: counts of the work done. The keys may change between releases.
         baseline: today's design, if one was given to compare with.
@@ -92,7 +96,7 @@ class Front(_Result):
     status: Status
     eps: float
     seconds: float
-    objective_names: tuple[str, ...] = OBJECTIVES
+    objective_names: tuple[str, ...] = STANDARD
     statistics: Mapping[str, int] = field(default_factory=dict)
 
     @cached_property
@@ -100,6 +104,11 @@ class Front(_Result):
         """Designs × 3: cost, emissions and dissatisfaction."""
         rows = [(design.cost, design.emissions, design.dissatisfaction) for design in self.designs]
         return frozen(np.array(rows).reshape(-1, 3))
+
+    @cached_property
+    def values(self) -> Floats:
+        """Designs × `objective_names`."""
+        return frozen(measures.values(self.designs, self.objective_names))
 
     @property
     def open_shares(self) -> dict[str, float]:
@@ -110,8 +119,8 @@ class Front(_Result):
         self,
         *,
         minimise: str | None = None,
-        weights: Sequence[float] | None = None,
-        scale: Sequence[float] | None = None,
+        weights: Weights | None = None,
+        scale: Weights | None = None,
         carbon_price: float | None = None,
         caps: Mapping[str, float] | None = None,
     ) -> choosing.Choice:
@@ -162,6 +171,7 @@ class Solution(_Result):
     Attributes:
         value: the sum of weight × objective / scale; for a named objective, that objective.
         lower_bound: proven: no feasible design has a lower value.
+        objective_names: what `weights` and `scale` run over.
     """
 
     design: Design
@@ -171,11 +181,16 @@ class Solution(_Result):
     seconds: float
     weights: tuple[float, ...] = (1.0, 0.0, 0.0)
     scale: tuple[float, ...] = (1.0, 1.0, 1.0)
+    objective_names: tuple[str, ...] = STANDARD
     statistics: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def network(self) -> Instance:
         return self.design.network
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.weights, self.scale, self.objective_names)
 
     @property
     def eps(self) -> float:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from scnd_fast.errors import InputError
 from scnd_fast.model.design import Design
 from scnd_fast.model.instance import Instance
-from scnd_fast.paper.greedy import assigned, kernel_network, no_design, sites_with
+from scnd_fast.model.rules.status import sites_with
+from scnd_fast.paper import support
+from scnd_fast.paper.greedy import assigned, kernel_network, no_design
 
 
 def open_all(network: Instance) -> Design:
@@ -13,7 +14,7 @@ def open_all(network: Instance) -> Design:
 
     As in the paper, `max_open` is ignored; the design's `violations` say so. `limits` are refused.
     """
-    _refuse_limits(network, "open_all")
+    support.BASELINES.require("open_all", network)
     sites = sites_with(network, "open", "candidate")
     if len(sites) < network.min_open:
         raise no_design("that meets min_open")
@@ -25,7 +26,7 @@ def greedy_nearest(network: Instance) -> Design:
 
     Sites with status "open" come first, and those with lanes of unknown length last. `limits` are refused.
     """
-    _refuse_limits(network, "greedy_nearest")
+    support.BASELINES.require("greedy_nearest", network)
     known = np.isfinite(network.distance)
     unknown, totals = (~known).sum(axis=0), np.where(known, network.distance, 0).cumsum(axis=0)[-1]
     forced = sites_with(network, "open")
@@ -34,8 +35,3 @@ def greedy_nearest(network: Instance) -> Design:
     if len(sites) < max(network.min_open, len(forced)):
         raise no_design("that meets min_open, max_open and status")
     return assigned(network, kernel_network(network, network.distance), sites)
-
-
-def _refuse_limits(network: Instance, method: str) -> None:
-    if network.limits:
-        raise InputError(f"{method} builds one design by rote and cannot honour `limits`")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-import scnd_fast
+from scnd_fast.api.front import pareto_front
 from scnd_fast.errors import InputError, NoDesignError
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design
@@ -17,7 +17,6 @@ from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front, Solution
 from scnd_fast.paper import baselines, fptas, ilp
 from scnd_fast.solvers.machine import clock
-from scnd_fast.solvers.milp import solve_relaxation
 
 FRONT = "Proven front"
 B1, B2, B3 = "B1 Cost-FPTAS", "B2 Emission-FPTAS", "B3 Pareto-FPTAS"
@@ -138,7 +137,7 @@ def compare(network: Instance, settings: Settings, announce: Callable[[str], Non
             if row.status == "interrupted":
                 raise KeyboardInterrupt
         goal = ilp.paper_goal(network, ilp.WEIGHTS[ilp.STAR])
-        relax = partial(solve_relaxation, network, goal, engine=settings.engine, time_limit=settings.time_limit)
+        relax = partial(ilp.solve_relaxation, network, goal, engine=settings.engine, time_limit=settings.time_limit)
         for form in ("printed", "strong"):
             with suppress(NoDesignError):
                 comparison.relaxations[form] = relax(strong=form == "strong")
@@ -149,7 +148,7 @@ def compare(network: Instance, settings: Settings, announce: Callable[[str], Non
 
 def _methods(network: Instance, settings: Settings) -> Iterator[tuple[str, str, Callable[[], Any]]]:
     limits: dict[str, Any] = {"time_limit": settings.time_limit, "threads": settings.threads}
-    yield FRONT, "front", partial(scnd_fast.pareto_front, network, **limits)
+    yield FRONT, "front", partial(pareto_front, network, **limits)
     for label, weights in ilp.WEIGHTS.items():
         yield label, "exact", partial(ilp.weighted_solve, network, weights, settings.engine, **limits)
     for label, scheme in ((B1, fptas.cost_fptas), (B2, fptas.emission_fptas), (B3, fptas.pareto_fptas)):

@@ -12,7 +12,8 @@ import numpy as np
 from scnd_fast.errors import InputError, NoDesignError
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.instance import OBJECTIVES, Instance
-from scnd_fast.paper.greedy import kernel_network, sites_with
+from scnd_fast.model.rules.status import sites_with
+from scnd_fast.paper.greedy import kernel_network
 from scnd_fast.solvers.machine import available_cores, clock, result_of
 from scnd_kernels import simd
 from scnd_kernels.compiler import prepare

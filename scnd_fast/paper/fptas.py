@@ -1,7 +1,7 @@
 """B1, B2 and B3. The paper calls them approximation schemes; they are heuristics, with no guarantee.
 
-Each returns exactly what the printed algorithm returns, ties included, for any number of threads. They honour every
-rule: a set or a greedy design that breaks one is passed over.
+Each returns exactly what the printed algorithm returns, ties included, for any number of threads. They honour the
+rules that they support: a set or a greedy design that breaks one is passed over.
 """
 
 import functools
@@ -10,16 +10,18 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from scnd_fast.api.options import check_options
 from scnd_fast.errors import InputError
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front
+from scnd_fast.model.rules.status import sites_with
+from scnd_fast.paper import support
 from scnd_fast.paper.enumeration import BOTH, COST, EMISSIONS, Enumeration, Sets, count_sets
-from scnd_fast.paper.greedy import assigned, kernel_network, no_design, sites_with
+from scnd_fast.paper.greedy import assigned, kernel_network, no_design
 from scnd_fast.paper.scores import site_order
 from scnd_fast.solvers.machine import clock
-from scnd_fast.solvers.options import check_options
 from scnd_kernels.compiler import prepare
 from scnd_kernels.paper import exhaustive, grid
 from scnd_kernels.types import Ints
@@ -77,6 +79,7 @@ def checked_options(
     network: Instance, eps: float, time_limit: float | None, threads: int | None
 ) -> tuple[float, float | None, int | None]:
     options = check_options(network, eps, time_limit, threads, None)
+    support.METHODS.require("the paper's methods", network)
     if 1 + options[0] == 1:
         raise InputError(f"eps is {eps:g}; the paper's methods need a positive eps")
     return options

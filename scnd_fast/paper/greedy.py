@@ -32,7 +32,3 @@ def no_design(where: str) -> NoDesignError:
         f"the paper's greedy assignment gives no design {where}. One may still exist: "
         "`front` (sf.pareto_front) finds it or proves that there is none"
     )
-
-
-def sites_with(network: Instance, *statuses: str) -> list[int]:
-    return [site for site, status in enumerate(network.status) if status in statuses]

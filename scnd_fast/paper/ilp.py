@@ -1,14 +1,17 @@
 """A, the paper's exact method: a weighted sum, solved as an integer program."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from scnd_fast.api.options import check_options
+from scnd_fast.api.solve import solve_milp
 from scnd_fast.model.goal import Goal, make_goal
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.objectives import STANDARD
 from scnd_fast.model.results import Solution
-from scnd_fast.solvers.infeasibility import check_feasible
-from scnd_fast.solvers.milp import solve_milp, solve_relaxation
-from scnd_fast.solvers.options import check_options
+from scnd_fast.paper import support
+from scnd_fast.solvers.infeasibility import check_feasible, nothing_found
+from scnd_fast.solvers.milp.driver import Solver
 
 WEIGHTS = {
     "Cost-Only": (1.0, 0.0, 0.0),
@@ -38,8 +41,8 @@ def weighted_solve(
 ) -> Solution:
     """Solve one row of the sweep."""
     _, time_limit, threads = check_options(network, 0, time_limit, threads, None)
-    check_feasible(network)
     goal = paper_goal(network, weights)
+    check_feasible(network)
     solution = solve_milp(network, goal, engine=engine, time_limit=time_limit, threads=threads, break_ties=False)
     if solution.status == "interrupted":
         raise KeyboardInterrupt
@@ -57,6 +60,14 @@ def lp_relaxation(
     return solve_relaxation(network, paper_goal(network, weights), engine=engine, strong=strong, time_limit=None)
 
 
+def solve_relaxation(network: Instance, goal: Goal, *, engine: str, strong: bool, time_limit: float | None) -> float:
+    solver = Solver(network, engine, seconds=time_limit, threads=None)
+    _, bound, status = solver.relax(goal.mix, strong=strong)
+    if status != "proven" or bound == math.inf:
+        raise nothing_found(network, status, solver.options.seconds_left, None)
+    return bound
+
+
 def integrality_gap(
     network: Instance, weights: Sequence[float] = WEIGHTS[STAR], *, engine: str = "cbc", strong: bool = False
 ) -> float:
@@ -67,8 +78,11 @@ def integrality_gap(
 
 def paper_goal(network: Instance, weights: Sequence[float]) -> Goal:
     """Scale each objective by the sum of all its coefficients, which is what gives the paper's table."""
+    support.METHODS.require("the paper's ILP", network, [list(weights.keys())] if isinstance(weights, Mapping) else ())
     sums = network.site_terms.sum(axis=1) + network.lane_terms.sum(axis=(1, 2), where=network.allowed)
-    return make_goal(network, weights, [total or 1.0 for total in sums.tolist()])
+    return make_goal(
+        network, weights, {name: total or 1.0 for name, total in zip(STANDARD, sums.tolist(), strict=True)}
+    )
 
 
 def ratio(value: float, reference: float) -> float:

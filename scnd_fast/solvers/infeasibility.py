@@ -1,36 +1,45 @@
 """Why a network has no design, in the planner's terms. Every statement made here is proven."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-import scnd_fast
 from scnd_fast.errors import InfeasibleError, NoDesignError
 from scnd_fast.model.instance import Instance
-from scnd_fast.model.results import Solution
-from scnd_kernels.tolerance import EQUAL, FIT
+from scnd_fast.model.results import Status
+from scnd_fast.model.rules.capacity import fitting_lanes, held_by_count
+from scnd_fast.model.rules.status import not_closed
+from scnd_fast.solvers.dispatch import minimise
+from scnd_fast.solvers.outcome import Limits
+from scnd_kernels.tolerance import EQUAL
 
 EXPLAIN_SECONDS = 10.0
-_NAMED = 10
-_SUM_FITS = 1 + 2 * FIT  # one FIT for the loads, and one for rounding in their sum
+
+
+class _Least(NamedTuple):
+    value: float
+    lower_bound: float
+    status: Status
+    seconds: float
 
 
 def check_feasible(network: Instance) -> None:
-    """Raise `InfeasibleError` if counting alone proves that there is no design. Passing proves nothing."""
-    if network.unrestricted and network.min_open <= network.most_open:
-        demand, largest = network.demand.tolist(), sorted(network.capacity.tolist())[-network.most_open :]
-        if max(demand) <= largest[-1] and math.fsum(demand) <= sum(largest):
-            return
-    reasons = list(_count_conflicts(network))
-    if not reasons:
-        fits = _fits(network)
-        reasons = [*_stranded_customers(network, fits), *_capacity_shortfall(network)]
-        reasons = reasons or list(_captive_customers(network, fits))
-    if reasons:
-        raise InfeasibleError("\n  ".join(reasons))
+    """Raise `InfeasibleError` if a rule proves by counting alone that there is no design. Passing proves nothing."""
+    for rule in network.rules:
+        if reasons := list(rule.obstacles(network)):
+            raise InfeasibleError("\n  ".join(reasons))
+
+
+def nothing_found(network: Instance, status: Status, seconds_left: float | None, threads: int | None) -> BaseException:
+    """The error for a search that ended without a design. Only a finished one proves that there is none."""
+    if status == "proven":
+        return explain(network, time_limit=seconds_left, threads=threads)
+    if status == "interrupted":
+        return KeyboardInterrupt()
+    if status == "heuristic":
+        return NoDesignError("the search failed before a first design; one may still exist")
+    return NoDesignError("the time limit came before a first design; one may still exist, so allow more time")
 
 
 def explain(network: Instance, *, time_limit: float | None = None, threads: int | None = None) -> InfeasibleError:
@@ -41,128 +50,25 @@ def explain(network: Instance, *, time_limit: float | None = None, threads: int 
     seconds = EXPLAIN_SECONDS if time_limit is None else min(time_limit, EXPLAIN_SECONDS)
     try:
         check_feasible(network)
-        find_cause = _limits_cause if network.limits else _packing_cause
+        find_cause = _limits_cause if network.limits else _packing_cause if _is_plain(network) else _rules_cause
         return InfeasibleError(find_cause(network, seconds, threads))
     except InfeasibleError as error:
         return error
 
 
-def _fits(network: Instance) -> NDArray[np.bool_]:
-    """Customers × sites: the lane is usable, and the site could hold this customer alone."""
-    return network.usable & (network.demand[:, None] <= network.capacity * (1 + FIT))
-
-
-def _with_status(network: Instance, word: str) -> list[int]:
-    return [site for site, status in enumerate(network.status) if status == word]
-
-
-def _names(ids: Sequence[str], chosen: Sequence[int]) -> str:
-    more = f" and {len(chosen) - _NAMED:,} more" if len(chosen) > _NAMED else ""
-    return ", ".join(repr(ids[index]) for index in chosen[:_NAMED]) + more
-
-
-def _count_conflicts(network: Instance) -> Iterator[str]:
-    forced, available = _with_status(network, "open"), network.num_sites - network.status.count("closed")
-    if not available:
-        yield "every site has status closed"
-    elif network.min_open > available:
-        yield f"min_open is {network.min_open}, but only {available} of the sites can open"
-    if network.max_open is not None and network.min_open > network.max_open:
-        yield f"min_open is {network.min_open}, above max_open, which is {network.max_open}"
-    if len(forced) > network.most_open:
-        names = _names(network.site_ids, forced)
-        yield f"{len(forced)} sites have status open ({names}), but max_open is {network.max_open}"
-
-
-def _stranded_customers(network: Instance, fits: NDArray[np.bool_]) -> Iterator[str]:
-    stranded = np.flatnonzero(~fits.any(axis=1)).tolist()
-    for customer in stranded[:_NAMED]:
-        yield f"customer {network.customer_ids[customer]!r} {_why_stranded(network, customer)}"
-    if rest := stranded[_NAMED:]:
-        yield f"no site can serve {_names(network.customer_ids, rest)} either"
-
-
-def _why_stranded(network: Instance, customer: int) -> str:
-    demand, usable = network.demand[customer], network.usable[customer]
-    if demand > network.capacity.max() * (1 + FIT):
-        return (
-            f"has a demand of {demand:.13g}, which exceeds every capacity (the largest is "
-            f"{network.capacity.max():.13g}); each customer is served whole by one site"
-        )
-    if usable.any():
-        return (
-            f"has a demand of {demand:.13g}, which exceeds the capacity of every site that may serve it "
-            f"(the largest is {network.capacity[usable].max():.13g})"
-        )
-    allowed = network.allowed[customer]
-    permitted = np.flatnonzero(allowed & (np.array(network.status) != "closed"))
-    if len(permitted):
-        nearest = permitted[network.distance[customer, permitted].argmin()]
-        return (
-            f"has no site within max_distance {network.max_distance:.10g}; the nearest that may serve it is "
-            f"{network.site_ids[nearest]!r}, at {network.distance[customer, nearest]:.10g}"
-        )
-    if allowed.any():
-        return f"has lanes only to closed sites ({_names(network.site_ids, np.flatnonzero(allowed).tolist())})"
-    return "has no allowed lane to any site"
-
-
-def _held_by_count(network: Instance) -> list[float]:
-    """Entry k is the most that k open sites hold: those that must open come first, then the largest."""
-    forced = network.capacity[_with_status(network, "open")].tolist()
-    free = sorted(network.capacity[_with_status(network, "candidate")].tolist(), reverse=True)
-    return list(accumulate(forced + free, initial=0.0))
-
-
-def _capacity_shortfall(network: Instance) -> Iterator[str]:
-    held, demand = _held_by_count(network), math.fsum(network.demand.tolist())
-    most = min(network.most_open, len(held) - 1)
-    if demand <= held[most] * _SUM_FITS:
-        return
-    against = f"{held[most]:.13g} against a total demand of {demand:.13g}"
-    everything = "all sites that are not closed" if "closed" in network.status else "all sites together"
-    if most == len(held) - 1:
-        yield f"{everything} hold {against}"
-        return
-    largest = "the largest site holds" if most == 1 else f"the {most} largest sites hold"
-    if "open" in network.status:
-        largest = "the sites that must open and the largest others hold"
-    elif "closed" in network.status:
-        largest = f"of those not closed, {largest}"
-    enough = next((count for count, total in enumerate(held) if demand <= total * _SUM_FITS), None)
-    remedy = f"it takes at least {enough} sites" if enough else f"{everything} hold only {held[-1]:.13g}"
-    yield f"max_open is {most}, and {largest} {against}; {remedy}"
-
-
-def _captive_customers(network: Instance, fits: NDArray[np.bool_]) -> Iterator[str]:
-    """A customer that only one site can serve opens that site and loads it."""
-    captive = np.flatnonzero(fits.sum(axis=1) == 1)
-    if not len(captive):
-        return
-    only = fits[captive].argmax(axis=1)
-    loads = np.bincount(only, network.demand[captive], network.num_sites)
-    for site in np.flatnonzero(loads > network.capacity * _SUM_FITS)[:_NAMED]:
-        yield (
-            f"only site {network.site_ids[site]!r} can serve customers "
-            f"{_names(network.customer_ids, captive[only == site].tolist())}; whole, they need {loads[site]:.13g} "
-            f"and cannot be packed into its capacity of {network.capacity[site]:.13g}"
-        )
-    needed = sorted({*only.tolist(), *_with_status(network, "open")})
-    if len(needed) > network.most_open:
-        why = "each has status open or is" if "open" in network.status else "each is"
-        yield (
-            f"max_open is {network.max_open}, but {len(needed)} sites must open ({_names(network.site_ids, needed)}): "
-            f"{why} the only one that can serve some customer"
-        )
-
-
-def _least(network: Instance, objective: str, seconds: float, threads: int | None) -> Solution | None:
+def _least(network: Instance, objective: str, seconds: float, threads: int | None) -> _Least | None:
+    """Return `None` if the search ends with neither a design nor a proof that there is none."""
     if seconds <= 0:
         return None
+    check_feasible(network)
     try:
-        return scnd_fast.solve(network, objective, time_limit=seconds, threads=threads)
+        designs, status, eps, spent, _ = minimise(network, [{objective: 1.0}], 0.0, Limits(seconds, threads))
+        if not designs:
+            raise nothing_found(network, status, seconds - spent, threads)
     except NoDesignError:
         return None
+    value = designs[0].value(objective)
+    return _Least(value, value / (1 + eps) if eps < math.inf else 0.0, status, spent)
 
 
 def _limits_cause(network: Instance, seconds: float, threads: int | None) -> str:
@@ -176,7 +82,9 @@ def _limits_cause(network: Instance, seconds: float, threads: int | None) -> str
         if best is None:
             continue
         below = f"the cap of {cap:.12g} on {objective} lies below the least attainable value"
-        if best.value <= cap * (1 + EQUAL):
+        if best.value == math.inf and best.status == "proven":
+            reasons.append(f"{objective} is infinite in every design, so the cap of {cap:.12g} cannot be met")
+        elif best.value <= cap * (1 + EQUAL):
             attainable.append(f"{objective} {best.value:.10g}")
         elif best.status == "proven":
             reasons.append(f"{below}, {best.value:.12g}")
@@ -192,10 +100,25 @@ def _limits_cause(network: Instance, seconds: float, threads: int | None) -> str
     return f"no design meets the other rules together with the limits ({caps}); time ran out before a closer cause"
 
 
+def _is_plain(network: Instance) -> bool:
+    """Whether only the lanes, the capacities and the number of sites can be to blame."""
+    return all(field.version == 1 for rule in network.rules for field in rule.fields)
+
+
+def _rules_cause(network: Instance, seconds: float, threads: int | None) -> str:
+    """Name the further rules without which there is a design. If there is none even so, that solve raises."""
+    further = [rule for rule in network.rules if any(field.version > 1 for field in rule.fields)]
+    names = " and ".join(rule.name for rule in further)
+    plain = network.replace(**{field.name: None for rule in further for field in rule.fields})
+    if _least(plain, "cost", seconds, threads) is None:
+        return f"no design meets the other rules together with {names}; time ran out before a closer cause"
+    return f"there are designs that meet the other rules, but none that also meets {names}"
+
+
 def _packing_cause(network: Instance, seconds: float, threads: int | None) -> str:
-    fits, held = _fits(network), _held_by_count(network)
+    fits, held = fitting_lanes(network), held_by_count(network)
     most = min(network.most_open, len(held) - 1)
-    restricted = not network.usable[:, np.array(network.status) != "closed"].all()
+    restricted = not network.usable[:, not_closed(network)].all()
     if restricted and most < len(held) - 1:
         # The cost of this network is the number of sites that it takes to reach everyone, however full they get.
         cover = Instance(

@@ -7,7 +7,7 @@ import pytest
 
 import scnd_fast as sf
 from scnd_fast.experiments import cancellation
-from tests.solvers.test_milp import hard_network
+from tests.solvers.milp.test_driver import hard_network
 
 PATIENCE, LIMIT = 30, 90
 

@@ -18,7 +18,7 @@ def test_a_bad_option_is_named(run, option):
         run(PAPER, **option)
 
 
-@pytest.mark.parametrize("objectives", [["cost"], ["cost", "cost"], ["cost", "co2"], 2, "cost"])
+@pytest.mark.parametrize("objectives", [[], ["cost", "cost"], ["cost", "co2"], 2, ""])
 def test_bad_objectives(objectives):
     with pytest.raises(sf.InputError, match="objective"):
         sf.pareto_front(PAPER, objectives=objectives)

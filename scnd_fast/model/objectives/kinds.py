@@ -64,6 +64,10 @@ class Objective(ABC):
         if self.needs_distances:
             network.require_distances(self.name)
 
+    def is_set_up(self, network: "Instance") -> bool:
+        """Whether the network gives one of its fields, and so would like to see it in every result."""
+        return (network.has_distances or not self.needs_distances) and any(one.is_set(network) for one in self.fields)
+
     @abstractmethod
     def value(self, design: "Design") -> float:
         """Score a design, without the surcharges of rules."""

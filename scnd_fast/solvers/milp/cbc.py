@@ -69,10 +69,11 @@ def _build(program: Program, costs: Floats, options: Options) -> Any:
     # Writing the model takes about as long as building it and cannot be stopped, so building gets half the time.
     building = options._replace(deadline=time.perf_counter() + options.seconds_left / 2)
     problem, columns = pulp.LpProblem("network"), []
+    kinds = np.where(program.integer, pulp.LpInteger, pulp.LpContinuous).tolist()
     for index, (lower, upper) in enumerate(zip(program.lower.tolist(), program.upper.tolist(), strict=True)):
         if building.reason_to_end():
             return None
-        columns.append(problem.add_variable(f"X{index:07d}", lower, upper, pulp.LpInteger))
+        columns.append(problem.add_variable(f"X{index:07d}", lower, upper, kinds[index]))
     problem.setObjective(pulp.LpAffineExpression(zip(columns, costs.tolist(), strict=True)))
     rows = program.rows
     entries = list(zip(map(columns.__getitem__, rows.columns.tolist()), rows.values.tolist(), strict=True))

@@ -2,10 +2,12 @@
 
 import importlib
 import math
+import threading
 import time
 from collections import defaultdict
+from collections.abc import Sequence
 from types import ModuleType
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +15,13 @@ from scnd_fast.errors import NoDesignError
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design
-from scnd_fast.model.goal import Goal
-from scnd_fast.model.instance import OBJECTIVES, Instance
-from scnd_fast.model.results import Solution, Status
-from scnd_fast.solvers.infeasibility import explain
-from scnd_fast.solvers.milp.program import Cap, Program, scale_into
+from scnd_fast.model.formulation import scale_into
+from scnd_fast.model.goal import Mix, mixed
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.objectives import Largest
+from scnd_fast.model.results import Status
+from scnd_fast.solvers.milp.program import Cap, Program
 from scnd_fast.solvers.milp.run import Options, Outcome
-from scnd_fast.solvers.options import nothing_found
 from scnd_kernels.tolerance import EQUAL
 
 ENGINES = ("cbc", "highs")
@@ -28,148 +30,194 @@ ENGINES = ("cbc", "highs")
 _OPTIMUM_EXPONENTS = (17, 22)
 # A dearer column is priced at this many times the optimum's floor. That only lowers costs, so bounds stay valid.
 _DEAREST = 2.0**14
-# In the solve that breaks ties the goal still leads, which lets the engine prune as it did in the first.
+# The column of a largest value resolves EQUAL only down to this share of its range.
+_RESOLVED = 2.0**-6
+# In the solve that breaks ties the goals still lead, which lets the engine prune as it did in the first.
 _TIE_WEIGHT = 1 / 16
+_STOPS: dict[str, Status] = {"time_limit": "time_limit", "interrupted": "interrupted", "stopped": "interrupted"}
 
 
-def solve_milp(
-    network: Instance,
-    goal: Goal,
-    *,
-    engine: str,
-    eps: float = 0.0,
-    time_limit: float | None = None,
-    threads: int | None = None,
-    break_ties: bool = True,
-) -> Solution:
-    """Minimise the goal to within 1 + eps.
+class Result(NamedTuple):
+    """No admitted design lies below `bound`. No design with the status "proven" means that there is none.
 
-    At eps = 0, if the goal leaves an objective out, a second solve picks a non-dominated design among the optimal
-    ones. `break_ties=False` skips it. A stop during that solve shows in the status, though the bound is then tight.
-
-    `statistics` holds the engine's `runs` and the time of each stage: `build_microseconds` for the model and
-    `solve_microseconds` for the solve call alone, of which CBC spends `write_microseconds` on its input file and
-    `process_microseconds` in its process.
+    The status "heuristic" means that the engine failed after a design was known.
     """
-    solver = _Solver(engine, time_limit, threads)
-    caps = _limits(network)
-    design, bound, status = solver.minimise(Program(network, caps), goal.factors, eps)
-    if design is None:
-        raise nothing_found(network, status, solver.options.seconds_left, threads)
-
-    value, left_out = goal.value(design), (goal.factors == 0) & (design.objectives > 0)
-    if break_ties and eps == 0 and status == "proven" and left_out.any():
-        # Whatever dominates the winner would meet the same cap and score lower, as every objective counts here.
-        factors = goal.factors / (value or 1) + _TIE_WEIGHT / np.where(design.objectives, design.objectives, 1)
-        caps += [Cap(goal.factors, value), *(Cap(unit, 0.0) for unit in np.eye(3)[design.objectives == 0])]
-        better, _, status = solver.minimise(Program(network, caps), factors, 0.0, design)
-        design = better or design
-        bound = value = goal.value(design)
-
-    stages = {f"{stage}_microseconds": round(spent * 1e6) for stage, spent in solver.seconds.items()}
-    return Solution(
-        design=design,
-        value=value,
-        lower_bound=value if value <= bound * (1 + EQUAL) else bound,
-        status=status,
-        seconds=time.perf_counter() - solver.started,
-        weights=goal.weights,
-        scale=goal.scale,
-        statistics={"runs": solver.runs, **stages},
-    )
-
-
-def solve_relaxation(network: Instance, goal: Goal, *, engine: str, strong: bool, time_limit: float | None) -> float:
-    """Return the least value of the goal when sites may be partly open and customers split."""
-    solver, program = _Solver(engine, time_limit, None), Program(network, _limits(network), strong=strong)
-    if program.contradictory:
-        raise explain(network)
-    costs = goal.factors @ program.terms
-    scale = scale_into(_least_positive(program, costs), *_OPTIMUM_EXPONENTS)
-    outcome = solver.run(program, costs * scale, solver.options._replace(integer=False))
-    if outcome.ending != "optimal":
-        status = cast(Status, "proven" if outcome.ending == "infeasible" else outcome.ending)
-        raise nothing_found(network, status, solver.options.seconds_left, None)
-    return max(outcome.bound / scale, 0.0)
-
-
-class _Result(NamedTuple):
-    """No design with the status "proven" means that there is none."""
 
     design: Design | None
     bound: float
     status: Status
 
 
-class _Solver:
-    """An engine, a deadline, and the account of the runs so far."""
+class Solver:
+    """An engine at work on one network, for `seconds` in all or until `stop` is set. Use one per thread."""
 
-    def __init__(self, engine: str, time_limit: float | None, threads: int | None) -> None:
-        self.name, self.engine = engine, _load_engine(engine)
-        self.started = time.perf_counter()
-        self.options = Options(deadline=math.inf if time_limit is None else self.started + time_limit, threads=threads)
-        self.runs = 0
-        self.seconds: dict[str, float] = defaultdict(float)
+    def __init__(
+        self,
+        network: Instance,
+        engine: str = "highs",
+        *,
+        seconds: float | None = None,
+        threads: int | None = 1,
+        stop: threading.Event | None = None,
+    ) -> None:
+        self.network, self.name, self._engine = network, engine, _load_engine(engine)
+        self._started = time.perf_counter()
+        deadline = math.inf if seconds is None else self._started + seconds
+        self.options = Options(deadline=deadline, threads=threads, stop=stop)
+        self._runs = 0
+        self._seconds: dict[str, float] = defaultdict(float)
 
-    def minimise(self, program: Program, factors: Floats, eps: float, best: Design | None = None) -> _Result:
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def statistics(self) -> dict[str, int]:
+        stages = {f"{stage}_microseconds": round(spent * 1e6) for stage, spent in self._seconds.items()}
+        return {"runs": self._runs, **stages}
+
+    def minimise(
+        self,
+        goal: Mix,
+        eps: float = 0.0,
+        *,
+        caps: Sequence[Cap] = (),
+        sites: Sequence[int] | None = None,
+        incumbent: Design | None = None,
+        outside: Sequence[Design] = (),
+    ) -> Result:
+        """Find a design within 1 + eps of the best that meets the network's rules and the caps.
+
+        Args:
+            sites: if given, exactly these are open.
+            incumbent: a design to beat. One that breaks a rule or a cap, or has other sites, is passed over.
+            outside: designs that miss a cap so narrowly that the engine would take them.
+
+        Raises:
+            NoDesignError: the engine failed before there was a design.
+        """
+        objectives = {name: self.network.objective(name) for name in goal}
+        peaks = [name for name, objective in objectives.items() if isinstance(objective, Largest)]
+        best = incumbent
+        if best and not (best.feasible and all(cap.holds(best) for cap in caps) and _has_sites(best, sites)):
+            best = None
+        while True:
+            ceiling = _value(goal, best) * (1 + EQUAL)
+            program = Program(self.network, [*caps, *(Cap({name: goal[name]}, ceiling) for name in peaks)], sites=sites)
+            for design in outside:
+                program.exclude(design)
+            result = self._close_gap(program, goal, eps, best)
+            best, value = result.design, _value(goal, result.design)
+            ranges = [goal[name] * _range(program, name) for name in peaks]
+            if result.status != "proven" or not 0 < value < min(max(ranges, default=0), ceiling) * _RESOLVED:
+                break
+        if best is None and result.status == "proven" and any(one.may_be_infinite for one in objectives.values()):
+            return self.minimise({}, caps=caps, sites=sites)._replace(bound=math.inf)  # no design is finite
+        return result
+
+    def settle(self, design: Design, goals: Sequence[Mix], eps: float = 0.0) -> Result:
+        """Of the designs that match this one in the goals, find one that no other dominates.
+
+        The standard objectives count too. Whatever dominates the winner would meet the same caps and score lower.
+        """
+        values = [mixed(goal, design) for goal in goals]
+        caps = [Cap(goal, value * (1 + EQUAL / 2)) for goal, value in zip(goals, values, strict=True)]
+        mix: dict[str, float] = defaultdict(float)
+        for goal, value in zip(goals, values, strict=True):
+            for name, factor in goal.items() if 0 < value < math.inf else ():
+                mix[name] += factor / value
+        leading, counted = len(mix), {name for cap in caps if cap.limit < math.inf for name in cap.goal}
+        for name in self.network.standard_objectives:
+            if name not in counted and design.value(name):
+                mix[name] = _TIE_WEIGHT / design.value(name)
+            elif name not in counted:
+                caps.append(Cap({name: 1.0}, 0.0))
+        if len(goals) == 1 and len(mix) == leading:
+            return Result(design, 0.0, "proven")
+        return self.minimise(dict(mix), eps, caps=caps, incumbent=design)
+
+    def relax(self, goal: Mix, *, strong: bool) -> Result:
+        """Bound the goal when sites may be partly open and customers split. If even so nothing fits, it is `inf`."""
+        program = Program(self.network, strong=strong)
+        costs = program.costs(goal)
+        if program.contradictory or (floor := program.floor(costs)) == math.inf:
+            return Result(None, math.inf, "proven")
+        scale = scale_into(max(floor, _least_step(program, costs)), *_OPTIMUM_EXPONENTS)
+        outcome = self._run(program, costs * scale, self.options._replace(integer=False))
+        bound = math.inf if outcome.ending == "infeasible" else max(outcome.bound / scale, 0.0)
+        return Result(None, bound, _STOPS.get(outcome.ending, "proven"))
+
+    def _close_gap(self, program: Program, goal: Mix, eps: float, best: Design | None) -> Result:
         """Run the engine until a design that passes the exact checks is within 1 + eps of its bound.
 
-        One run is the rule. A design that only the engine's tolerances let through, or that it undervalued, is
-        cut off and the engine runs again.
+        One run is the rule. A design that only the engine's tolerances let through, that breaks a rule whose rows
+        come lazily, or that the engine undervalued, is cut off and the engine runs again.
         """
-        if program.contradictory:
-            return _Result(best, math.inf, "proven")
-
-        def value(design: Design | None) -> float:
-            return math.inf if design is None else float(factors @ design.objectives)
-
-        costs = factors @ program.terms
-        options = self.options._replace(gap=min(eps / (1 + eps), 0.5))
-        bound, floor = program.floor(costs), _least_positive(program, costs)
-        while True:
-            floor = max(floor, bound)
+        costs, options = program.costs(goal), self.options._replace(gap=min(eps / (1 + eps), 0.5))
+        bound, floor = program.floor(costs), _least_step(program, costs)
+        holds_best = _value(goal, best) < math.inf
+        while _value(goal, best) > bound * (1 + eps) * (1 + EQUAL) and not program.contradictory:
+            floor, costs = max(floor, bound), np.pad(costs, (0, len(program.lower) - len(costs)))
             scale = scale_into(floor, *_OPTIMUM_EXPONENTS)
-            outcome = self.run(program, np.minimum(costs, floor * _DEAREST) * scale, options)
+            priced = np.where(program.integer & (program.lower == 0), np.minimum(costs, floor * _DEAREST), costs)
+            start = program.start(best) if best and holds_best else None
+            try:
+                outcome = self._run(program, priced * scale, options._replace(start=start))
+                design = self._design(program, outcome, options, holds_best)
+            except NoDesignError:
+                if best is None:
+                    raise
+                return Result(best, bound, "heuristic")
             if outcome.ending == "infeasible":
-                return _Result(best, value(best), "proven")
-            design = None if outcome.values is None else program.design(outcome.values)
-            if design is not None and program.admits(design) and value(design) < value(best):
-                best = design
-            bound = min(max(bound, outcome.bound / scale), value(best))  # what was cut off is no better than `best`
-            if outcome.ending == "interrupted":
-                return _Result(best, bound, "interrupted")
-            if value(best) <= bound * (1 + eps) * (1 + EQUAL):
-                return _Result(best, bound, "proven")
-            if outcome.ending == "time_limit":
-                return _Result(best, bound, "time_limit")
-            if design is not None:
-                program.exclude(design)
-            elif options.presolve:
+                return Result(best, _value(goal, best), "proven")
+            if design is None and outcome.ending == "optimal":
                 options = options._replace(presolve=False)
-            else:
-                raise NoDesignError(f"{self.name} failed: what it calls optimal is not a design")
+                continue
+            admitted = design is not None and program.admits(design)
+            if admitted and (best is None or _value(goal, design) < _value(goal, best)):
+                best = design
+            bound = max(bound, outcome.bound / scale)
+            closed = _value(goal, best) <= bound * (1 + eps) * (1 + EQUAL)
+            if outcome.ending in _STOPS and not (closed and outcome.ending == "time_limit"):
+                return Result(best, min(bound, _value(goal, best)), _STOPS[outcome.ending])
+            if design is not None and admitted and not closed:
+                program.require_better(goal, design)
+                holds_best = False
+            elif design is not None and not closed:
+                program.exclude(design)
+        # What was cut off is no better than `best`.
+        return Result(best, min(math.inf if program.contradictory else bound, _value(goal, best)), "proven")
 
-    def run(self, program: Program, costs: Floats, options: Options) -> Outcome:
+    def _design(self, program: Program, outcome: Outcome, options: Options, holds_design: bool) -> Design | None:
+        """Read the engine's answer, and raise if it cannot be true."""
+        if outcome.ending == "infeasible" and holds_design:
+            raise NoDesignError(f"{self.name} failed: it finds no design where one is known")
+        design = None if outcome.values is None else program.design(outcome.values)
+        if design is None and outcome.ending == "optimal" and not options.presolve:
+            raise NoDesignError(f"{self.name} failed: what it calls optimal is not a design")
+        return design
+
+    def _run(self, program: Program, costs: Floats, options: Options) -> Outcome:
         """Run the engine. "Infeasible" is believed only when a run without presolve, where engines err most, agrees."""
-        outcome = self._run(self.engine, program, costs, options)
+        outcome = self._call(self._engine, program, costs, options)
         if outcome.ending != "infeasible" or not options.presolve:
             return outcome
         options = options._replace(presolve=False)
         try:
-            return self._run(self.engine, program, costs, options)
+            return self._call(self._engine, program, costs, options)
         except NoDesignError:  # without preprocessing, CBC crashes on some infeasible models
-            return self._run(_load_engine("highs"), program, costs, options)
+            return self._call(_load_engine("highs"), program, costs, options)
 
-    def _run(self, engine: ModuleType, program: Program, costs: Floats, options: Options) -> Outcome:
+    def _call(self, engine: ModuleType, program: Program, costs: Floats, options: Options) -> Outcome:
         if not options.seconds_left:
             return Outcome("time_limit", None, 0.0, {})
         try:
             outcome: Outcome = engine.run(program, costs, options)
         except KeyboardInterrupt:
             return Outcome("interrupted", None, 0.0, {})
-        self.runs += 1
+        self._runs += 1
         for stage, spent in outcome.seconds.items():
-            self.seconds[stage] += spent
+            self._seconds[stage] += spent
         return outcome
 
 
@@ -177,11 +225,21 @@ def _load_engine(name: str) -> ModuleType:
     return importlib.import_module(f"{__package__}.{checks.choice('engine', name, ENGINES)}")
 
 
-def _limits(network: Instance) -> list[Cap]:
-    return [Cap(np.eye(3)[OBJECTIVES.index(name)], limit) for name, limit in network.limits.items()]
+def _value(goal: Mix, design: Design | None) -> float:
+    return math.inf if design is None else mixed(goal, design)
 
 
-def _least_positive(program: Program, costs: Floats) -> float:
-    """Return a value that no design lies below, unless it costs nothing at all."""
-    positive = costs[costs > 0]
-    return max(program.floor(costs), float(positive.min())) if len(positive) else 1.0
+def _has_sites(design: Design, sites: Sequence[int] | None) -> bool:
+    return sites is None or set(design.open_sites) == set(sites)
+
+
+def _range(program: Program, name: str) -> float:
+    """Return the most that an objective's expression can be."""
+    columns, values, _ = program.expression(name)
+    return float(values @ program.upper[columns])
+
+
+def _least_step(program: Program, costs: Floats) -> float:
+    """Return a value that no design lies below, unless it costs nothing or lies low in a continuous column's range."""
+    steps = costs * np.where(program.integer, program.upper > 0, program.upper * _RESOLVED)
+    return float(steps[steps > 0].min()) if (steps > 0).any() else 1.0

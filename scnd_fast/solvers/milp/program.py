@@ -1,155 +1,107 @@
-"""The 0-1 program of a network, as arrays that any engine can take.
-
-There is a column per site (open or not), then one per lane (used or not). Engines work to absolute tolerances, so
-rows are scaled into the range where those are harmless, by powers of two, which round nothing.
-"""
+"""A formulation under caps, as arrays that any engine can take, and the way from its columns back to a design."""
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from scnd_fast.model.checks import Floats
-from scnd_fast.model.design import Design, evaluate
+from scnd_fast.model.design import Design, score
+from scnd_fast.model.formulation import Formulation, Linear, Rows
+from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
-from scnd_kernels.tolerance import EQUAL, FIT
 
-Indices = NDArray[np.int64]
-
-# A design that sits exactly on a cap must lie clearly inside the row, or an engine's presolve may lose it.
-# Whatever else the slack lets in is caught by the exact check and cut off.
-_CAP_SLACK = 100 * EQUAL
+__all__ = ["Cap", "Program", "Rows"]
 
 
 class Cap(NamedTuple):
-    """The rule factors · objectives ≤ limit."""
+    """The goal is at most `limit`, exactly: any tolerance is the caller's to add."""
 
-    factors: Floats
+    goal: Mix
     limit: float
 
     def holds(self, design: Design) -> bool:
-        return bool(self.factors @ design.objectives <= self.limit * (1 + EQUAL))
+        return mixed(self.goal, design) <= self.limit
 
 
-class Rows(NamedTuple):
-    """Row r is lower[r] ≤ Σ values[k] × column[columns[k]] ≤ upper[r], over the next lengths[r] entries."""
-
-    lengths: Indices
-    columns: Indices
-    values: Floats
-    lower: Floats
-    upper: Floats
-
-    @property
-    def starts(self) -> Indices:
-        return np.concatenate([[0], np.cumsum(self.lengths)])
-
-
-class Program:
-    """The strong formulation: a lane needs its site open, and a load is at most capacity × open.
-
-    With `strong=False` it is the paper's printed ILP, whose capacity rows leave out "× open". Both have the same
-    designs; the printed one has the weaker relaxation.
+class Program(Formulation):
+    """Args:
+    sites: if given, exactly these are open.
+    strong: `False` for the paper's printed ILP, whose capacity rows leave out "× open".
     """
 
-    def __init__(self, network: Instance, caps: Sequence[Cap] = (), *, strong: bool = True) -> None:
-        self.network, self.caps = network, tuple(caps)
-        usable = network.usable
-        if strong:
-            usable = usable & (network.demand[:, None] <= network.capacity * (1 + FIT))
-        self.customers, self.sites = np.nonzero(usable)
-        self.lanes = network.num_sites + np.arange(len(self.sites))
-        self.terms = np.hstack([network.site_terms, network.lane_terms[:, self.customers, self.sites]])
-        self.lower, self.upper = np.zeros(self.terms.shape[1]), np.ones(self.terms.shape[1])
-        self.lower[: network.num_sites] = [status == "open" for status in network.status]
-        self.upper[: network.num_sites] = [status != "closed" for status in network.status]
+    def __init__(
+        self, network: Instance, caps: Sequence[Cap] = (), *, sites: Sequence[int] | None = None, strong: bool = True
+    ) -> None:
+        chosen = None if sites is None else np.isin(np.arange(network.num_sites), sites)
+        super().__init__(network, strong=strong, candidates=chosen)
+        if chosen is not None:
+            self.lower[self.open[chosen]], self.upper[self.open[~chosen]] = 1, 0
+        self._goal_caps = [cap for cap in caps if cap.limit < math.inf]
+        for goal, limit in self._goal_caps:
+            for name, factor in goal.items():  # no objective is negative, so each alone must fit
+                self.cap(name, limit if factor == 1 else limit / factor * (1 + 1e-15))
+        for goal, limit in self._goal_caps:
+            if len(goal) > 1:
+                self.add_limit(self._expression_of(goal), limit)
 
-        self._blocks: list[Rows] = []
-        self._add_assignment()
-        self._add_capacities(strong)
-        if network.most_open < network.num_sites:
-            self._add_row(np.arange(network.num_sites), 1, upper=network.most_open)
-        if network.min_open:
-            self._add_row(np.arange(network.num_sites), 1, lower=network.min_open)
-        for cap in caps:
-            self._add_cap(cap, strong)
-
-    @property
-    def rows(self) -> Rows:
-        return Rows(*map(np.concatenate, zip(*self._blocks, strict=True)))
-
-    @property
-    def contradictory(self) -> bool:
-        """Whether a customer has no lane, or a site must be both open and closed. Engines reject such input."""
-        return not self._blocks[0].lengths.all() or bool((self.lower > self.upper).any())
+    def costs(self, goal: Mix) -> Floats:
+        """Return the goal's factor on each column. It may add columns and rows."""
+        columns, values, constant = self._expression_of(goal)
+        if constant:
+            one = self.add_columns(1)
+            self.lower[one] = 1
+            columns, values = np.append(columns, one), np.append(values, constant)
+        costs = np.zeros(len(self.lower))
+        costs[columns] = values
+        return costs
 
     def floor(self, costs: Floats) -> float:
-        """Return a lower bound: each customer takes some lane, the forced sites are open, and so is some site."""
-        sites = self.network.num_sites
-        cheapest = np.minimum.reduceat(costs[sites:], self._blocks[0].starts[:-1])
-        return float(cheapest.sum() + max(costs[:sites] @ self.lower[:sites], costs[:sites].min()))
+        """Return a lower bound: each customer takes some lane, some site is open, and columns keep their bounds."""
+        least, total = np.minimum(costs * self.lower, costs * self.upper), 0.0
+        for lanes in self.allocations:
+            cheapest, live = np.full(self.network.num_customers, np.inf), self.upper[lanes.columns] > 0
+            cheapest[self.layout.optional] = costs[lanes.unserved]
+            np.minimum.at(cheapest, lanes.customers[live], costs[lanes.columns[live]])
+            least[lanes.columns] = least[lanes.unserved] = 0
+            total += cheapest.sum()
+        if not (self.lower[self.open].any() or self.layout.optional.all()):
+            total += max(costs[self.open].min(), 0.0)
+        return max(float(total + least.sum()), 0.0)
 
     def design(self, values: Floats) -> Design | None:
         """Round an engine's columns to a design; `None` if they do not give each customer one open site."""
-        taken, is_open = values[self.lanes] > 0.5, values[: self.network.num_sites] > 0.5
-        one_each = np.array_equal(self.customers[taken], np.arange(self.network.num_customers))
-        if not (one_each and is_open[self.sites[taken]].all()):
+        (lanes,) = self.allocations
+        taken, is_open = values[lanes.columns] > 0.5, values[self.open] > 0.5
+        one_each = np.array_equal(lanes.customers[taken], np.arange(self.network.num_customers))
+        if not (one_each and is_open[lanes.sites[taken]].all()):
             return None
-        return evaluate(self.network, self.sites[taken], np.flatnonzero(is_open))
+        return score(self.network, np.flatnonzero(is_open).tolist(), lanes.sites[taken])
+
+    def start(self, design: Design) -> Floats:
+        """Return the design's sites and lanes as columns. An engine completes the others, or passes it over."""
+        values = self.lower.copy()
+        values[self.open] = design.is_open
+        for lanes in self.allocations:
+            values[lanes.columns] = lanes.taken(design)
+        return values
 
     def admits(self, design: Design) -> bool:
-        return design.feasible and all(cap.holds(design) for cap in self.caps)
-
-    def columns_of(self, design: Design) -> Indices:
-        return np.concatenate([design.open_sites, self.lanes[design.assignment[self.customers] == self.sites]])
+        return design.feasible and all(cap.holds(design) for cap in self._goal_caps)
 
     def exclude(self, design: Design) -> None:
-        """Cut off the design, along with others that are no better or that break the same rule."""
-        columns = self.columns_of(design)
-        lanes = columns[len(design.open_sites) :]
-        overloaded = np.flatnonzero(design.loads > self.network.capacity * (1 + FIT))
-        covers = [lanes[(design.assignment == site) & (self.network.demand > 0)] for site in overloaded]
-        covers += [columns[cap.factors @ self.terms[:, columns] > 0] for cap in self.caps if not cap.holds(design)]
-        # No term is negative, so a design that holds all the columns of a cover is at least as bad.
-        for cover in covers or [columns]:
-            self._add_row(cover, 1, upper=len(cover) - 1)
+        """Cut off a design that is not admitted, along with others that fail in the same way."""
+        for rule in self.network.rules:
+            if any(rule.violations(design)):
+                rule.cut_off(self, design)
+        for cap in self._goal_caps:
+            if not cap.holds(design):
+                self.require_better(cap.goal, design)
 
-    def _add_assignment(self) -> None:
-        lengths = np.bincount(self.customers, minlength=self.network.num_customers)
-        ones, count = np.ones(len(lengths)), len(self.lanes)
-        self._blocks.append(Rows(lengths, self.lanes, np.ones(count), ones, ones))
-        pairs, signs = np.column_stack([self.lanes, self.sites]).ravel(), np.tile([1.0, -1.0], count)
-        self._blocks.append(Rows(np.full(count, 2), pairs, signs, np.full(count, -np.inf), np.zeros(count)))
+    def require_better(self, goal: Mix, design: Design) -> None:
+        """Cut off the design, and others that are no better in any objective of the goal."""
+        self.add_cut(Linear.total(self.escape(name, design) for name in goal))
 
-    def _add_capacities(self, strong: bool) -> None:
-        demand, by_site = self.network.demand[self.customers], np.argsort(self.sites, kind="stable")
-        ends = np.cumsum(np.bincount(self.sites, minlength=self.network.num_sites))
-        for site, lanes in enumerate(np.split(by_site, ends[:-1])):
-            capacity, lanes = self.network.capacity[site], lanes[demand[lanes] > 0]
-            if demand[lanes].sum() <= capacity:
-                continue
-            scale = scale_into(capacity, 0, 13)
-            if strong:
-                self._add_row(np.append(self.lanes[lanes], site), np.append(demand[lanes], -capacity) * scale, upper=0)
-            else:
-                self._add_row(self.lanes[lanes], demand[lanes] * scale, upper=capacity * scale)
-
-    def _add_cap(self, cap: Cap, strong: bool) -> None:
-        terms, limit = cap.factors @ self.terms, cap.limit * (1 + _CAP_SLACK)
-        if strong:
-            self.upper[terms > limit] = 0
-        columns, scale = np.flatnonzero(terms * self.upper), scale_into(limit, 10, 13)
-        if len(columns):
-            self._add_row(columns, terms[columns] * scale, upper=limit * scale)
-
-    def _add_row(self, columns: Indices, values: ArrayLike, lower: float = -np.inf, upper: float = np.inf) -> None:
-        entries = np.full(len(columns), values, dtype=np.float64)
-        self._blocks.append(Rows(np.array([len(columns)]), columns, entries, np.array([lower]), np.array([upper])))
-
-
-def scale_into(value: float, low: int, high: int) -> float:
-    """Return the power of two nearest to 1 that brings a positive value between 2**low and 2**(high + 1)."""
-    exponent = math.frexp(value)[1] - 1
-    return 2.0 ** min(min(max(exponent, low), high) - exponent, 1000)
+    def _expression_of(self, goal: Mix) -> Linear:
+        return Linear.total([self.expression(name).times(factor) for name, factor in goal.items()])

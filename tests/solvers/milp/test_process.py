@@ -11,7 +11,7 @@ import pytest
 
 import scnd_fast as sf
 from tests.cli.test_sweep import PATIENCE, wait_for
-from tests.solvers.test_milp import hard_network
+from tests.solvers.milp.test_driver import hard_network
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 

@@ -21,7 +21,7 @@ _GRACE = 0.15  # seconds past the deadline, for HiGHS to end by itself
 
 
 def run(program: Program, costs: Floats, options: Options) -> Outcome:
-    return solve(Model(costs, program.lower, program.upper, program.rows), options)
+    return solve(Model(costs, program.lower, program.upper, program.rows, program.integer), options)
 
 
 def solve(model: Model, options: Options) -> Outcome:

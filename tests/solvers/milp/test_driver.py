@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import scnd_fast as sf
+from scnd_fast.api.solve import solve_milp
 from scnd_fast.io.benchmarks import READERS
 from scnd_fast.model.goal import make_goal
-from scnd_fast.solvers.milp import cbc, highs, solve_milp
+from scnd_fast.solvers.milp import cbc, highs
 from scnd_fast.solvers.milp.program import Program
 from scnd_fast.solvers.milp.run import Options, Outcome
 from tests.support import feasible_points, random_network, shared

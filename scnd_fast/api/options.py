@@ -1,15 +1,10 @@
-"""What `pareto_front` and `solve` share: checking their options, and ending without a design."""
+"""The options that every search takes."""
 
-from collections.abc import Callable
 from typing import Any
 
-from scnd_fast.errors import InputError, NoDesignError
+from scnd_fast.errors import InputError
 from scnd_fast.model import checks
 from scnd_fast.model.instance import Instance
-from scnd_fast.model.results import Progress, Status
-from scnd_fast.solvers.infeasibility import explain
-
-ProgressCallback = Callable[[Progress], object]
 
 
 def check_options(
@@ -26,12 +21,3 @@ def check_options(
         None if seconds == float("inf") else seconds,
         None if threads is None else checks.count("threads", threads),
     )
-
-
-def nothing_found(network: Instance, status: Status, seconds_left: float | None, threads: int | None) -> BaseException:
-    """The error for a search that ended without a design. Only a finished one proves that there is none."""
-    if status == "proven":
-        return explain(network, time_limit=seconds_left, threads=threads)
-    if status == "interrupted":
-        return KeyboardInterrupt()
-    return NoDesignError("the time limit came before a first design; one may still exist, so allow more time")

@@ -1,0 +1,57 @@
+"""The Pareto front."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+
+from scnd_fast.api.options import check_options
+from scnd_fast.model.goal import front_objectives
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.objectives import STANDARD
+from scnd_fast.model.results import Front
+from scnd_fast.solvers.dispatch import minimise
+from scnd_fast.solvers.infeasibility import check_feasible, nothing_found
+from scnd_fast.solvers.outcome import Limits, ProgressCallback
+
+_STANDARD_NAMES, _STANDARD_VALUES = frozenset(STANDARD), attrgetter(*STANDARD)
+
+
+def pareto_front(
+    network: Instance,
+    *,
+    eps: float = 0.0,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    objectives: Sequence[str] | None = None,
+    progress: ProgressCallback | None = None,
+) -> Front:
+    """Return designs such that every feasible design has one within 1 + eps of it in all objectives at once.
+
+    With eps 0 that is the exact front. At the time limit or on Ctrl-C, the front holds what was found, and its
+    `status` and `eps` say what is proven.
+
+    Args:
+        time_limit: in seconds, without compilation.
+        threads: by default, all available cores.
+        objectives: one to five names; by default "cost", "emissions" and, given distances, "dissatisfaction".
+        progress: called on this thread, a few times a second and at the end, with a `Progress`.
+
+    Raises:
+        InfeasibleError: it is proven that there is no design.
+        NoDesignError: the time limit came before a first design.
+    """
+    eps, time_limit, threads = check_options(network, eps, time_limit, threads, progress)
+    names = network.standard_objectives if objectives is None else front_objectives(network, objectives)
+    check_feasible(network)
+    outcome = minimise(network, [{name: 1.0} for name in names], eps, Limits(time_limit, threads), progress)
+    if not outcome.designs:
+        raise nothing_found(network, outcome.status, time_limit and time_limit - outcome.seconds, threads)
+    order = _STANDARD_VALUES if _STANDARD_NAMES.issuperset(names) else lambda one: tuple(map(one.value, names))
+    return Front(
+        network=network,
+        designs=tuple(sorted(outcome.designs, key=order)),
+        status=outcome.status,
+        eps=outcome.eps,
+        seconds=outcome.seconds,
+        objective_names=names,
+        statistics=outcome.statistics,
+    )

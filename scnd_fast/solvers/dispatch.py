@@ -1,0 +1,22 @@
+"""The native engine where it declares support, and otherwise the box method on HiGHS, which takes any model."""
+
+from collections.abc import Sequence
+
+from scnd_fast.model.goal import Mix
+from scnd_fast.model.instance import Instance
+from scnd_fast.solvers.native import entry as native
+from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
+
+
+def minimise(
+    network: Instance, goals: Sequence[Mix], eps: float, limits: Limits, progress: ProgressCallback | None = None
+) -> Outcome:
+    """Cover all designs within 1 + eps in each of the goals.
+
+    At eps 0, a tie goes to a design that is non-dominated in the goals and the standard objectives together.
+    """
+    if native.supports(network, goals):
+        return native.minimise(network, goals, eps, limits, progress)
+    from scnd_fast.solvers.milp import boxes
+
+    return boxes.minimise(network, goals, eps, limits, progress)
