@@ -16,12 +16,15 @@ from scnd_fast.model.fields import ARGUMENTS, CIRCUITY, FIELDS
 from scnd_fast.model.objectives import STANDARD, STANDARD_SUMS, Objective, objectives_of
 from scnd_fast.model.origin import Origin
 from scnd_fast.model.rules import RULES
+from scnd_fast.model.units import UNIT_FIELDS
 
 MAX_LANES = 50_000_000
 """The most customers × sites that a network may have."""
 
 OBJECTIVES = STANDARD
 STATUSES = FIELDS["status"].words
+_NO_UNITS = dict.fromkeys(field.name for field in UNIT_FIELDS)
+"""Units are labels, which a header may supply unasked, so they do not tell networks apart."""
 _GEOMETRY = {"customer_xy", "site_xy", "geographic", "circuity"}
 
 
@@ -202,7 +205,7 @@ class Instance:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        return self is other or _same(self._arguments(), other._arguments())
+        return self is other or _same(self._arguments() | _NO_UNITS, other._arguments() | _NO_UNITS)
 
     def __hash__(self) -> int:
         return hash((self.name, self.customer_ids, self.site_ids, self.max_open))

@@ -1,7 +1,6 @@
 """How a network was read from its tables."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -11,9 +10,7 @@ class Origin:
     Attributes:
         lines: what became of each table and column.
         warnings: the reasons to think that the network is not the one meant.
-        units: what the headers give in brackets, by table and field, such as `{"sites.fixed_cost": "€"}`.
     """
 
     lines: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    units: Mapping[str, str] = field(default_factory=dict)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import listed, quoted
-from scnd_fast.io.tables import doubts, names, pairs, survey, wording
+from scnd_fast.io.tables import doubts, names, pairs, survey, units
 from scnd_fast.io.tables.grid import Grid
 from scnd_fast.io.tables.places import Places
 from scnd_fast.io.tables.schema import Columns
@@ -25,7 +25,7 @@ class Account:
         self._lines: dict[str, bool] = {}
         self._notes: dict[str, None] = {}
         self._warnings: dict[str, None] = {}
-        self._units: dict[str, str] = {}
+        self._titles: dict[str, str] = {}
         self.reading = replace(reading, note=self._notes.setdefault, warn=self._warnings.setdefault)  # type: ignore[arg-type]
         self.is_own = False
 
@@ -39,7 +39,7 @@ class Account:
             self._listener.warn(warning)
 
     def origin(self) -> Origin:
-        return Origin((*self._lines, *self._notes), tuple(self._warnings), dict(self._units))
+        return Origin((*self._lines, *self._notes), tuple(self._warnings))
 
     def of_places(self, name: str, places: Places, fields: Columns, given: Collection[str]) -> None:
         """`given` are the fields that the caller set."""
@@ -70,8 +70,7 @@ class Account:
         (holds,), side = part.values, "site" if part.layout.turned else "customer"
         line = _line(f"{size} from {table.grid.source}", [f"a matrix of {holds}, with a row for each {side}"])
         self._lines[line] = _is_renamed(table.grid, table.name) or holds != "distance"
-        if unit := wording.unit_in(pairs.caption(table)):
-            self._units[f"{table.name}.{holds}"] = unit
+        self._titles[f"{table.name}.{holds}"] = pairs.caption(table)
 
     def of_settings(self, grid: Grid, given: Iterable[str]) -> None:
         self._lines[_line(f"settings from {grid.source}", [", ".join(given)])] = _is_renamed(grid, "settings")
@@ -92,8 +91,7 @@ class Account:
         line = _line(f"{size} from {table.grid.source}", [", ".join(renamed), ", ".join(defaults), *ignored])
         self._lines[line] = is_news or bool(renamed or unused) or _is_renamed(table.grid, table.name)
         for field, column in table.columns.items():
-            if table.fields[field].is_numeric and (unit := table.unit(column)):
-                self._units[f"{table.name}.{field}"] = unit
+            self._titles[f"{table.name}.{field}"] = table.titles[column]
             if table.fields[field].is_recent and field not in table.settled and not self.is_own:
                 self._of_recent(table, field, column)
 
@@ -109,12 +107,13 @@ class Account:
             else:
                 self.reading.note(remark)
 
-    def doubt_units(self) -> None:
-        demand, capacity = (self._units.get(field, "") for field in ("customers.demand", "sites.capacity"))
-        if wording.differ(demand, capacity):
-            self.reading.warn(
-                f"demand is in {quoted(demand)} and capacity in {quoted(capacity)}; units are not converted"
-            )
+    def settle_units(self, *, on_globe: bool) -> dict[str, str]:
+        """Return the settings that the headers' units give. `on_globe`: some lanes are measured from lat and lon."""
+        globe = {"lat and lon.distance": "km"} if on_globe and "lanes.distance" in self._titles else {}
+        settings, remarks = units.units_in(self._titles | globe)
+        for remark in remarks:
+            self.reading.warn(remark.replace("lat and lon.distance", "distance from lat and lon"))
+        return settings
 
 
 def _is_renamed(grid: Grid, table: str) -> bool:

@@ -14,7 +14,8 @@ def review(study: Study) -> None:
     if not study.faults.count:
         _review_places(study)
         _review_lanes(study)
-        study.account.doubt_units()
+        units = study.account.settle_units(on_globe=study.values.get("geographic", False) and _is_measured(study))
+        study.values = units | study.values
     if study.collection is not None:
         _review_spare_tables(study, study.collection)
 
@@ -35,10 +36,15 @@ def _review_places(study: Study) -> None:
             doubts.doubt_columns(places.table, _context(study, name))
         study.account.of_places(name, places, study.fields[name], study.given(name))
     if "customer_xy" in study.values and not study.account.is_own:
-        size, own = len(study.values["customer_xy"]) * len(study.values["site_xy"]), study.lanes
-        listed = 0 if own is None else int(np.count_nonzero(~np.isnan(own.distance) | ~own.allowed))
-        measured = listed < size and "distance" not in study.changes
-        positions.doubt_positions(study.places["customers"], study.places["sites"], study.values, measured=measured)
+        ends = study.places["customers"], study.places["sites"]
+        positions.doubt_positions(*ends, study.values, measured=_is_measured(study))
+
+
+def _is_measured(study: Study) -> bool:
+    """Some distances come from the positions."""
+    size, own = len(study.values["customer_xy"]) * len(study.values["site_xy"]), study.lanes
+    listed = 0 if own is None else int(np.count_nonzero(~np.isnan(own.distance) | ~own.allowed))
+    return listed < size and "distance" not in study.changes
 
 
 def _review_lanes(study: Study) -> None:

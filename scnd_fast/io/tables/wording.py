@@ -43,13 +43,6 @@ _UNITS: dict[Measure, frozenset[str]] = {
     "distance": _DISTANCES,
     "quantity": _QUANTITIES - {"to"} | {"max", "cap", "limit", "size"},
 }
-_ALIKE = [
-    [_set(group) for group in groups.split(",")]
-    for groups in (
-        "t to mt ton tonne, kt, kg kilo, lb, pallet plt pal palette, case carton box, m3 cbm, l litre liter, hl",
-        "a pa y yr year annum annual jahr an année año ano, month mo mth monat mois, week wk, day",
-    )
-]
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
 
 
@@ -95,15 +88,6 @@ def basis(title: str) -> Basis:
         return "unknown" if below[0][0].isdigit() else "unit"
     is_ratio = parts[at] != "/" or (at > 0 and measure(parts[at - 1]) is not None)  # unlike "w/o tax"
     return "unknown" if is_ratio and below and not _among(below[0], _PERIODS | _WHOLES) else "whole"
-
-
-def differ(first: str, second: str) -> bool:
-    """Two units name different quantities, or different periods. What is not known here differs from nothing."""
-    for groups in _ALIKE:
-        one, other = ({g for g in groups for word in words(unit) if _among(word, g)} for unit in (first, second))
-        if one and other and one.isdisjoint(other):
-            return True
-    return False
 
 
 def is_key(title: str) -> bool:
