@@ -34,6 +34,7 @@ def load(
     max_lane: Mapping[str, float] | None = None,
     skip_rows: Mapping[str, Collection[int]] | None = None,
     skip_unknown: bool = False,
+    fill_down: bool = False,
     **changes: Any,
 ) -> Instance:
     """Read a network from a JSON file, a folder of CSV files, a workbook, or "example:NAME".
@@ -51,9 +52,10 @@ def load(
         max_lane: ban the lanes that have more in a column, such as `{"hours": 1.5}`.
         skip_rows: rows to leave out, such as `{"customers": [42]}`.
         skip_unknown: leave out the lanes whose ids are no customer's or site's.
+        fill_down: a blank id stands for the one above, as in a pivot table.
         changes: arguments of `Instance` that replace or complete the file's, such as `cost_rate=0.05`.
     """
-    with _reading(columns, decimal, encoding, tables, matrix, sum_rows, max_lane, skip_rows, skip_unknown) as reading:
+    with _reading(locals()) as reading:
         return read_path(path, format, reading, changes)
 
 
@@ -72,6 +74,7 @@ def from_tables(
     max_lane: Mapping[str, float] | None = None,
     skip_rows: Mapping[str, Collection[int]] | None = None,
     skip_unknown: bool = False,
+    fill_down: bool = False,
     **changes: Any,
 ) -> Instance:
     """Build a network from tables. Each is a data frame, a dict of columns, a list of dicts, or a file's path.
@@ -83,15 +86,15 @@ def from_tables(
     if isinstance(settings, Mapping) and not all(np.ndim(value) for value in settings.values()):
         changes, settings = {**settings, **changes}, None
     given = {"customers": customers, "sites": sites, "lanes": lanes, "settings": settings}
-    with _reading(columns, decimal, encoding, tables, matrix, sum_rows, max_lane, skip_rows, skip_unknown) as reading:
+    with _reading(locals()) as reading:
         return read_tables(None, given, reading, changes)
 
 
 @contextmanager
-def _reading(*options: Any) -> Iterator[Reading]:
-    """Take the fields of `Reading` in order, and raise its warnings at the caller's line, even before an error."""
+def _reading(arguments: Mapping[str, Any]) -> Iterator[Reading]:
+    """Take a call's options for `Reading`, and raise its warnings at the caller's line, even before an error."""
     doubts: list[str] = []
-    given = {f.name: value for f, value in zip(fields(Reading), options, strict=False) if value is not None}
+    given = {field.name: value for field in fields(Reading) if (value := arguments.get(field.name)) is not None}
     try:
         yield Reading(**given, warn=doubts.append, in_python=True)
     finally:

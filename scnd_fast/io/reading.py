@@ -18,7 +18,7 @@ _MAPPINGS = {
     "max_lane": "columns of the lanes to numbers, as in {'hours': 1.5}",
     "skip_rows": "tables to lists of row numbers, as in {'customers': [42]}",
 }
-TABLE_OPTIONS = (*_MAPPINGS, "matrix", "sum_rows", "skip_unknown")
+TABLE_OPTIONS = (*_MAPPINGS, "matrix", "sum_rows", "skip_unknown", "fill_down")
 """The choices that mean something for tables only."""
 
 
@@ -46,6 +46,7 @@ class Reading:
     max_lane: Mapping[str, float] = field(default_factory=dict)
     skip_rows: Mapping[str, Collection[int]] = field(default_factory=dict)
     skip_unknown: bool = False
+    fill_down: bool = False
     tell: Note = _ignore
     note: Note = _ignore
     warn: Note = _ignore

@@ -66,6 +66,8 @@ def is_unit_row(row: Sequence[Any], below: Sequence[Sequence[Any]]) -> bool:
         return False
     numeric = {column for other in below for column, cell in enumerate(other[:WIDEST]) if is_number(cell)}
     texts = {column: text for column in _filled(row) if (text := text_of(row[column])).strip("-–—[]()")}
+    if not texts:
+        return not numeric.isdisjoint(_filled(row))  # dashes alone
     units = [text for column, text in texts.items() if column in numeric]
     if not units or any(len(text) > 40 or text.casefold() in _NOT_UNITS for text in units):
         return False

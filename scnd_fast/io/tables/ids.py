@@ -7,6 +7,11 @@ from functools import cached_property
 from scnd_fast.io.source import did_you_mean, listed, quoted
 
 
+def _plain(label: str) -> str:
+    """An accent may be composed or not, and a data frame with a gap in a column writes 7 as 7.0."""
+    return label[:-2] if label.endswith(".0") and label[:-2].isdigit() else unicodedata.normalize("NFC", label)
+
+
 class Ids:
     """The ids of the customers or of the sites, and help for a label that is not among them.
 
@@ -15,13 +20,14 @@ class Ids:
 
     def __init__(self, kind: str, ids: Sequence[str], aliases: Callable[[], Mapping[str, str]] = dict) -> None:
         self.kind, self.ids, self._find_aliases = kind, ids, aliases
-        self._index = {unicodedata.normalize("NFC", name): index for index, name in enumerate(ids)}
+        self._index = {_plain(name): index for index, name in enumerate(ids)}
         self._index |= {name: index for index, name in enumerate(ids)}
         self._index.pop("", None)
 
     def index(self, label: str) -> int:
-        """Return -1 if there is no such id. An accent matches whether it is composed or not."""
-        return self._index.get(label, self._index.get(unicodedata.normalize("NFC", label), -1))
+        """Return -1 if there is no such id."""
+        index = self._index.get(label)
+        return self._index.get(_plain(label), -1) if index is None else index
 
     def index_in_header(self, label: str) -> int:
         """Like any column name, an id in a header may be in another letter case, if only one id then fits."""

@@ -131,6 +131,8 @@ def mismatch(trial: Table, ends: Ends) -> str | None:
     if not survey.fit(table, side, down):
         down = ends[top in ends[0].aliases]
     other = ends[down is ends[0]]
+    if other.index_in_header(top) >= 0:
+        return None
     causes = [other.mismatch("along the top", top)]
     if survey.fit(table, side, down) < 0.5:
         causes.insert(0, down.mismatch("down the side", text_of(survey.sample(table, side, 1)[0])))

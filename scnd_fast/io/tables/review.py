@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from scnd_fast.io.records import Lanes
+from scnd_fast.io.source import listed, quoted
 from scnd_fast.io.tables import doubts, lanes, positions, strays, wording
 from scnd_fast.io.tables.grid import Grid
 from scnd_fast.io.tables.locate import Collection
@@ -43,11 +45,24 @@ def _review_places(study: Study) -> None:
 def _is_measured(study: Study) -> bool:
     """Some distances come from the positions."""
     size, own = len(study.values["customer_xy"]) * len(study.values["site_xy"]), study.lanes
-    listed = 0 if own is None else int(np.count_nonzero(~np.isnan(own.distance) | ~own.allowed))
-    return listed < size and "distance" not in study.changes
+    given = 0 if own is None else int(np.count_nonzero(~np.isnan(own.distance) | ~own.allowed))
+    return given < size and "distance" not in study.changes
+
+
+def _review_gaps(study: Study, own: Lanes) -> None:
+    """Without positions, a site that the lanes leave out serves no one. A lane without a price takes the rate."""
+    sites, source = study.places["sites"].ids.ids, study.parts[0].table.grid.source
+    unnamed = np.flatnonzero(np.bincount(own.site, minlength=len(sites)) == 0).tolist()
+    if unnamed and not study.lane_setting.located:
+        named = listed((quoted(sites[site]) for site in unnamed), len(unnamed))
+        study.reading.warn(f"{source} has no lane from {named}, which can therefore serve no one")
+    if 0 < (unpriced := np.count_nonzero(np.isnan(own.cost) & own.allowed)) < np.count_nonzero(own.allowed):
+        study.reading.note(f"{source}: {unpriced:,} of the lanes have no cost of their own, and take cost_rate")
 
 
 def _review_lanes(study: Study) -> None:
+    if study.lanes is not None and not study.account.is_own:
+        _review_gaps(study, study.lanes)
     for part in study.parts:
         study.account.of_pairs(part)
         if part.layout is not None:

@@ -38,6 +38,7 @@ def read_settings(grid: Grid, reading: Reading, faults: Faults, changes: Mapping
         return {}
     table, entries = layout
     entries = [e for e in entries if e.column < len(table.rows[e.row]) and not is_blank(table.rows[e.row][e.column])]
+    entries = [e for e in entries if e.label or text_of(table.rows[e.row][e.column]).strip("-–—")]
     values: dict[str, Any] = {}
     for entry, field, value in _values(table, _known(table, entries, changes)):
         if cause := f"{field.column} is set twice" if field.name in values else _objection(field, value):
@@ -69,7 +70,7 @@ def _known(table: Table, entries: list[_Entry], changes: Mapping[str, Any]) -> d
     fields = _by_key({})
     for lists in (_lists(table, entries, fields), split_changes(changes)[0]):
         fields |= _by_key(lists)
-    columns = list(dict.fromkeys(field.column for field in fields.values()))
+    columns = sorted({field.column for field in fields.values()})
     for entry in [entry for entry in entries if names.key(entry.label) not in fields]:
         hint = did_you_mean(entry.label, columns) or f" The settings are {', '.join(columns)}."
         table.fault(entry.row, None, f"unknown setting {quoted(entry.label)}.{hint}")

@@ -103,7 +103,7 @@ class Study:
         self.values |= positions.read_positions(self.places["customers"], self.places["sites"], needed=needed)
         if self.has_lanes:
             self._read_lanes()
-        elif self.reading.max_lane or self.reading.matrix:
+        elif (self.reading.max_lane or self.reading.matrix) and not self.faults.count:
             self.faults.add(
                 f"{'--matrix' if self.reading.matrix else '--max-lane'} needs a lanes table, and none is read"
             )

@@ -108,8 +108,9 @@ def label_columns(table: Table) -> list[int]:
     """Return the spare columns that could name the rows, those headed like a key first."""
     columns = [c for c in spare(table) if wording.is_key(table.titles[c]) or not len(numbers(table, c))]
     filled = {column: len(labels_in(table, column)) for column in columns}
-    columns = [column for column in columns if filled[column] >= 0.7 * max(filled.values()) > 0]
-    return sorted(columns, key=lambda column: not wording.is_key(table.titles[column]))
+    keys = [column for column in columns if wording.is_key(table.titles[column])]
+    columns = [c for c in columns if filled[c] and (c in keys or filled[c] >= 0.7 * max(filled.values()))]
+    return sorted(columns, key=lambda column: column not in keys)
 
 
 def is_unique(table: Table, column: int) -> bool:
@@ -121,7 +122,7 @@ def fit(table: Table, column: int, ids: Ids) -> float:
     """Rate a column as one of `ids`: 0 unless most of its cells are, and higher the more of the ids it holds."""
     labels = list(map(text_of, sample(table, column)))
     known = [label for label in labels if ids.index(label) >= 0]
-    if 2 * len(known) > len(labels):
+    if known and 2 * len(known) >= len(labels):
         return len(known) / len(labels) + len(set(known)) / len(ids.ids)
     return 0.25 * (2 * sum(label in ids.aliases for label in labels) > len(labels))
 

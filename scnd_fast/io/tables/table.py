@@ -135,10 +135,10 @@ class Table:
 
     def offer_to_skip(self) -> None:
         """After the faults of rows that look like totals or notes, say how to leave them all out."""
-        if self._no_records and self.grid.role:
+        if 0 < len(self._no_records) < len(self.rows) and self.grid.role:
             rows = {self.grid.role: sorted({*self._no_records, *self.reading.skip_rows.get(self.grid.role, ())})}
             self.faults.advise(self.reading.offer(f"to skip totals and notes in {self.grid.source}", skip_rows=rows))
-            self._no_records = []
+        self._no_records = []
 
     def fault(self, row: int, column: int | None, cause: str) -> None:
         if row in self._set_aside:
@@ -195,15 +195,24 @@ class Table:
         text |= dict.fromkeys(totals, "")
         labels = list(map(text.__getitem__, cells))
         for row, cell in enumerate(cells) if "" in text.values() else ():
-            if cell in totals:
+            is_ditto = self.grid.role and is_blank(cell) and self._may_continue(row)
+            if is_ditto and self.reading.fill_down and labels[row - 1]:
+                labels[row] = labels[row - 1]
+            elif cell in totals:
                 cause = f"{quoted(cell)} looks like a totals row; write '{cell.strip()} if it is an id"
                 self._set_aside_as_remark(row, column, cause)
             elif isinstance(cell, Unreadable) and not cell.label:
                 self.fault(row, column, cell.cause)
             elif not labels[row] and not may_be_blank:
                 self._set_aside_as_remark(row, column, "the id is blank")
+                if is_ditto and labels[row - 1]:
+                    self.faults.advise(self.reading.offer("if a blank id stands for the one above", fill_down=True))
         self.offer_to_skip()
         return labels
+
+    def _may_continue(self, row: int) -> bool:
+        """The row is not the first, nor a lone number at the foot of the table."""
+        return row > 0 and (row + 1 < len(self.rows) or sum(not is_blank(cell) for cell in self.rows[row]) > 1)
 
     def distinct_labels(self, column: int) -> list[str]:
         labels = self.labels(column)

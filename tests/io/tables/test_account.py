@@ -58,6 +58,7 @@ def test_a_header_cannot_steer_the_terminal(tmp_path):
     [
         ({"sites": "id,x,y,Zork\nS,0,0,500\n"}, "'Zork' is ignored though it holds numbers"),
         ({"sites": "id,x,y\nS,9000,9000\nT,9001,9000\n"}, "far from every customer"),
+        ({"sites": "id\nS\nT\n", "lanes": ",S\nA,1\nB,2\n"}, "no lane from 'T'"),
         ({"spare": "a,b,c\nA,S,15\nA,T,7\nB,S,9\n"}, "'spare.csv' is ignored, though it holds the ids"),
         (
             {

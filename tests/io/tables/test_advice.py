@@ -104,6 +104,16 @@ CASES = [
         [("the time", 5)],
         allowed=[[True, True], [True, True], [True, False]],
     ),
+    case(
+        "a pivot table",
+        UNPLACED | {"lanes": "to,from,km\nA,S,1\n,T,2\nB,S,3\n,T,4\nC,S,5\n,T,6\n"},
+        "above",
+        distance=KM,
+    ),
+    case(
+        "ids as floats", UNPLACED | {"sites": "id\n7\n8\n", "lanes": MATRIX.replace("S,T", "7.0,8.0")}, [], distance=KM
+    ),
+    case("dashes for units", UNPLACED | {"lanes": MATRIX.replace("A,", "-,-,-\nA,")}, [], distance=KM),
     case("empty lanes", PLACED | {"lanes": ""}, "do without", distance=STRAIGHT),
     case("other parameters", PLACED | {"parameters": "max_open,1\ncolour,red\n"}, "to ignore", max_open=None),
     case("two lanes tables", UNPLACED | {"lane": MATRIX, "matrix": ",S\nA,1\n"}, "'lane.csv'", distance=KM),

@@ -1,7 +1,6 @@
 """Each trade's workbook reaches the network that its author means, unedited, by the messages alone."""
 
 import csv
-from itertools import pairwise
 
 import pytest
 
@@ -46,8 +45,8 @@ def test_its_sheets_saved_as_text(trade, dialect, tmp_path):
         texts = [
             [f"{cell:.10g}".replace(".", mark) if isinstance(cell, float) else cell for cell in row] for row in rows
         ]
-        for above, row in pairwise(texts) if name in dict(study.merged) else ():
-            row[0] = row[0] or above[0]
         with open(tmp_path / f"{name}.csv", "w", encoding=encoding, newline="") as file:
             csv.writer(file, delimiter=separator).writerows([*row, *[""] * (width - len(row))] for row in texts)
-    assert_same(follow_in_python(tmp_path, *STEPS[trade]), study.network)
+    first, *rest = STEPS[trade]
+    unmerged = ["the one above"] if study.merged else []
+    assert_same(follow_in_python(tmp_path, first, *unmerged, *rest), study.network)
