@@ -27,7 +27,8 @@ def add_target_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.customers and arguments.sites and arguments.output is None and arguments.out is None:
+    has_places = arguments.customers and (arguments.sites or arguments.candidates)
+    if has_places and arguments.output is None and arguments.out is None:
         arguments.input, arguments.output = None, arguments.input  # the tables are the input
     target = target_of(arguments)
     sources = [source for name in ("input", *TABLES) if (source := getattr(arguments, name)) is not None]

@@ -70,6 +70,9 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--sum-rows", action="store_true", help="add up the demand of rows that repeat a customer")
     group.add_argument("--skip-unknown", action="store_true", help="leave out lanes whose ids are not in the network")
     group.add_argument("--fill-down", action="store_true", help="a blank id stands for the one above")
+    group.add_argument(
+        "--candidates", type=int, metavar="N", help="without a table of sites: propose N among the customers' positions"
+    )
     group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark in tables: . or ,")
     group.add_argument("--encoding", help="the code page of text files, such as cp1250")
 
@@ -150,7 +153,7 @@ def reading_of(arguments: argparse.Namespace) -> Reading:
         if not re.fullmatch(r"[0-9]{1,9}( *, *[0-9]{1,9})*", numbers):
             raise InputError(f"--skip-rows {table}={numbers}: give row numbers, with commas between")
         skipped.setdefault(table, []).extend(map(int, numbers.split(",")))
-    plain = ("decimal", "encoding", "matrix", "sum_rows", "skip_unknown", "fill_down")
+    plain = ("decimal", "encoding", "matrix", "sum_rows", "skip_unknown", "fill_down", "candidates")
     return Reading(
         columns=dict(columns),
         tables=dict(tables),
@@ -159,7 +162,7 @@ def reading_of(arguments: argparse.Namespace) -> Reading:
         tell=partial(_say, "read"),
         note=partial(_say, "note:"),
         warn=partial(_say, "warning:"),
-        **{name: value for name in plain if (value := getattr(arguments, name, None))},
+        **{name: value for name in plain if (value := getattr(arguments, name, None)) is not None},
     )
 
 

@@ -5,6 +5,8 @@ A spreadsheet runs a CSV cell that starts like a formula, and our readers trim c
 """
 
 import re
+from collections.abc import Sequence
+from typing import Any
 
 _TOTAL = re.compile(
     r"(?:(?:grand|sub)[ -]?)?(?:totals?|sum|summe|gesamt(?:summe)?|totaal|totale|somme|suma|razem|итого|合计|合計)"
@@ -19,6 +21,17 @@ class Verbatim(str):
 
 def is_total(text: str) -> bool:
     return _TOTAL.fullmatch(text) is not None
+
+
+def plain_labels(cells: Sequence[Any]) -> list[str] | None:
+    """Trim a whole column at once, if it is text with no blank, total or escape."""
+    if set(map(type, cells)) != {str}:
+        return None
+    labels = list(map(str.strip, cells))
+    distinct = set(labels)
+    starts = "\n" + "\n".join(distinct)
+    is_plain = "" not in distinct and "\n'" not in starts and "\n=" not in starts
+    return labels if is_plain and not any(map(_TOTAL.fullmatch, distinct)) else None
 
 
 def needs_escape(text: str) -> bool:

@@ -35,6 +35,7 @@ def load(
     skip_rows: Mapping[str, Collection[int]] | None = None,
     skip_unknown: bool = False,
     fill_down: bool = False,
+    candidates: int | None = None,
     **changes: Any,
 ) -> Instance:
     """Read a network from a JSON file, a folder of CSV files, a workbook, or "example:NAME".
@@ -53,6 +54,7 @@ def load(
         skip_rows: rows to leave out, such as `{"customers": [42]}`.
         skip_unknown: leave out the lanes whose ids are no customer's or site's.
         fill_down: a blank id stands for the one above, as in a pivot table.
+        candidates: where there is no table of sites, propose this many among the customers' positions.
         changes: arguments of `Instance` that replace or complete the file's, such as `cost_rate=0.05`.
     """
     with _reading(locals()) as reading:
@@ -61,7 +63,7 @@ def load(
 
 def from_tables(
     customers: Any,
-    sites: Any,
+    sites: Any = None,
     lanes: Any = None,
     *,
     settings: Any = None,
@@ -75,6 +77,7 @@ def from_tables(
     skip_rows: Mapping[str, Collection[int]] | None = None,
     skip_unknown: bool = False,
     fill_down: bool = False,
+    candidates: int | None = None,
     **changes: Any,
 ) -> Instance:
     """Build a network from tables. Each is a data frame, a dict of columns, a list of dicts, or a file's path.

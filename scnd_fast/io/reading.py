@@ -10,6 +10,7 @@ from typing import Any
 
 from scnd_fast.errors import InputError
 from scnd_fast.io.source import Note
+from scnd_fast.model import checks
 
 _FLAGS = {"columns": "column", "tables": "table"}
 _MAPPINGS = {
@@ -18,7 +19,7 @@ _MAPPINGS = {
     "max_lane": "columns of the lanes to numbers, as in {'hours': 1.5}",
     "skip_rows": "tables to lists of row numbers, as in {'customers': [42]}",
 }
-TABLE_OPTIONS = (*_MAPPINGS, "matrix", "sum_rows", "skip_unknown", "fill_down")
+TABLE_OPTIONS = (*_MAPPINGS, "matrix", "sum_rows", "skip_unknown", "fill_down", "candidates")
 """The choices that mean something for tables only."""
 
 
@@ -47,6 +48,7 @@ class Reading:
     skip_rows: Mapping[str, Collection[int]] = field(default_factory=dict)
     skip_unknown: bool = False
     fill_down: bool = False
+    candidates: int | None = None
     tell: Note = _ignore
     note: Note = _ignore
     warn: Note = _ignore
@@ -55,6 +57,8 @@ class Reading:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
+        if self.candidates is not None:
+            object.__setattr__(self, "candidates", checks.count("candidates", self.candidates))
         for option, form in _MAPPINGS.items():
             given = getattr(self, option)
             if not isinstance(given, Mapping) or not all(_fits(option, value) for value in given.values()):
@@ -69,7 +73,8 @@ class Reading:
     def refuse_table_options(self, source: object) -> None:
         for option in TABLE_OPTIONS:
             if getattr(self, option):
-                raise InputError(f"{source} has no columns to map; {_flag(option)} is for CSV files and workbooks")
+                cause = "has sites of its own" if option == "candidates" else "has no columns to map"
+                raise InputError(f"{source} {cause}; {_flag(option)} is for CSV files and workbooks")
 
 
 def _fits(option: str, value: Any) -> bool:

@@ -18,6 +18,7 @@ class Account:
 
     Attributes:
         is_own: the tables say that this program wrote them, so that their names mean what they say.
+        candidates: how many sites were proposed.
     """
 
     def __init__(self, reading: Reading) -> None:
@@ -27,7 +28,7 @@ class Account:
         self._warnings: dict[str, None] = {}
         self._titles: dict[str, str] = {}
         self.reading = replace(reading, note=self._notes.setdefault, warn=self._warnings.setdefault)  # type: ignore[arg-type]
-        self.is_own = False
+        self.is_own, self.candidates = False, 0
 
     def pass_on(self) -> None:
         """Tables that go by their own names, and of which everything is used, need no account."""
@@ -39,7 +40,7 @@ class Account:
             self._listener.warn(warning)
 
     def origin(self) -> Origin:
-        return Origin((*self._lines, *self._notes), tuple(self._warnings))
+        return Origin((*self._lines, *self._notes), tuple(self._warnings), self.candidates)
 
     def of_places(self, name: str, places: Places, fields: Columns, given: Collection[str]) -> None:
         """`given` are the fields that the caller set."""

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import compress, count, islice
 
 from scnd_fast.errors import InputError
 from scnd_fast.io.source import MAX_CELLS, MAX_ROWS
@@ -29,14 +29,12 @@ def read_delimited(text: str, source: str) -> Grid:
     lines = max(text.count("\n"), text.count("\r"))
     if lines > MAX_ROWS + HEADER_ROWS or lines + text.count(separator) > MAX_CELLS:
         raise InputError(f"{source} is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells for one table")
-    grid = Grid(source, [], [], delimited=True, dot_is_decimal=separator == ",")
     with _cells_up_to(len(text)):
         records = _records(text, separator, source)
-    for number, row in enumerate(records, 1):
-        if "".join(row).strip():
-            grid.rows.append(row)
-            grid.numbers.append(number)
-    return grid
+    filled = list(map(str.strip, map("".join, records)))
+    rows, numbers = list(compress(records, filled)), list(compress(count(1), filled))
+    commas = separator != "," or '"' in text
+    return Grid(source, rows, numbers, delimited=True, dot_is_decimal=separator == ",", may_hold_commas=commas)
 
 
 @contextmanager

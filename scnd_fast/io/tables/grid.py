@@ -31,6 +31,7 @@ class Grid:
         numbers: each row's number, as its author sees it.
         delimited: it came from text, where a stray separator moves cells into the wrong column.
         dot_is_decimal: "1.234" is not a thousand and more, unless other numbers say so.
+        may_hold_commas: false where no cell can, which spares a look at them all.
         headed: the first row is known to be the header.
         name: that of its sheet or file, where it is one of several.
         role: what `--table` calls it, such as "lanes".
@@ -41,6 +42,7 @@ class Grid:
     numbers: list[int]
     delimited: bool = False
     dot_is_decimal: bool = False
+    may_hold_commas: bool = True
     headed: bool = False
     name: str = ""
     role: str = ""

@@ -23,9 +23,11 @@ def find_header(grid: Grid, fields: Columns, chosen: Chosen) -> int:
     spellings = [set(column.spellings) for column in fields.values()]
     spellings += [{names.key(header)} for header, _ in chosen.values() if header and not header.startswith("#")]
     known = set().union(*spellings)
+    other_starts = set("0123456789") - {word[:1] for word in known}
     scores = []
     for row in grid.top:
-        keys = known.intersection(names.key(cell) for cell in row[:WIDEST] if isinstance(cell, str))
+        texts = (cell for cell in row[:WIDEST] if isinstance(cell, str) and cell[:1] not in other_starts)
+        keys = known.intersection(map(names.key, texts))
         scores.append((len(_filled(row)) > 1, sum(not keys.isdisjoint(words) for words in spellings)))
     best, shaped = scores.index(max(scores)), first_full_row(grid)
     named, row = scores[best][1], grid.rows[best]

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from itertools import count
 
 from scnd_fast.io.source import did_you_mean, listed, quoted
 
@@ -20,14 +21,13 @@ class Ids:
 
     def __init__(self, kind: str, ids: Sequence[str], aliases: Callable[[], Mapping[str, str]] = dict) -> None:
         self.kind, self.ids, self._find_aliases = kind, ids, aliases
-        self._index = {_plain(name): index for index, name in enumerate(ids)}
-        self._index |= {name: index for index, name in enumerate(ids)}
+        self._index = dict(zip(ids, count()))
         self._index.pop("", None)
 
     def index(self, label: str) -> int:
         """Return -1 if there is no such id."""
         index = self._index.get(label)
-        return self._index.get(_plain(label), -1) if index is None else index
+        return self._any_spelling.get(_plain(label), -1) if index is None else index
 
     def index_in_header(self, label: str) -> int:
         """Like any column name, an id in a header may be in another letter case, if only one id then fits."""
@@ -50,6 +50,10 @@ class Ids:
     def skipped(self, source: str, labels: Sequence[str]) -> str:
         distinct = list(dict.fromkeys(labels))
         return f"{source}: skipped what belongs to no {self.kind}: {listed(map(quoted, distinct), len(distinct))}"
+
+    @cached_property
+    def _any_spelling(self) -> dict[str, int]:
+        return {_plain(name): index for name, index in self._index.items()} | self._index
 
     @cached_property
     def _any_case(self) -> dict[str, int]:

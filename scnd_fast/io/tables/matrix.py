@@ -61,7 +61,7 @@ def rows_of_ids(table: Table, column: int, ids: Ids) -> NDArray[np.int64]:
 
 def report_repeats(table: Table, column: int, indices: NDArray[np.int64], ids: Ids) -> None:
     first: dict[int, int] = {}
-    for row, index in enumerate(indices.tolist()):
+    for row, index in enumerate(indices.tolist()) if np.bincount(indices + 1)[1:].max(initial=0) > 1 else ():
         if index >= 0 and first.setdefault(index, row) != row:
             earlier = table.numbers[first[index]]
             table.fault(row, column, f"{ids.kind} {quoted(ids.ids[index])} is repeated from row {earlier}")

@@ -95,7 +95,8 @@ def parse_plain(cells: Sequence[Any], mark: str | None, *, dot_is_decimal: bool)
                 return None
         elif not kinds <= {float, int, str} or any(cell for cell in cells if type(cell) is str):
             return None
-        return np.array([np.nan if cell == "" else float(cell) for cell in cells], dtype=np.float64)
+        filled = [cell if cell != "" else np.nan for cell in cells] if "" in cells else cells
+        return np.fromiter(map(float, filled), np.float64, len(cells))
     except (ValueError, OverflowError):
         return None
 

@@ -1,6 +1,7 @@
 """A table with a row for each place, such as the customers: its ids, and the values of its fields."""
 
 from collections.abc import Callable, Sequence
+from itertools import count, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,8 +46,8 @@ class Places:
         if not table.require("id"):
             return None
         labels = table.labels(table.columns["id"])
-        index = {label: at for at, label in enumerate(dict.fromkeys(filter(None, labels)))}
-        part = Part(table, np.array([index.get(label, -1) for label in labels], dtype=np.int64))
+        index = dict(zip(dict.fromkeys(filter(None, labels)), count()))
+        part = Part(table, np.fromiter(map(index.get, labels, repeat(-1)), np.int64, len(labels)))
         ids = Ids(kind, list(index), lambda: _aliases(table))
         _report_repeats(part, table.columns["id"], ids, survey.label_columns)
         return cls(ids, part) if index else None
@@ -196,9 +197,9 @@ def _report_repeats(part: Part, column: int, ids: Ids, other_labels: Callable[[T
 def _aliases(table: Table) -> dict[str, str]:
     """What the other columns that tell the places apart call them."""
     found: dict[str, str] = {}
-    count = len(set(survey.labels_in(table, table.columns["id"])))
+    size = len(set(survey.labels_in(table, table.columns["id"])))
     for column in reversed(survey.spare(table)):
-        if len(labels := set(survey.labels_in(table, column))) >= count:
+        if len(labels := set(survey.labels_in(table, column))) >= size:
             offer = table.offer("to match by that", {"id": column})
             found |= dict.fromkeys(labels, f"It is in their column {table.called(column)}{offer}")
     return found

@@ -23,30 +23,51 @@ _OFF_ORIGIN = 0.6
 def read_positions(customers: Places, sites: Places, *, needed: bool) -> dict[str, Any]:
     """Return the positions, if both have the same kind. With a table of lanes they are not `needed`."""
     both = customers, sites
-    own = [{kind for kind in (_PLANE, _GLOBE) if any(map(places.is_filled, kind))} for places in both]
+    own = [_kinds(places) for places in both]
     kinds = own[0] & own[1]
-    if len(kinds) > 1:
-        table = customers.parts[next(axis for axis in _PLANE if axis in customers.parts)].table
-        kinds = {kind for kind in kinds if table.settled & set(kind)} or kinds
-    if len(kinds) > 1:
-        offers = table.reading.offer("to use lat and lon", columns=dict.fromkeys(_PLANE, ""))
-        offers += table.reading.offer("to use x and y", columns=dict.fromkeys(_GLOBE, ""))
-        table.faults.add(f"{table.place}: there are both x, y and lat, lon{offers}")
-    elif not kinds:
+    if not kinds:
         _report_absent([places.table for places in both], own, needed)
-    if len(kinds) != 1:
+    if (kind := _one_kind(customers, kinds)) is None:
         return {}
-    kind = kinds.pop()
-    fields: dict[str, Any] = {"geographic": kind == _GLOBE}
-    for places in both:
-        _drop_other_kind(places, kind)
-        table = next(places.parts[axis].table for axis in kind if axis in places.parts)
-        before = table.faults.count
-        if all(axis in places.parts or table.require(axis) for axis in kind):
-            fields[f"{places.ids.kind}_xy"] = np.column_stack([places.values(axis) for axis in kind])
-        if table.faults.count > before and kind == _GLOBE:
-            _advise_on_degrees(table)
-    return fields
+    found = {f"{places.ids.kind}_xy": xy for places in both if (xy := _read(places, kind)) is not None}
+    return {"geographic": kind == _GLOBE, **found}
+
+
+def own_positions(places: Places, user: str) -> tuple[tuple[str, str], Floats] | None:
+    """Return the axes and the positions of places that must have them, for the sake of `user`."""
+    assert places.table is not None
+    if not (kinds := _kinds(places)):
+        cause = f"{user} needs positions (lat and lon, or x and y); {places.table.contents}"
+        places.table.faults.add(f"{places.table.place}: {cause}{_offer_positions(places.table, set(), set())}")
+    kind = _one_kind(places, kinds)
+    return None if kind is None or (xy := _read(places, kind)) is None else (kind, xy)
+
+
+def _kinds(places: Places) -> set[tuple[str, str]]:
+    return {kind for kind in (_PLANE, _GLOBE) if any(map(places.is_filled, kind))}
+
+
+def _one_kind(places: Places, kinds: set[tuple[str, str]]) -> tuple[str, str] | None:
+    if len(kinds) < 2:
+        return min(kinds, default=None)
+    table = places.parts[next(axis for axis in _PLANE if axis in places.parts)].table
+    if len(chosen := [kind for kind in kinds if table.settled & set(kind)]) == 1:
+        return chosen[0]
+    offers = table.reading.offer("to use lat and lon", columns=dict.fromkeys(_PLANE, ""))
+    offers += table.reading.offer("to use x and y", columns=dict.fromkeys(_GLOBE, ""))
+    table.faults.add(f"{table.place}: there are both x, y and lat, lon{offers}")
+    return None
+
+
+def _read(places: Places, kind: tuple[str, str]) -> Floats | None:
+    _drop_other_kind(places, kind)
+    table = next(places.parts[axis].table for axis in kind if axis in places.parts)
+    before = table.faults.count
+    is_whole = all(axis in places.parts or table.require(axis) for axis in kind)
+    xy = np.column_stack([places.values(axis) for axis in kind]) if is_whole else None
+    if table.faults.count > before and kind == _GLOBE:
+        _advise_on_degrees(table)
+    return xy
 
 
 def _drop_other_kind(places: Places, kind: tuple[str, str]) -> None:
@@ -71,7 +92,7 @@ def _offer_positions(table: Table, found: set[tuple[str, str]], other: set[tuple
     if found and set(kind := min(found)) <= table.columns.keys():
         pair = {table.columns[axis]: meant for axis, meant in zip(kind, min(other), strict=True)}
     elif not (pair := survey.position_pair(table) or {}):
-        return f". Name their columns, as in --column {table.name}.lat=HEADER, or give --lanes FILE"
+        return f". Name their columns, as in --column {table.name}.lat=HEADER"
     elif other and set(pair.values()) != set(min(other)):
         turn = dict(zip(_PLANE + _GLOBE, _GLOBE + _PLANE, strict=True))
         pair = {column: turn[axis] for column, axis in pair.items()}

@@ -8,14 +8,15 @@ import numpy as np
 
 from scnd_fast.errors import InputError
 from scnd_fast.io import records
-from scnd_fast.io.source import Faults, listed, quoted
-from scnd_fast.io.tables import doubts, lanes, layout, positions, schema, strays
+from scnd_fast.io.source import Faults, quoted
+from scnd_fast.io.tables import doubts, lanes, layout, positions, schema
 from scnd_fast.io.tables.account import Account
-from scnd_fast.io.tables.guess import guess_tables
 from scnd_fast.io.tables.ids import Ids
+from scnd_fast.io.tables.lacking import require_places
 from scnd_fast.io.tables.locate import Collection, by_role
 from scnd_fast.io.tables.pairs import Pairs
 from scnd_fast.io.tables.places import Places
+from scnd_fast.io.tables.proposal import propose_sites
 from scnd_fast.io.tables.roles import open_roles, single_fields
 from scnd_fast.io.tables.settings import read_settings, split_changes
 from scnd_fast.io.tables.table import Table
@@ -33,7 +34,7 @@ class Study:
         self.chosen |= by_role(self.reading.tables, "--table").keys()
         self.collection = None if source is None else Collection(source, self.reading)
         self.roles = open_roles(self.collection, given, self.reading, self.faults)
-        self._require_places()
+        require_places(self.collection, self.roles, self.reading, self.faults)
         self.values, self.changes = self._settings(changes)
         self.settings_sound = not self.faults.count
         known = self.known
@@ -56,25 +57,6 @@ class Study:
     def has_places(self) -> bool:
         return self.places.keys() >= set(_PLACES)
 
-    def _require_places(self) -> None:
-        """Places without a table are those that the lanes name, unless some other table may be theirs."""
-        missing = [name for name in _PLACES if name not in self.roles]
-        collection = self.collection
-        if missing and collection is None and "lanes" not in self.roles:
-            raise InputError(f"the {missing[0]} table is missing; give both --customers and --sites")
-        if not missing or collection is None:
-            return
-        guess = guess_tables(strays.spare_grids(collection), self.roles, missing)
-        if len(collection.titles) == 1 and guess.get("tables", {}).keys() == {"lanes"} and not collection.is_folder:
-            self.roles["lanes"] = grid = collection.grid(guess["tables"]["lanes"], "lanes")
-            grid.role = "lanes"
-        elif "lanes" not in self.roles or guess:
-            offer = self.reading.offer("if that is what they hold", **guess) if guess else ""
-            if "lanes" in self.roles:
-                offer += self.reading.offer("to take the ids from the lanes", tables=dict.fromkeys(missing, ""))
-            self.faults.add(_lack_of(collection, missing) + (offer or f". Name one with --table {missing[0]}=NAME"))
-            self.faults.raise_any()
-
     def _settings(self, changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
         for name in ("lanes", "settings"):
             if (grid := self.roles.get(name)) is not None and grid.delimited and not grid.rows:
@@ -94,9 +76,11 @@ class Study:
     def read(self) -> None:
         self._find_places()
         if self.has_places:
-            require_size(*(len(places.ids.ids) for places in self.places.values()))
+            require_size(*(len(self.places[name].ids.ids) for name in _PLACES))
         for name, places in self.places.items():
             self._read_fields(name, places)
+        if self.reading.candidates and "customers" in self.places:
+            self._propose_sites(self.places["customers"], self.reading.candidates)
         if not self.has_places:
             return
         needed = not self.has_lanes and "distance" not in self.changes
@@ -118,7 +102,8 @@ class Study:
                 self.faults.add(f"{grid.source} has no {name}: it needs a header, and a row for each below it")
             elif table is not None and (places := Places.of_table(table, may_number=not self.has_lanes)):
                 self.places[name] = places
-        if (unlisted := [name for name in _PLACES if self.roles.get(name) is None]) and not self.faults.count:
+        unlisted = [name for name in _PLACES if self.roles.get(name) is None]
+        if unlisted and not self.faults.count and not self.reading.candidates:
             self._places_from_lanes(unlisted)
         self.places = {name: self.places[name] for name in _PLACES if name in self.places}
 
@@ -133,6 +118,12 @@ class Study:
                 cause = f"there is no {name} table, nor a matrix or a list of lanes that names the {name}"
                 self.faults.add(cause + (layout.offer_ends(trial) if trial else ""))
                 return
+
+    def _propose_sites(self, customers: Places, count: int) -> None:
+        require_size(len(customers.ids.ids), min(count, len(customers.ids.ids)))
+        if sites := propose_sites(customers, self.demand, count):
+            self.places["sites"], self.account.candidates = sites, len(sites.ids.ids)
+            self._read_fields("sites", sites)
 
     def _read_fields(self, name: str, places: Places) -> None:
         fields = self.fields[name]
@@ -208,14 +199,3 @@ class Study:
         except InputError as error:
             raise error if self.source is None else InputError(f"{self.source}: {error}") from None
         return network.with_origin(self.account.origin())
-
-
-def _lack_of(collection: Collection, missing: list[str]) -> str:
-    if collection.book is None and not collection.is_folder:
-        return (
-            f"{collection.source} is one table, and a network needs two: give the folder that holds customers.csv and "
-            "sites.csv, or --customers FILE --sites FILE"
-        )
-    wanted = " and no ".join(f"sheet named {name!r}" if collection.book else f"{name}.csv" for name in missing)
-    has = listed(map(quoted, collection.titles), len(collection.titles), 20) or "no table"
-    return f"{collection.source} has no {wanted}; it has {has}"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scnd_fast.io.cells import is_total
+from scnd_fast.io.cells import is_total, plain_labels
 from scnd_fast.io.tables import names, numerals, wording
 from scnd_fast.io.tables.grid import GLANCE_ROWS, is_blank, text_of
 from scnd_fast.io.tables.ids import Ids
@@ -101,7 +101,8 @@ def is_fine(values: Floats) -> bool:
 
 def labels_in(table: Table, column: int) -> list[str]:
     """Return the labels of a column without its blanks and totals, and report no fault."""
-    return [text for text in map(text_of, table.cells(column)) if text and not is_total(text)]
+    cells = table.cells(column)
+    return plain_labels(cells) or [text for text in map(text_of, cells) if text and not is_total(text)]
 
 
 def label_columns(table: Table) -> list[int]:

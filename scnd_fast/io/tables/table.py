@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scnd_fast.io.cells import is_total
+from scnd_fast.io.cells import is_total, plain_labels
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import Faults, quoted
 from scnd_fast.io.tables import header, names, numerals, schema, wording
@@ -167,7 +168,10 @@ class Table:
         self._no_records.append(self.numbers[row])
 
     def cells(self, column: int) -> list[Any]:
-        return [row[column] if column < len(row) else "" for row in self.rows]
+        try:
+            return list(map(itemgetter(column), self.rows))
+        except IndexError:
+            return [row[column] if column < len(row) else "" for row in self.rows]
 
     def check_widths(self, used: Iterable[int]) -> None:
         """Report text rows whose cells have slipped, as after an unquoted 1,234 or in a file that was cut off."""
@@ -190,6 +194,9 @@ class Table:
     def labels(self, column: int, *, may_be_blank: bool = False) -> list[str]:
         """Return a column of ids as text. A totals row is a fault, and reads as blank."""
         cells = self.cells(column)
+        if (plain := plain_labels(cells)) is not None:
+            self.offer_to_skip()
+            return plain
         text = {cell: text_of(cell) for cell in set(cells)}
         totals = {cell for cell in text if isinstance(cell, str) and is_total(cell.strip())}
         text |= dict.fromkeys(totals, "")
@@ -299,7 +306,7 @@ class Table:
     def _plain_dots(self) -> bool:
         """No number in the table could make "1.234" anything but a decimal."""
         cells = (cell for column in self.numeric for cell in self.cells(column) if isinstance(cell, str))
-        return self.grid.dot_is_decimal and "," not in "".join(cells)
+        return self.grid.dot_is_decimal and not (self.grid.may_hold_commas and "," in "".join(cells))
 
     @cached_property
     def _table_mark(self) -> str | None:

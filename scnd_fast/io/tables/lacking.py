@@ -1,0 +1,67 @@
+"""What to do when no table has the role of the customers, or of the sites."""
+
+from scnd_fast.errors import InputError
+from scnd_fast.io.reading import Reading
+from scnd_fast.io.source import Faults, listed, quoted
+from scnd_fast.io.tables import schema, strays
+from scnd_fast.io.tables.guess import guess_tables
+from scnd_fast.io.tables.locate import Collection
+from scnd_fast.io.tables.roles import Roles
+from scnd_fast.io.tables.table import Table
+
+_SOME_CANDIDATES = 20
+
+
+def require_places(collection: Collection | None, roles: Roles, reading: Reading, faults: Faults) -> None:
+    """Places without a table are proposed, or are those that the lanes name, unless some other table may be theirs."""
+    if reading.candidates:
+        _refuse_own_sites(roles, reading)
+    missing = [name for name in ("customers", "sites")[: 1 if reading.candidates else 2] if name not in roles]
+    if missing and collection is None and "lanes" not in roles:
+        offer = _offer_candidates(roles, reading)
+        raise InputError(f"the {missing[0]} table is missing; give both --customers and --sites{offer}")
+    if not missing or collection is None:
+        return
+    guess = guess_tables(strays.spare_grids(collection), roles, missing)
+    is_alone = len(collection.titles) == 1 and not collection.is_folder
+    if is_alone and (reading.candidates or guess.get("tables", {}).keys() == {"lanes"}):
+        role = "customers" if reading.candidates else "lanes"
+        roles[role] = grid = collection.grid(next(iter(collection.titles)), role)
+        grid.role = role
+    elif "lanes" not in roles or guess:
+        offer = reading.offer("if that is what they hold", **guess) if guess else ""
+        if "lanes" in roles:
+            offer += reading.offer("to take the ids from the lanes", tables=dict.fromkeys(missing, ""))
+        elif is_alone:
+            offer += _offer_candidates({"customers": collection.glance(next(iter(collection.titles)))}, reading)
+        elif missing == ["sites"]:
+            offer += _offer_candidates(roles, reading)
+        faults.add(_lack_of(collection, missing) + (offer or f". Name one with --table {missing[0]}=NAME"))
+        faults.raise_any()
+
+
+def _refuse_own_sites(roles: Roles, reading: Reading) -> None:
+    own = {name: grid for name in ("sites", "lanes") if (grid := roles.get(name)) is not None}
+    own = {name: grid for name, grid in own.items() if name == "sites" or len(grid.rows) > 1}
+    if own:
+        offer = reading.offer("to propose others", tables=dict.fromkeys(own, ""))
+        cause = f"--candidates is for a network without sites, and {next(iter(own.values())).source} names some"
+        raise InputError(cause + offer * all(grid.name for grid in own.values()))
+
+
+def _offer_candidates(roles: Roles, reading: Reading) -> str:
+    grid = roles.get("customers")
+    if not (grid and grid.rows) or schema.POSITIONS.keys().isdisjoint(Table.trial(grid, "customers", reading).columns):
+        return ""
+    return reading.offer("to propose sites among the customers' positions", candidates=_SOME_CANDIDATES)
+
+
+def _lack_of(collection: Collection, missing: list[str]) -> str:
+    if collection.book is None and not collection.is_folder:
+        return (
+            f"{collection.source} is one table, and a network needs two: give the folder that holds customers.csv and "
+            "sites.csv, or --customers FILE --sites FILE"
+        )
+    wanted = " and no ".join(f"sheet named {name!r}" if collection.book else f"{name}.csv" for name in missing)
+    has = listed(map(quoted, collection.titles), len(collection.titles), 20) or "no table"
+    return f"{collection.source} has no {wanted}; it has {has}"
