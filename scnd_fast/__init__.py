@@ -23,13 +23,15 @@ if TYPE_CHECKING:
     from scnd_fast.io.result_json import load_result as load_result
     from scnd_fast.model.choosing import Choice as Choice
     from scnd_fast.model.design import Design as Design
-    from scnd_fast.model.design import evaluate as evaluate
+    from scnd_fast.model.evaluation import evaluate as evaluate
     from scnd_fast.model.generate import generate as generate
     from scnd_fast.model.instance import Instance as Instance
     from scnd_fast.model.objectives.priced import Terms as Terms
+    from scnd_fast.model.plants import Plants as Plants
     from scnd_fast.model.results import Front as Front
     from scnd_fast.model.results import Progress as Progress
     from scnd_fast.model.results import Solution as Solution
+    from scnd_fast.model.rules.resources import Resource as Resource
 
 __version__ = "0.1.0"
 
@@ -39,10 +41,12 @@ _HOMES = {
     "Design": "model.design",
     "Front": "model.results",
     "Instance": "model.instance",
+    "Plants": "model.plants",
     "Progress": "model.results",
+    "Resource": "model.rules.resources",
     "Solution": "model.results",
     "Terms": "model.objectives.priced",
-    "evaluate": "model.design",
+    "evaluate": "model.evaluation",
     "example": "examples",
     "from_tables": "io.network",
     "generate": "model.generate",

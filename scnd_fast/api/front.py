@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from operator import attrgetter
 
 from scnd_fast.api.options import check_options
+from scnd_fast.model.continuum import CONTINUUM_EPS, is_continuum
 from scnd_fast.model.goal import front_objectives
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import STANDARD
@@ -26,7 +27,8 @@ def pareto_front(
 ) -> Front:
     """Return designs such that every feasible design has one within 1 + eps of it in all objectives at once.
 
-    With eps 0 that is the exact front. At the time limit or on Ctrl-C, the front holds what was found, and its
+    With eps 0 that is the exact front. Where flows can vary and objectives pull apart, that is a continuum, and it
+    is proven to 0.001. At the time limit or on Ctrl-C, the front holds what was found, and its
     `status` and `eps` say what is proven.
 
     Args:
@@ -42,6 +44,8 @@ def pareto_front(
     eps, time_limit, threads = check_options(network, eps, time_limit, threads, progress)
     names = network.standard_objectives if objectives is None else front_objectives(network, objectives)
     check_feasible(network)
+    if eps == 0 and is_continuum(network, names):
+        eps = CONTINUUM_EPS
     outcome = minimise(network, [{name: 1.0} for name in names], eps, Limits(time_limit, threads), progress)
     if not outcome.designs:
         raise nothing_found(network, outcome.status, time_limit and time_limit - outcome.seconds, threads)

@@ -16,7 +16,8 @@ from scnd_fast.experiments.demand import demand_changes, noisy_demand
 from scnd_fast.experiments.robustness import Outcomes, StressTest
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats, frozen
-from scnd_fast.model.design import Design, evaluate
+from scnd_fast.model.design import Design
+from scnd_fast.model.evaluation import evaluate
 from scnd_fast.model.goal import Goal, make_goal
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Solution

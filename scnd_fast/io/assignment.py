@@ -10,7 +10,8 @@ from scnd_fast.io.tables.grid import Grid, is_blank, text_of
 from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.locate import open_table
 from scnd_fast.io.tables.table import Table
-from scnd_fast.model.design import Design, evaluate
+from scnd_fast.model.design import Design
+from scnd_fast.model.evaluation import evaluate
 from scnd_fast.model.instance import Instance
 
 

@@ -14,7 +14,8 @@ from scnd_fast.errors import InputError
 from scnd_fast.io.files import PathLike, replacing
 from scnd_fast.model import checks
 from scnd_fast.model.choosing import Choice
-from scnd_fast.model.design import Design, evaluate
+from scnd_fast.model.design import Design
+from scnd_fast.model.evaluation import evaluate
 from scnd_fast.model.goal import make_goal
 from scnd_fast.model.instance import OBJECTIVES, Instance
 from scnd_fast.model.results import Front, Solution, Status

@@ -62,6 +62,16 @@ def amounts(name: str, value: Any, axes: Axes, *, may_be_infinite: Any = False) 
     return frozen(array)
 
 
+def switches(name: str, value: Any, axes: Axes) -> NDArray[np.bool_]:
+    """Return a read-only array of true and false over `axes`."""
+    flags = floats(name, value)
+    require_shape(name, flags, axes)
+    odd = np.argwhere((flags != 0) & (flags != 1))
+    if len(odd):
+        raise InputError(f"{name} of {place(axes, odd[0])} must be True or False")
+    return frozen(flags == 1)
+
+
 def require_shape(name: str, array: NDArray[Any], axes: Axes) -> None:
     """Raise unless the array has one entry per id along each axis."""
     shape = tuple(len(ids) for _, ids in axes)

@@ -1,7 +1,7 @@
 """One design of a network, and how it is scored."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -10,18 +10,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scnd_fast.errors import InputError
 from scnd_fast.model import measures
 from scnd_fast.model.checks import Floats, Indices, frozen
+from scnd_fast.model.flows import Delivery, Flow, Legs
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import STANDARD, Objective, Sum
 from scnd_fast.model.presenter import presenter
+from scnd_fast.model.rules.plants import cheapest_inbound
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
     """Which sites are open and which serves each customer, as indices into the network's sites.
 
+    Where a customer is split, `assignment` is the site with the largest part; where it is unserved, -1.
     In a network without distances, `dissatisfaction` is NaN.
     """
 
@@ -60,7 +62,36 @@ class Design:
     @cached_property
     def loads(self) -> Floats:
         """The demand that each site of the network serves."""
-        return frozen(np.bincount(self.assignment, self.network.demand, self.network.num_sites))
+        return frozen(np.bincount(self.legs.sites, self.legs.quantities, self.network.num_sites).astype(np.float64))
+
+    @cached_property
+    def unserved(self) -> Floats:
+        """The demand that each customer does not get."""
+        return frozen(self.legs.shares_left(self.network.num_customers) * self.network.demand)
+
+    @cached_property
+    def flows(self) -> tuple[Flow, ...]:
+        """Customer, site and quantity for each lane in use, by customer."""
+        return tuple(map(Flow, *(part.tolist() for part in self.legs[:3])))
+
+    @cached_property
+    def inbound(self) -> tuple[Delivery, ...]:
+        """Plant, site and quantity for each inbound lane in use, by plant."""
+        plants, sites = np.nonzero(self.drawn)
+        return tuple(map(Delivery, plants.tolist(), sites.tolist(), self.drawn[plants, sites].tolist()))
+
+    @cached_property
+    def legs(self) -> Legs:
+        """`flows` as arrays."""
+        return Legs.whole(self.assignment, self.network.demand)
+
+    @cached_property
+    def drawn(self) -> Floats:
+        """`inbound` as plants × sites."""
+        network = self.network
+        return frozen(
+            np.zeros((0, network.num_sites)) if network.plants is None else cheapest_inbound(network, self.loads)
+        )
 
     @cached_property
     def violations(self) -> tuple[str, ...]:
@@ -75,7 +106,7 @@ class Design:
         if not isinstance(other, Design):
             return NotImplemented
         same = self.open_sites == other.open_sites and np.array_equal(self.assignment, other.assignment)
-        return same and self.network == other.network
+        return same and self.network == other.network and (self.flows, self.inbound) == (other.flows, other.inbound)
 
     def __hash__(self) -> int:
         return hash((self.open_sites, self.assignment.tobytes()))
@@ -99,29 +130,19 @@ class Design:
         return presenter().html(self)
 
 
-def evaluate(network: Instance, assignment: Any, open_sites: Iterable[Any] | None = None) -> Design:
-    """Score an assignment. The design's `violations` name the rules that it breaks.
+def score(network: Instance, sites: list[int], served: Indices | Legs, drawn: Floats | None = None) -> Design:
+    """`evaluate` for indices that are known to be valid, with `sites` rising. Takes the arrays over.
 
     Args:
-        assignment: a site for each customer in order, or a mapping from customer id to site. A site is an
-            index, or an id as text.
-        open_sites: by default, the sites that serve someone and those whose status is "open".
+        served: an assignment, or the legs.
+        drawn: plants × sites; by default the cheapest.
     """
-    if isinstance(assignment, Mapping):
-        assignment = _in_customer_order(network, assignment)
-    served_by = _site_indices(network, "assignment", assignment)
-    if len(served_by) != network.num_customers:
-        raise InputError(f"assignment has {len(served_by)} entries for {network.num_customers} customers")
-    if open_sites is None:
-        opened = set(served_by.tolist()) | {site for site, word in enumerate(network.status) if word == "open"}
-    else:
-        opened = set(_site_indices(network, "open_sites", open_sites).tolist())
-    return score(network, sorted(opened), served_by)
-
-
-def score(network: Instance, sites: list[int], served_by: NDArray[np.int64]) -> Design:
-    """`evaluate` for indices that are known to be valid, with `sites` rising. Takes `served_by` over."""
+    served_by = served.main_sites(network.num_customers) if isinstance(served, Legs) else served
     design = known_design(network, tuple(sites), frozen(served_by), (0.0, 0.0, 0.0))
+    if isinstance(served, Legs):
+        vars(design)["legs"] = served
+    if drawn is not None:
+        vars(design)["drawn"] = frozen(drawn)
     if network.has_distances and not network.unrestricted and np.isinf(measures.lane_lengths(design)).any():
         vars(design).update(dict.fromkeys(STANDARD, math.inf))  # a lane of unknown distance has no score
     else:
@@ -155,32 +176,3 @@ def _value(design: Design, objective: Objective) -> float:
     if design.cost == math.inf and objective.lane_rate(design.network) != 0:
         return math.inf
     return objective.value(design) + sum(rule.surcharge(design, objective.name) for rule in design.network.rules)
-
-
-def _in_customer_order(network: Instance, assignment: Mapping[Any, Any]) -> list[Any]:
-    sites = {str(customer): site for customer, site in assignment.items()}
-    if unknown := sites.keys() - set(network.customer_ids):
-        raise InputError(f"assignment names customer {min(unknown)!r}, which the network does not have")
-    if missing := [customer for customer in network.customer_ids if customer not in sites]:
-        raise InputError(f"assignment has no site for customer {missing[0]!r} ({len(missing)} missing in all)")
-    return [sites[customer] for customer in network.customer_ids]
-
-
-def _site_indices(network: Instance, name: str, sites: Any) -> NDArray[np.int64]:
-    if isinstance(sites, str) or not isinstance(sites, Iterable) or getattr(sites, "ndim", 1) != 1:
-        raise InputError(f"{name} must be a flat list of site indices or ids")
-    if not (isinstance(sites, np.ndarray) and sites.dtype.kind in "iu"):
-        by_id = {site: index for index, site in enumerate(network.site_ids)}
-        sites = np.array([_site_index(name, site, by_id) for site in sites], dtype=np.float64)
-    outside = (sites < 0) | (sites >= network.num_sites)
-    if outside.any():
-        raise InputError(f"{name} holds site index {sites[outside][0]:g}; sites run from 0 to {network.num_sites - 1}")
-    return sites.astype(np.int64)
-
-
-def _site_index(name: str, site: Any, by_id: Mapping[str, int]) -> float:
-    if isinstance(site, str) and site in by_id:
-        return by_id[site]
-    if isinstance(site, int | float | np.integer | np.floating) and not isinstance(site, bool) and site % 1 == 0:
-        return float(site)
-    raise InputError(f"{name} holds {site!r}, which is neither the index nor the id of a site")

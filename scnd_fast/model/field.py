@@ -15,7 +15,7 @@ from scnd_fast.model.checks import Axes, Floats, frozen
 if TYPE_CHECKING:
     from scnd_fast.model.instance import Instance
 
-Table = Literal["settings", "customers", "sites", "lanes"]
+Table = Literal["settings", "customers", "sites", "lanes", "plants", "inbound"]
 Kind = Literal["amount", "count", "text", "word", "switch", "names"]
 
 
@@ -81,8 +81,8 @@ class Field:
             raise InputError(f"{self.column} must be true or false, not {value!r}")
         return bool(value) if self.kind == "switch" else str(value)
 
-    def checked_column(self, values: Any, axes: Axes) -> Any:
-        """Check a value for each customer, site or lane."""
+    def checked_column(self, values: Any, axes: Axes, name: str = "") -> Any:
+        """Check a value for each customer, site or lane. Messages call them `name`, if one is given."""
         if self.table == "lanes":
             return _lane_amounts(self.name, values, axes)
         if self.kind in ("text", "word"):
@@ -90,7 +90,7 @@ class Field:
         if self.unlimited and isinstance(values, list | tuple):
             values = [self.default if value is None else value for value in values]
         values = self.default if values is None and not self.required else values
-        return checks.amounts(self.name, values, axes, may_be_infinite=self.unlimited)
+        return checks.amounts(name or self.name, values, axes, may_be_infinite=self.unlimited)
 
     def in_files(self, settings: Mapping[str, Any]) -> Iterator["Field"]:
         """Yield the settings and columns that hold this field in a file with these settings."""
@@ -103,7 +103,7 @@ class Field:
     def value_in(self, network: "Instance") -> Any:
         value: Any = network
         for step in self.name.split("."):
-            value = value.get(step) if isinstance(value, Mapping) else getattr(value, step)
+            value = value.get(step) if isinstance(value, Mapping) else getattr(value, step, None)
         return value
 
     def is_set(self, network: "Instance") -> bool:
@@ -122,7 +122,7 @@ class Field:
         if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or len(values) != len(ids):
             raise InputError(f"{self.name} needs a list with one word for each of the {len(ids)} {kind}s")
         if self.kind == "text":
-            return tuple(self.default if value is None or value == "" else str(value) for value in values)
+            return tuple(self.default if _is_blank(value) else str(value) for value in values)
         return tuple(
             checks.choice(f"{self.name} of {kind} {owner!r}", word, self.words)
             for owner, word in zip(ids, values, strict=True)
@@ -199,6 +199,11 @@ class Family(Field):
             replace(part, name=f"{self.name}.{name}.{part.name}", column=part.column.format(name))
             for part in self.parts
         ]
+
+
+def _is_blank(value: Any) -> bool:
+    """A data frame holds NaN for a blank text."""
+    return value is None or (isinstance(value, float) and math.isnan(value)) or not str(value).strip()
 
 
 def _lane_amounts(name: str, values: Any, lanes: Axes) -> Floats | None:

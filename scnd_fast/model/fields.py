@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scnd_fast.errors import InputError
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.field import Family, Field, Table
@@ -24,12 +23,7 @@ if TYPE_CHECKING:
 def _allowed(allowed: Any, network: "Instance") -> NDArray[np.bool_]:
     if allowed is None:
         return frozen(np.ones((network.num_customers, network.num_sites), dtype=np.bool_))
-    flags, lanes = checks.floats("allowed", allowed), network.axes("lanes")
-    checks.require_shape("allowed", flags, lanes)
-    odd = np.argwhere((flags != 0) & (flags != 1))
-    if len(odd):
-        raise InputError(f"allowed of {checks.place(lanes, odd[0])} must be True or False")
-    return frozen(flags == 1)
+    return checks.switches("allowed", allowed, network.axes("lanes"))
 
 
 def _distance(distance: Any, network: "Instance") -> Floats:

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from scnd_fast.model.checks import Floats, Indices
-from scnd_kernels.tolerance import EQUAL
+from scnd_kernels.tolerance import EQUAL, ROUNDING
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -72,6 +72,7 @@ class Layout:
         demands: a demand per customer, and its probability, for each allocation of customers to the open sites.
         optional: per customer; it may be left unserved.
         whole: a customer takes one lane. Otherwise a lane's column is its share of the customer's demand.
+        continuous: some columns are quantities that can change by any amount.
         strong: `False` for the paper's printed ILP, which has the same designs and a weaker relaxation.
     """
 
@@ -79,6 +80,7 @@ class Layout:
     demands: list[tuple[Floats, float]]
     optional: NDArray[np.bool_]
     whole: bool = True
+    continuous: bool = False
     strong: bool = True
 
 
@@ -102,7 +104,7 @@ class Allocation(NamedTuple):
         return self.demand[self.customers]
 
     def taken(self, design: "Design") -> NDArray[np.bool_]:
-        """Per lane, whether the design uses it."""
+        """Per lane, whether it is the design's main lane to its customer."""
         return design.assignment[self.customers] == self.sites
 
     def by_site(self, count: int) -> list[Indices]:
@@ -119,6 +121,8 @@ class Formulation:
         allocations: one, or one for each scenario in which customers are assigned afresh.
         surcharges: by objective, what rules add to it beyond its own site and lane terms.
         caps: by objective, the tightest cap so far.
+        inbound: with plants, for each allocation: the plants and sites of the lanes, and their quantities.
+        deciding: per column; it is whole, and no other columns settle it.
     """
 
     def __init__(
@@ -127,6 +131,8 @@ class Formulation:
         """Only the sites among `candidates` get lanes."""
         self.network = network
         self.lower, self.upper, self.integer = np.empty(0), np.empty(0), np.empty(0, np.bool_)
+        self.deciding = np.empty(0, np.bool_)
+        self.inbound: list[tuple[Indices, Indices, Linear]] = []
         self.surcharges: dict[str, list[Linear]] = {}
         self.caps: dict[str, float] = {}
         self._blocks: list[Rows] = []
@@ -135,11 +141,12 @@ class Formulation:
 
         optional = np.zeros(network.num_customers, np.bool_)
         lanes = network.usable if candidates is None else network.usable & candidates
-        self.layout = Layout(lanes, [(network.demand, 1.0)], optional, strong=strong)
+        self.layout = Layout(lanes, [(network.demand, 1.0)], optional, continuous=network.flows_vary, strong=strong)
         for rule in network.rules:
             rule.lay_out(network, self.layout)
         self.open = self.add_columns(network.num_sites)
         self.allocations = [self._allocation(*scenario) for scenario in self.layout.demands]
+        self._common = len(self.lower)
         for rule in network.rules:
             rule.add_rows(self)
 
@@ -152,11 +159,19 @@ class Formulation:
         """Whether a row without entries, or a column's bounds, cannot be met. Solvers reject such input."""
         return self._unmet_row or bool((self.lower > self.upper).any())
 
-    def add_columns(self, count: int, *, upper: ArrayLike = 1.0, integer: bool = True) -> Indices:
+    @property
+    def slack(self) -> float:
+        """The share by which a row for a cap is widened. Flows that vary would use it up, so they get none."""
+        return 0.0 if self.layout.continuous else CAP_SLACK
+
+    def add_columns(
+        self, count: int, *, upper: ArrayLike = 1.0, integer: ArrayLike = True, decides: bool = True
+    ) -> Indices:
         first = len(self.lower)
         self.lower = np.append(self.lower, np.zeros(count))
         self.upper = np.append(self.upper, np.full(count, upper))
         self.integer = np.append(self.integer, np.full(count, integer))
+        self.deciding = np.append(self.deciding, self.integer[first:] & decides)
         return np.arange(first, first + count)
 
     def add_row(self, columns: Indices, values: ArrayLike, lower: float = -math.inf, upper: float = math.inf) -> None:
@@ -188,13 +203,17 @@ class Formulation:
         columns, values, constant = Linear.total([escape])
         self.add_row(columns, values, lower=1 - constant)
 
+    def add_surcharge(self, objective: str, expression: Linear) -> None:
+        self.surcharges.setdefault(objective, []).append(expression)
+
     def add_limit(self, expression: Linear, limit: float) -> None:
         """Require an expression to be at most `limit`, with a little slack."""
         columns, values, constant = Linear.total([expression])
-        room = limit * (1 + CAP_SLACK) - constant
+        room = limit * (1 + self.slack) - constant
         if self.layout.strong:
             least = values.clip(max=0) @ self.upper[columns]
-            self.upper[columns[self.integer[columns] & (values > 0) & (values + least > room)]] = 0
+            step = values * (self.integer[columns] | (limit == 0 == constant))
+            self.upper[columns[(step > 0) & (step + least > room + abs(constant) * ROUNDING)]] = 0
         live = self.upper[columns] > 0
         if room >= values.clip(min=0) @ self.upper[columns]:
             return
@@ -208,6 +227,10 @@ class Formulation:
             self._expressions[name] = Linear.total([own, *self.surcharges.get(name, ())])
         return self._expressions[name]
 
+    def dense(self, expression: Linear) -> Floats:
+        """Return an expression's factor on every column."""
+        return np.bincount(expression.columns, expression.values, len(self.lower)).astype(np.float64)
+
     def cap(self, name: str, limit: float) -> None:
         """Keep an objective at or below `limit`."""
         if limit < self.caps.get(name, math.inf):
@@ -216,18 +239,30 @@ class Formulation:
 
     def escape(self, name: str, design: "Design") -> Linear:
         """Return a count that is 0 for this design, and at least 1 for each that is better in the objective."""
-        return self.any_change(design) if name in self.surcharges else self.network.objective(name).escape(self, design)
+        objective = self.network.objective(name)
+        return self.any_change(design) if self._has_own_columns(name) else objective.escape(self, design)
+
+    def choices(self, design: "Design") -> Indices:
+        """Return, for each customer of a design in which none is split, the column of its lane or of going unserved."""
+        (lanes,) = self.allocations
+        chosen, taken = np.empty(self.network.num_customers, np.int64), lanes.taken(design)
+        chosen[self.layout.optional] = lanes.unserved
+        chosen[lanes.customers[taken]] = lanes.columns[taken]
+        return chosen
 
     def any_change(self, design: "Design") -> Linear:
         """Count the sites and the customers in which another design differs from this one."""
-        (lanes,) = self.allocations
-        in_use = np.append(self.open[design.is_open], lanes.columns[lanes.taken(design)])
-        return Linear.tally(self.open[~design.is_open], in_use)
+        return Linear.tally(self.open[~design.is_open], np.append(self.open[design.is_open], self.choices(design)))
+
+    def _has_own_columns(self, objective: str) -> bool:
+        """Whether a rule's surcharge rests on columns other than the sites' and the customers'."""
+        return any(part.columns.max(initial=0) >= self._common for part in self.surcharges.get(objective, ()))
 
     def _allocation(self, demand: Floats, probability: float) -> Allocation:
         customers, sites = np.nonzero(self.layout.lanes)
-        columns = self.add_columns(len(sites), integer=self.layout.whole)
-        unserved = self.add_columns(int(self.layout.optional.sum()), integer=self.layout.whole)
+        whole = self.layout.whole | (demand == 0)  # there is nothing to split
+        columns = self.add_columns(len(sites), integer=whole[customers])
+        unserved = self.add_columns(int(self.layout.optional.sum()), integer=whole[self.layout.optional])
         return Allocation(customers, sites, columns, unserved, demand, probability)
 
 

@@ -47,6 +47,13 @@ class Instance:
         max_distance: the longest lane that may be used.
         service_distance: the distance past which demand counts in `demand_share_beyond`.
         extra: objectives of your own, such as `{"risk": Terms(fixed=[3, 1, 2])}`.
+        split: a customer may be served by several sites.
+        min_load: per site, the least that it handles if it is open.
+        exclusive_group: per site, a name or `None`. At most one site of a group opens.
+        closing_cost: per site, paid when it is not open.
+        shortage_cost: per customer and unit left unserved; `None` or `inf` if it must be served.
+        resources: further capacities, such as `{"cube": Resource(demand=..., capacity=...)}`.
+        plants: the `Plants` that sites draw their load from.
         limits: caps on objectives, such as `{"emissions": 900}`.
         customer_xy, site_xy: positions. When `geographic`, x is longitude and y is latitude, in degrees.
         circuity: the factor on distances that come from positions.
@@ -132,6 +139,11 @@ class Instance:
     def most_open(self) -> int:
         """`max_open` as a number, at most the number of sites."""
         return min(self.max_open or self.num_sites, self.num_sites)
+
+    @property
+    def flows_vary(self) -> bool:
+        """Whether a design has quantities that can change by any amount."""
+        return any(rule.varies_flows for rule in self.rules)
 
     @property
     def standard_objectives(self) -> tuple[str, ...]:

@@ -6,10 +6,21 @@ import numpy as np
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.formulation import Allocation, Formulation, Linear, scale_into
-from scnd_kernels.tolerance import FIT
+from scnd_kernels.tolerance import EQUAL, FIT
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
+    from scnd_fast.model.instance import Instance
+
+
+def load_tolerance(network: "Instance") -> float:
+    """The share by which a load may miss a limit. Split quantities come from a solver, or from rounded tables."""
+    return EQUAL if network.split else FIT
+
+
+def row_scale(model: Formulation, amount: float) -> float:
+    """Return the factor for a row about loads of this size. Flows that vary use up a solver's absolute tolerance."""
+    return scale_into(amount, 12 if model.layout.continuous else 0, 13)
 
 
 def limit_loads(model: Formulation, lanes: Allocation, demand: Floats, capacity: Floats) -> None:
@@ -23,7 +34,7 @@ def limit_loads(model: Formulation, lanes: Allocation, demand: Floats, capacity:
         own = own[loading[own]]
         if quantities[own].sum() <= capacity[site]:
             continue
-        columns, scale = lanes.columns[own], scale_into(capacity[site], 0, 13)
+        columns, scale = lanes.columns[own], row_scale(model, capacity[site])
         if strong:
             values = np.append(quantities[own], -capacity[site])
             model.add_row(np.append(columns, model.open[site]), values * scale, upper=0)

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.instance import Instance
-from scnd_fast.model.objectives import BUILT_IN
+from scnd_fast.model.objectives import BUILT_IN, STANDARD, Sum, objectives_of
+from scnd_fast.model.objectives.kinds import Lanes
 from scnd_kernels.tolerance import EQUAL, FIT
 
 if TYPE_CHECKING:
@@ -28,13 +29,20 @@ def reported_objectives(network: Instance, asked: Iterable[str] = ()) -> tuple[s
 
 
 def lane_lengths(design: "Design") -> Floats:
-    """Return each customer's distance from its site."""
-    return design.network.distance[np.arange(design.network.num_customers), design.assignment]
+    """Return the length of each of the design's flows. Without split or shortage, each customer has one."""
+    return design.network.distance[Lanes.of(design).both]
 
 
-def lane_values(design: "Design") -> Floats:
-    """Return objectives × customers: what each customer's lane adds, handling included."""
-    return design.network.lane_terms[:, np.arange(design.network.num_customers), design.assignment]
+def lane_values(design: "Design", names: Sequence[str] = STANDARD) -> Floats:
+    """Return objectives × flows: what each flow adds to these sums, handling included."""
+    known, lanes = objectives_of(design.network), Lanes.of(design)
+    return np.array([cast(Sum, known[name]).lane_terms(design.network, lanes) * design.legs.shares for name in names])
+
+
+def surcharges(design: "Design", objective: str) -> dict[str, float]:
+    """Return what rules add to an objective, under names such as "inbound_cost" and "closing_cost"."""
+    rules = [rule for rule in design.network.rules if objective in rule.surcharge_names]
+    return {rule.surcharge_names[objective]: rule.surcharge(design, objective) for rule in rules}
 
 
 def measures(design: "Design", *, within: float | None = None) -> dict[str, Any]:
@@ -50,11 +58,15 @@ def measures(design: "Design", *, within: float | None = None) -> dict[str, Any]
     ):
         total, fixed = getattr(design, name), float(fixed_terms[sites].sum())
         handling = float(handling_rates @ design.loads)
-        transport = total - fixed - handling
+        further = surcharges(design, name)
+        transport = total - fixed - handling - sum(further.values())
         found[f"fixed_{name}"] = fixed
         found[f"transport_{name}"] = transport if transport >= total * FIT else 0.0  # not the rounding's residue
         found[f"handling_{name}"] = handling
+        found |= further
         found[f"fixed_{name}_share"] = ratio(fixed, total)
+    if network.shortage_cost is not None:
+        found["unserved_share"] = design.value("unserved_share")
     if network.has_distances or within is not None:
         found |= _service(design, within)
     limited = [site for site in sites if 0 < network.capacity[site] < math.inf]
@@ -66,12 +78,13 @@ def measures(design: "Design", *, within: float | None = None) -> dict[str, Any]
 def _service(design: "Design", within: float | None) -> dict[str, Any]:
     network = design.network
     network.require_distances("within")
-    demand, lengths = float(network.demand.sum()), lane_lengths(design)
-    found = {"mean_distance": ratio(design.dissatisfaction, demand), "longest_distance": float(lengths.max())}
+    quantities, lengths = design.legs.quantities, lane_lengths(design)
+    found = {"mean_distance": ratio(design.dissatisfaction, float(quantities.sum()))}
+    found["longest_distance"] = float(lengths.max(initial=0.0))
     if within is not None:
         reach = checks.amount("within", within) * (1 + FIT)
-        found["demand_share_within"] = ratio(float(network.demand[lengths <= reach].sum()), demand)
-    return found | {"distance_gini": _gini(lengths, network.demand)}
+        found["demand_share_within"] = ratio(float(quantities[lengths <= reach].sum()), float(network.demand.sum()))
+    return found | {"distance_gini": _gini(lengths, quantities)}
 
 
 def change(design: "Design", baseline: "Design") -> dict[str, Any]:

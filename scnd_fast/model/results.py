@@ -218,8 +218,8 @@ def require_baseline(network: Instance, baseline: Design) -> None:
     if not isinstance(baseline, Design) or baseline.network != network:
         raise InputError("the baseline must be a design of the same network, such as evaluate(network, assignment)")
     if not math.isfinite(baseline.cost):
-        customer = int(np.isinf(measures.lane_lengths(baseline)).argmax())
-        site = network.site_ids[baseline.assignment[customer]]
+        customer, index, _ = baseline.flows[np.isinf(measures.lane_lengths(baseline)).argmax()]
+        site = network.site_ids[index]
         raise InputError(
             f"the baseline serves customer {network.customer_ids[customer]!r} from site {site!r}, "
             "but the network has no distance for that lane"

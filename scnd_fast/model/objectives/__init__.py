@@ -21,6 +21,7 @@ _MODULES = (
     "demand_share_beyond",
     "largest_site_share",
     "backup_distance",
+    "unserved_share",
 )
 _LOADED = [importlib.import_module(f"{__name__}.{module}").OBJECTIVE for module in _MODULES]
 

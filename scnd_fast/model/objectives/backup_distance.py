@@ -36,7 +36,7 @@ class BackupDistance(Largest):
         customers, sites = np.nonzero(network.usable & (network.distance <= model.caps.get(self.name, math.inf)))
         lengths, each = network.distance[customers, sites], np.arange(len(sites))
         peak, scale = self.add_peak(model, lengths.max(initial=0.0))
-        picks = [model.add_columns(len(sites), integer=whole) for whole in (True, False)]
+        picks = [model.add_columns(len(sites), integer=whole, decides=False) for whole in (True, False)]
         for pick in picks:
             model.add_rows(count, (customers, pick, 1.0), lower=1, upper=1)
             model.add_rows(count, (customers, pick, lengths * scale), (np.arange(count), peak.columns, -1.0), upper=0)

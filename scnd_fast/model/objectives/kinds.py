@@ -32,7 +32,7 @@ class Lanes(NamedTuple):
 
     @classmethod
     def of(cls, design: "Design") -> "Lanes":
-        return cls.between(np.arange(len(design.assignment)), design.assignment)
+        return cls.between(design.legs.customers, design.legs.sites)
 
 
 ALL_LANES = Lanes(np.s_[:, None], np.s_[:], np.s_[:, :])
@@ -67,6 +67,10 @@ class Objective(ABC):
     def is_set_up(self, network: "Instance") -> bool:
         """Whether the network gives one of its fields, and so would like to see it in every result."""
         return (network.has_distances or not self.needs_distances) and any(one.is_set(network) for one in self.fields)
+
+    def varies(self, model: Formulation) -> bool:
+        """Whether its value can change by any amount, as flows vary."""
+        return False
 
     @abstractmethod
     def value(self, design: "Design") -> float:
@@ -109,7 +113,12 @@ class Sum(Objective):
     def value(self, design: "Design") -> float:
         network = design.network
         sites = self.site_terms(network).take(design.open_sites).sum() if design.open_sites else 0.0
-        return float(sites + self.lane_terms(network, Lanes.of(design)).sum()) + self.constant(network)
+        lanes = self.lane_terms(network, Lanes.of(design)) * design.legs.shares
+        return float(sites + lanes.sum()) + self.constant(network)
+
+    def varies(self, model: Formulation) -> bool:
+        columns = model.expression(self.name).columns
+        return bool((~model.integer[columns] & (model.upper[columns] > 0)).any())
 
     def typical(self, network: "Instance") -> float:
         best = self.lane_terms(network).min(axis=1, where=network.allowed, initial=np.inf)
@@ -132,11 +141,12 @@ class Sum(Objective):
 
     def escape(self, model: Formulation, design: "Design") -> Linear:
         """A lower sum needs a customer on a lane with a lower term, or a change of a site that lowers it."""
-        network, (lanes,) = model.network, model.allocations
-        terms = self.lane_terms(network, Lanes.between(lanes.customers, lanes.sites))
-        lower = lanes.columns[terms < self.lane_terms(network, Lanes.of(design))[lanes.customers]]
-        sites, is_open = self.site_terms(network), design.is_open
-        return Linear.tally(np.append(lower, model.open[~is_open & (sites < 0)]), model.open[is_open & (sites > 0)])
+        terms, (lanes,) = model.dense(model.expression(self.name)), model.allocations
+        now, optional = terms[model.choices(design)], model.layout.optional
+        lower = lanes.columns[terms[lanes.columns] < now[lanes.customers]]
+        left = lanes.unserved[terms[lanes.unserved] < now[optional]]
+        sites, is_open = terms[model.open], design.is_open
+        return Linear.tally(np.r_[lower, left, model.open[~is_open & (sites < 0)]], model.open[is_open & (sites > 0)])
 
 
 class Largest(Objective):

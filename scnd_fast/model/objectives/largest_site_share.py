@@ -20,6 +20,9 @@ class LargestSiteShare(Largest):
     def value(self, design: "Design") -> float:
         return min(float(design.loads.max() / (design.network.demand.sum() or 1.0)), 1.0)
 
+    def varies(self, model: Formulation) -> bool:
+        return not model.layout.whole
+
     def typical(self, network: "Instance") -> float:
         return 1 / network.num_sites
 
@@ -36,7 +39,7 @@ class LargestSiteShare(Largest):
         for lanes in model.allocations:
             most = min(limit, 1.0) * lanes.demand.sum()
             most = rounded_down(most, lanes.demand) if model.layout.whole else most
-            limit_loads(model, lanes, lanes.demand, np.full(model.network.num_sites, most * (1 + CAP_SLACK)))
+            limit_loads(model, lanes, lanes.demand, np.full(model.network.num_sites, most * (1 + model.slack)))
 
     def escape(self, model: Formulation, design: "Design") -> Linear:
         """The busiest site has to give up a customer."""

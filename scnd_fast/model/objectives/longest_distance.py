@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from scnd_fast.model.checks import Floats, Indices
 from scnd_fast.model.formulation import Formulation, Linear
 from scnd_fast.model.objectives.kinds import Lanes, Largest
 
@@ -18,7 +19,7 @@ class LongestDistance(Largest):
     needs_distances = True
 
     def value(self, design: "Design") -> float:
-        return float(design.network.distance[Lanes.of(design).both].max())
+        return float(design.network.distance[Lanes.of(design).both].max(initial=0.0))
 
     def typical(self, network: "Instance") -> float:
         nearest = network.distance.min(axis=1, where=network.allowed, initial=np.inf)
@@ -29,15 +30,14 @@ class LongestDistance(Largest):
         lengths = [
             network.distance[lanes.customers, lanes.sites] * model.upper[lanes.columns] for lanes in model.allocations
         ]
+        if not model.layout.whole:
+            return _steps(
+                model, np.concatenate([lanes.columns for lanes in model.allocations]), np.concatenate(lengths)
+            )
         peak, scale = self.add_peak(model, np.max(lengths, initial=0.0))
         for lanes, length in zip(model.allocations, lengths, strict=True):
             below_peak = np.arange(count), peak.columns, -1.0
-            if model.layout.whole:
-                model.add_rows(count, (lanes.customers, lanes.columns, length * scale), below_peak, upper=0)
-            else:  # a lane counts in full, however little it carries
-                each, used = np.arange(len(length)), model.add_columns(len(length))
-                model.add_rows(len(each), (each, lanes.columns, 1.0), (each, used, -1.0), upper=0)
-                model.add_rows(len(each), (each, used, length * scale), (each, peak.columns, -1.0), upper=0)
+            model.add_rows(count, (lanes.customers, lanes.columns, length * scale), below_peak, upper=0)
         return peak
 
     def restrict(self, model: Formulation, limit: float) -> None:
@@ -45,11 +45,25 @@ class LongestDistance(Largest):
             model.upper[lanes.columns[model.network.distance[lanes.customers, lanes.sites] > limit]] = 0
 
     def escape(self, model: Formulation, design: "Design") -> Linear:
-        """The farthest customer needs a shorter lane."""
+        """The farthest customer needs a shorter lane, or none."""
         distance, (lanes,) = model.network.distance, model.allocations
         lengths = distance[Lanes.of(design).both]
-        shorter = distance[lanes.customers, lanes.sites] < lengths.max()
-        return Linear.tally(lanes.columns[shorter & (lanes.customers == lengths.argmax())])
+        if not lengths.any():
+            return Linear.tally()
+        farthest = design.legs.customers[lengths.argmax()]
+        shorter = (lanes.customers == farthest) & (distance[lanes.customers, lanes.sites] < lengths.max())
+        left = lanes.unserved[np.flatnonzero(model.layout.optional) == farthest]
+        return Linear.tally(np.append(lanes.columns[shorter], left))
+
+
+def _steps(model: Formulation, columns: Indices, lengths: Floats) -> Linear:
+    """A lane counts in full, however little it carries. So each length has a 0-1 column: is it reached?"""
+    columns, lengths = columns[lengths > 0], lengths[lengths > 0]
+    levels, level_of = np.unique(lengths, return_inverse=True)
+    reached, each, below = model.add_columns(len(levels)), np.arange(len(columns)), np.arange(len(levels))[:-1]
+    model.add_rows(len(each), (each, columns, 1.0), (each, reached[level_of], -1.0), upper=0)
+    model.add_rows(len(below), (below, reached[1:], 1.0), (below, reached[:-1], -1.0), upper=0)
+    return Linear(reached, np.diff(levels, prepend=0.0))
 
 
 OBJECTIVE = LongestDistance()

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _COLUMNS = (
     "allowed assignment capacity customer customers demand design designs distance distance_gini eps input "
     "highest_utilisation load lower_bound mean_distance message method open open_share open_sites recommended "
-    "repeats seconds site status utilisation value"
+    "flows inbound plant quantity repeats seconds site status unserved utilisation value"
 )
 
 

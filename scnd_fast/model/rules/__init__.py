@@ -14,6 +14,13 @@ _MODULES = (
     "assignment",
     "max_distance",
     "capacity",
+    "split",
+    "shortage_cost",
+    "closing_cost",
+    "exclusive_group",
+    "min_load",
+    "resources",
+    "plants",
     "limits",
 )
 

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from scnd_fast.model.checks import Floats
 from scnd_fast.model.field import Field
 from scnd_fast.model.formulation import Formulation
-from scnd_fast.model.loads import limit_loads, relief
+from scnd_fast.model.loads import limit_loads, load_tolerance, relief
 from scnd_fast.model.rules.rule import NAMED, Rule, listed, stranded
+from scnd_fast.model.rules.shortage_cost import must_serve
 from scnd_fast.model.rules.status import sites_with
 from scnd_kernels.tolerance import FIT
 
@@ -47,7 +49,8 @@ class Capacity(Rule):
             if max(demand) <= largest[-1] and math.fsum(demand) <= sum(largest):
                 return []
         fits = fitting_lanes(network)
-        too_large = stranded(network, ~fits.any(axis=1), lambda customer: _why_too_large(network, customer))
+        nowhere = must_serve(network) & ~fits.any(axis=1)
+        too_large = stranded(network, nowhere, lambda customer: _why_too_large(network, customer))
         return [*too_large, *_shortfall(network)] or list(_captive_customers(network, fits))
 
     def violations(self, design: "Design") -> Iterator[str]:
@@ -65,26 +68,36 @@ class Capacity(Rule):
 
 
 def fitting_lanes(network: "Instance") -> NDArray[np.bool_]:
-    """Customers × sites: the lane is usable, and the site could hold this customer alone."""
+    """Customers × sites: the lane is usable, and the site could hold this customer alone, or a split part of it."""
+    if network.split:
+        return network.usable & ((network.demand[:, None] == 0) | (network.capacity > 0))
     return network.usable & (network.demand[:, None] <= network.capacity * (1 + FIT))
 
 
+def demand_to_serve(network: "Instance") -> Floats:
+    """Per customer, the demand that may not go unserved."""
+    return network.demand * must_serve(network)
+
+
 def _overloaded(design: "Design") -> list[int]:
-    return np.flatnonzero(design.loads > design.network.capacity * (1 + FIT)).tolist()
+    return np.flatnonzero(design.loads > design.network.capacity * (1 + load_tolerance(design.network))).tolist()
 
 
 def _why_too_large(network: "Instance", customer: int) -> str:
     demand = network.demand[customer]
+    remedy = (
+        "" if network.split else "; each customer is served whole by one site, unless --split (split=True) is given"
+    )
     if demand > network.capacity.max() * (1 + FIT):
         return (
             f"has a demand of {demand:.13g}, which exceeds every capacity (the largest is "
-            f"{network.capacity.max():.13g}); each customer is served whole by one site"
+            f"{network.capacity.max():.13g}){remedy}"
         )
     if not network.usable[customer].any():
         return "has no lane that the rules permit"
     return (
         f"has a demand of {demand:.13g}, which exceeds the capacity of every site that may serve it "
-        f"(the largest is {network.capacity[network.usable[customer]].max():.13g})"
+        f"(the largest is {network.capacity[network.usable[customer]].max():.13g}){remedy}"
     )
 
 
@@ -96,11 +109,12 @@ def held_by_count(network: "Instance") -> list[float]:
 
 
 def _shortfall(network: "Instance") -> Iterator[str]:
-    held, demand = held_by_count(network), math.fsum(network.demand.tolist())
+    held, demand = held_by_count(network), math.fsum(demand_to_serve(network).tolist())
     most = min(network.most_open, len(held) - 1)
     if demand <= held[most] * _SUM_FITS:
         return
     against = f"{held[most]:.13g} against a total demand of {demand:.13g}"
+    against += "" if network.shortage_cost is None else " that must be served"
     everything = "all sites that are not closed" if "closed" in network.status else "all sites together"
     if most == len(held) - 1:
         yield f"{everything} hold {against}"
@@ -117,7 +131,7 @@ def _shortfall(network: "Instance") -> Iterator[str]:
 
 def _captive_customers(network: "Instance", fits: NDArray[np.bool_]) -> Iterator[str]:
     """A customer that only one site can serve opens that site and loads it."""
-    captive = np.flatnonzero(fits.sum(axis=1) == 1)
+    captive = np.flatnonzero((fits.sum(axis=1) == 1) & must_serve(network))
     if not len(captive):
         return
     only = fits[captive].argmax(axis=1)

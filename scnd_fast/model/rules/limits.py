@@ -62,7 +62,8 @@ class Limits(Rule):
 
     def add_rows(self, model: Formulation) -> None:
         for name, cap in model.network.limits.items():
-            model.cap(name, cap * (1 + EQUAL))
+            varies = model.layout.continuous and model.network.objective(name).varies(model)
+            model.cap(name, cap if varies else cap * (1 + EQUAL))  # flows would spend the tolerance on crumbs
 
     def cut_off(self, model: Formulation, design: "Design") -> None:
         for name in _exceeded(design):

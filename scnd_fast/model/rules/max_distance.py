@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scnd_fast.model.field import Field
 from scnd_fast.model.formulation import Formulation
 from scnd_fast.model.rules.rule import Rule, lane_name, stranded
+from scnd_fast.model.rules.shortage_cost import must_serve
 from scnd_fast.model.rules.status import not_closed
 from scnd_kernels.tolerance import FIT
 
@@ -41,14 +42,14 @@ class MaxDistance(Rule):
                 f"{network.site_ids[lengths.argmin()]!r}, at {lengths.min():.10g}"
             )
 
-        yield from stranded(network, ~(lanes & self.permitted_lanes(network)).any(axis=1), why)
+        yield from stranded(network, must_serve(network) & ~(lanes & self.permitted_lanes(network)).any(axis=1), why)
 
     def violations(self, design: "Design") -> Iterator[str]:
-        network, sites = design.network, design.assignment
-        lengths, reach = network.distance[np.arange(len(sites)), sites], network.max_distance
-        for customer in np.flatnonzero((lengths > reach * (1 + FIT)) & np.isfinite(lengths)).tolist():
-            lane = lane_name(network, customer, sites[customer])
-            yield f"max_distance: {lane} is {lengths[customer]:.10g} long, over the limit of {reach:.10g}"
+        network, (customers, sites, *_) = design.network, design.legs
+        lengths, reach = network.distance[customers, sites], network.max_distance
+        for leg in np.flatnonzero((lengths > reach * (1 + FIT)) & np.isfinite(lengths)).tolist():
+            lane = lane_name(network, customers[leg], sites[leg])
+            yield f"max_distance: {lane} is {lengths[leg]:.10g} long, over the limit of {reach:.10g}"
 
     def add_rows(self, model: Formulation) -> None:
         """A banned lane has no column."""

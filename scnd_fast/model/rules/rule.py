@@ -1,7 +1,8 @@
 """What a rule provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,10 +25,16 @@ class Rule(ABC):
     Attributes:
         name: how solvers declare that they support it, and refuse it.
         fields: what it adds to a network.
+        surcharge_names: for each objective that it adds to, what a design's measures call that part.
+        restricts: it can remove designs. If not, it is never blamed for infeasibility.
+        varies_flows: it brings quantities that can change by any amount.
     """
 
     name: str
     fields: tuple[Field, ...] = ()
+    surcharge_names: Mapping[str, str] = MappingProxyType({})
+    restricts = True
+    varies_flows = False
 
     def applies(self, network: "Instance") -> bool:
         """Whether the network has this rule. If not, nothing below is called."""
@@ -50,7 +57,7 @@ class Rule(ABC):
         """Yield a sentence for each way in which the design breaks it, starting with a field's name."""
 
     def surcharge(self, design: "Design", objective: str) -> float:
-        """Return what it adds to a sum objective. `add_rows` puts the same into the model's `surcharges`."""
+        """Return what it adds to a sum objective. `add_rows` gives the model the same, with `add_surcharge`."""
         return 0.0
 
     def lay_out(self, network: "Instance", layout: Layout) -> None:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scnd_fast.model.field import Field
 from scnd_fast.model.formulation import Formulation
 from scnd_fast.model.rules.rule import Rule
+from scnd_fast.model.rules.shortage_cost import must_serve
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -38,7 +39,7 @@ class Status(Rule):
         return not_closed(network)
 
     def obstacles(self, network: "Instance") -> Iterator[str]:
-        if network.status.count("closed") == network.num_sites:
+        if network.status.count("closed") == network.num_sites and must_serve(network).any():
             yield "every site has status closed"
 
     def violations(self, design: "Design") -> Iterator[str]:

@@ -20,9 +20,10 @@ from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import Largest
 from scnd_fast.model.results import Status
+from scnd_fast.solvers.milp.flows import with_best_flows
 from scnd_fast.solvers.milp.program import Cap, Program
 from scnd_fast.solvers.milp.run import Options, Outcome
-from scnd_kernels.tolerance import EQUAL
+from scnd_kernels.tolerance import EQUAL, FIT, ROUNDING
 
 ENGINES = ("cbc", "highs")
 
@@ -85,6 +86,7 @@ class Solver:
         sites: Sequence[int] | None = None,
         incumbent: Design | None = None,
         outside: Sequence[Design] = (),
+        cutoff: float = math.inf,
     ) -> Result:
         """Find a design within 1 + eps of the best that meets the network's rules and the caps.
 
@@ -92,6 +94,7 @@ class Solver:
             sites: if given, exactly these are open.
             incumbent: a design to beat. One that breaks a rule or a cap, or has other sites, is passed over.
             outside: designs that miss a cap so narrowly that the engine would take them.
+            cutoff: the search ends once the bound reaches it.
 
         Raises:
             NoDesignError: the engine failed before there was a design.
@@ -104,14 +107,15 @@ class Solver:
         while True:
             ceiling = _value(goal, best) * (1 + EQUAL)
             program = Program(self.network, [*caps, *(Cap({name: goal[name]}, ceiling) for name in peaks)], sites=sites)
-            for design in outside:
+            for design in () if program.layout.continuous else outside:
                 program.exclude(design)
-            result = self._close_gap(program, goal, eps, best)
+            result = self._close_gap(program, goal, eps, best, cutoff)
             best, value = result.design, _value(goal, result.design)
             ranges = [goal[name] * _range(program, name) for name in peaks]
             if result.status != "proven" or not 0 < value < min(max(ranges, default=0), ceiling) * _RESOLVED:
                 break
-        if best is None and result.status == "proven" and any(one.may_be_infinite for one in objectives.values()):
+        may_be_infinite = cutoff == math.inf and any(one.may_be_infinite for one in objectives.values())
+        if best is None and result.status == "proven" and may_be_infinite:
             return self.minimise({}, caps=caps, sites=sites)._replace(bound=math.inf)  # no design is finite
         return result
 
@@ -121,7 +125,8 @@ class Solver:
         The standard objectives count too. Whatever dominates the winner would meet the same caps and score lower.
         """
         values = [mixed(goal, design) for goal in goals]
-        caps = [Cap(goal, value * (1 + EQUAL / 2)) for goal, value in zip(goals, values, strict=True)]
+        margin = ROUNDING / 10 if self.network.flows_vary else EQUAL / 2  # flows would spend more on crumbs
+        caps = [Cap(goal, value * (1 + margin)) for goal, value in zip(goals, values, strict=True)]
         mix: dict[str, float] = defaultdict(float)
         for goal, value in zip(goals, values, strict=True):
             for name, factor in goal.items() if 0 < value < math.inf else ():
@@ -147,22 +152,25 @@ class Solver:
         bound = math.inf if outcome.ending == "infeasible" else max(outcome.bound / scale, 0.0)
         return Result(None, bound, _STOPS.get(outcome.ending, "proven"))
 
-    def _close_gap(self, program: Program, goal: Mix, eps: float, best: Design | None) -> Result:
+    def _close_gap(self, program: Program, goal: Mix, eps: float, best: Design | None, cutoff: float) -> Result:
         """Run the engine until a design that passes the exact checks is within 1 + eps of its bound.
 
         One run is the rule. A design that only the engine's tolerances let through, that breaks a rule whose rows
-        come lazily, or that the engine undervalued, is cut off and the engine runs again.
+        come lazily, or that the engine undervalued, is cut off and the engine runs again. Where flows vary, a linear
+        program finds the best for the engine's other decisions, so that those can be cut off in the same way.
         """
         costs, options = program.costs(goal), self.options._replace(gap=min(eps / (1 + eps), 0.5))
         bound, floor = program.floor(costs), _least_step(program, costs)
-        holds_best = _value(goal, best) < math.inf
-        while _value(goal, best) > bound * (1 + eps) * (1 + EQUAL) and not program.contradictory:
+        holds_best, noise = _value(goal, best) < math.inf, FIT * program.layout.continuous
+        while _value(goal, best) > bound * (1 + eps) * (1 + EQUAL) and bound < cutoff and not program.contradictory:
             floor, costs = max(floor, bound), np.pad(costs, (0, len(program.lower) - len(costs)))
             scale = scale_into(floor, *_OPTIMUM_EXPONENTS)
             priced = np.where(program.integer & (program.lower == 0), np.minimum(costs, floor * _DEAREST), costs)
             start = program.start(best) if best and holds_best else None
             try:
-                outcome = self._run(program, priced * scale, options._replace(start=start))
+                outcome = self._run(program, priced * scale, options._replace(start=start, cutoff=cutoff * scale))
+                if program.layout.continuous:
+                    outcome = with_best_flows(program, priced * scale, outcome, options)
                 design = self._design(program, outcome, options, holds_best)
             except NoDesignError:
                 if best is None:
@@ -170,17 +178,22 @@ class Solver:
                 return Result(best, bound, "heuristic")
             if outcome.ending == "infeasible":
                 return Result(best, _value(goal, best), "proven")
-            if design is None and outcome.ending == "optimal":
+            if outcome.ending == "cut_off":
+                return Result(best, min(cutoff, _value(goal, best)), "proven")
+            if design is None and outcome.ending == "optimal" and not program.layout.continuous:
                 options = options._replace(presolve=False)
                 continue
             admitted = design is not None and program.admits(design)
-            if admitted and (best is None or _value(goal, design) < _value(goal, best)):
+            if admitted and (best is None or _value(goal, design) * (1 + noise) < _value(goal, best)):
                 best = design
             bound = max(bound, outcome.bound / scale)
             closed = _value(goal, best) <= bound * (1 + eps) * (1 + EQUAL)
             if outcome.ending in _STOPS and not (closed and outcome.ending == "time_limit"):
                 return Result(best, min(bound, _value(goal, best)), _STOPS[outcome.ending])
-            if design is not None and admitted and not closed:
+            if program.layout.continuous and outcome.values is not None and not closed:
+                program.exclude_decisions(outcome.values)
+                holds_best = False
+            elif design is not None and admitted and not closed:
                 program.require_better(goal, design)
                 holds_best = False
             elif design is not None and not closed:
@@ -193,7 +206,7 @@ class Solver:
         if outcome.ending == "infeasible" and holds_design:
             raise NoDesignError(f"{self.name} failed: it finds no design where one is known")
         design = None if outcome.values is None else program.design(outcome.values)
-        if design is None and outcome.ending == "optimal" and not options.presolve:
+        if design is None and outcome.ending == "optimal" and not (options.presolve or program.layout.continuous):
             raise NoDesignError(f"{self.name} failed: what it calls optimal is not a design")
         return design
 

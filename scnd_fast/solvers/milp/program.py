@@ -5,24 +5,29 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design, score
+from scnd_fast.model.flows import Legs, tidied
 from scnd_fast.model.formulation import Formulation, Linear, Rows
 from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
 
 __all__ = ["Cap", "Program", "Rows"]
 
+_CRUMB = 1e-11  # a smaller share of a demand or a load is a solver's rounding
+_ROUGHLY = 1e-4  # shares that miss 1 by more are no answer at all
+
 
 class Cap(NamedTuple):
-    """The goal is at most `limit`, exactly: any tolerance is the caller's to add."""
+    """The goal is at most `limit`, but for the rounding in flows that vary. Any tolerance is the caller's to add."""
 
     goal: Mix
     limit: float
 
     def holds(self, design: Design) -> bool:
-        return mixed(self.goal, design) <= self.limit
+        return mixed(self.goal, design) <= self.limit * (1 + _CRUMB * design.network.flows_vary)
 
 
 class Program(Formulation):
@@ -53,9 +58,7 @@ class Program(Formulation):
             one = self.add_columns(1)
             self.lower[one] = 1
             columns, values = np.append(columns, one), np.append(values, constant)
-        costs = np.zeros(len(self.lower))
-        costs[columns] = values
-        return costs
+        return self.dense(Linear(columns, values))
 
     def floor(self, costs: Floats) -> float:
         """Return a lower bound: each customer takes some lane, some site is open, and columns keep their bounds."""
@@ -71,24 +74,27 @@ class Program(Formulation):
         return max(float(total + least.sum()), 0.0)
 
     def design(self, values: Floats) -> Design | None:
-        """Round an engine's columns to a design; `None` if they do not give each customer one open site."""
-        (lanes,) = self.allocations
-        taken, is_open = values[lanes.columns] > 0.5, values[self.open] > 0.5
-        one_each = np.array_equal(lanes.customers[taken], np.arange(self.network.num_customers))
-        if not (one_each and is_open[lanes.sites[taken]].all()):
-            return None
-        return score(self.network, np.flatnonzero(is_open).tolist(), lanes.sites[taken])
+        """Round an engine's columns to a design; `None` if they do not give each customer its due from open sites."""
+        is_open = values[self.open] > 0.5
+        return self._part(0, np.where(self.integer, values.round(), values), is_open)
 
     def start(self, design: Design) -> Floats:
         """Return the design's sites and lanes as columns. An engine completes the others, or passes it over."""
-        values = self.lower.copy()
+        values, legs, count = self.lower.copy(), design.legs, self.network.num_sites
         values[self.open] = design.is_open
         for lanes in self.allocations:
-            values[lanes.columns] = lanes.taken(design)
+            used = np.isin(lanes.customers * count + lanes.sites, legs.customers * count + legs.sites)
+            values[lanes.columns[used]] = legs.shares
+            values[lanes.unserved] = legs.shares_left(self.network.num_customers)[self.layout.optional]
         return values
 
     def admits(self, design: Design) -> bool:
         return design.feasible and all(cap.holds(design) for cap in self._goal_caps)
+
+    def exclude_decisions(self, values: Floats) -> None:
+        """Cut off an engine's whole-valued decisions, whatever flows go with them."""
+        free = self.deciding & (self.lower < self.upper)
+        self.add_cut(Linear.tally(np.flatnonzero(free & (values < 0.5)), np.flatnonzero(free & (values > 0.5))))
 
     def exclude(self, design: Design) -> None:
         """Cut off a design that is not admitted, along with others that fail in the same way."""
@@ -102,6 +108,34 @@ class Program(Formulation):
     def require_better(self, goal: Mix, design: Design) -> None:
         """Cut off the design, and others that are no better in any objective of the goal."""
         self.add_cut(Linear.total(self.escape(name, design) for name in goal))
+
+    def _part(self, allocation: int, values: Floats, is_open: NDArray[np.bool_]) -> Design | None:
+        lanes, count = self.allocations[allocation], self.network.num_customers
+        shares, left = values[lanes.columns], np.zeros(count)
+        left[self.layout.optional] = values[lanes.unserved]
+        used = (shares > _CRUMB) & is_open[lanes.sites]
+        customers, sites, shares = lanes.customers[used], lanes.sites[used], shares[used]
+        totals = np.bincount(customers, shares, count) + np.where(left > _CRUMB, left, 0.0)
+        if not (np.abs(totals - 1) < _ROUGHLY).all():
+            return None
+        quantities = shares / totals[customers] * lanes.demand[customers]
+        if not self.layout.whole:
+            quantities = np.where(shares < totals[customers], tidied(quantities), quantities)
+        legs = Legs.carrying(customers, sites, quantities, lanes.demand)
+        drawn = self._drawn(allocation, values, legs) if self.inbound else None
+        return score(self.network, np.flatnonzero(is_open).tolist(), legs, drawn)
+
+    def _drawn(self, allocation: int, values: Floats, legs: Legs) -> Floats:
+        """Return plants × sites, with each site's sum set to its load."""
+        plants, sites, quantities = self.inbound[allocation]
+        drawn = np.zeros((len(self.network.plants), self.network.num_sites))
+        drawn[plants, sites] = values[quantities.columns] * quantities.values
+        loads = np.bincount(legs.sites, legs.quantities, self.network.num_sites)
+        drawn *= drawn > loads * _CRUMB
+        received = drawn.sum(axis=0)
+        drawn = np.divide(drawn, received, out=np.zeros(drawn.shape), where=received > 0) * loads
+        drawn[drawn > 0] = tidied(drawn[drawn > 0])
+        return drawn
 
     def _expression_of(self, goal: Mix) -> Linear:
         return Linear.total([self.expression(name).times(factor) for name, factor in goal.items()])

@@ -40,6 +40,7 @@ class Options(NamedTuple):
         start: a value for each column. One that breaks a row does no harm.
         cutoff: only solutions below this value are sought.
         stop: ends the run when another thread sets it.
+        tolerance: by how much a linear program's solution may miss a row.
     """
 
     gap: float = 0.0
@@ -50,6 +51,7 @@ class Options(NamedTuple):
     start: Floats | None = None
     cutoff: float = math.inf
     stop: threading.Event | None = None
+    tolerance: float = 1e-7
 
     @property
     def seconds_left(self) -> float:

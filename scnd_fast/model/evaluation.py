@@ -1,0 +1,119 @@
+"""Turn what a caller says about a design, in ids or indices, into a scored design."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from scnd_fast.errors import InputError
+from scnd_fast.model import checks
+from scnd_fast.model.checks import Floats, Indices
+from scnd_fast.model.design import Design, score
+from scnd_fast.model.flows import UNSERVED, Legs
+from scnd_fast.model.instance import Instance
+from scnd_kernels.tolerance import EQUAL
+
+
+def evaluate(
+    network: Instance,
+    assignment: Any = None,
+    open_sites: Iterable[Any] | None = None,
+    *,
+    flows: Iterable[Any] | None = None,
+    inbound: Iterable[Any] | None = None,
+) -> Design:
+    """Score an assignment, or flows. The design's `violations` name the rules that it breaks.
+
+    A customer, site or plant is an index, or an id as text.
+
+    Args:
+        assignment: a site for each customer in order, or a mapping from customer id to site. With `shortage_cost`,
+            -1 or `None` leaves a customer unserved.
+        open_sites: by default, the sites that serve someone and those whose status is "open".
+        flows: in place of an assignment, rows of customer, site and quantity.
+        inbound: rows of plant, site and quantity; by default the cheapest way to supply the sites.
+    """
+    if (assignment is None) == (flows is None):
+        raise InputError("give either an assignment, or flows: rows of customer, site and quantity")
+    served = _assignment(network, assignment) if flows is None else _legs(network, flows)
+    if open_sites is None:
+        used = served.sites if isinstance(served, Legs) else served[served != UNSERVED]
+        opened = set(used.tolist()) | {site for site, word in enumerate(network.status) if word == "open"}
+    else:
+        opened = set(_indices("open_sites", open_sites, "site", network.site_ids).tolist())
+    return score(network, sorted(opened), served, None if inbound is None else _drawn(network, inbound))
+
+
+def _assignment(network: Instance, assignment: Any) -> Indices:
+    if isinstance(assignment, Mapping):
+        assignment = _in_customer_order(network, assignment)
+    served_by = _indices("assignment", assignment, "site", network.site_ids, blanks=network.shortage_cost is not None)
+    if len(served_by) != network.num_customers:
+        raise InputError(f"assignment has {len(served_by)} entries for {network.num_customers} customers")
+    return served_by
+
+
+def _in_customer_order(network: Instance, assignment: Mapping[Any, Any]) -> list[Any]:
+    sites = {str(customer): site for customer, site in assignment.items()}
+    if unknown := sites.keys() - set(network.customer_ids):
+        raise InputError(f"assignment names customer {min(unknown)!r}, which the network does not have")
+    if missing := [customer for customer in network.customer_ids if customer not in sites]:
+        raise InputError(f"assignment has no site for customer {missing[0]!r} ({len(missing)} missing in all)")
+    return [sites[customer] for customer in network.customer_ids]
+
+
+def _legs(network: Instance, flows: Iterable[Any]) -> Legs:
+    customers, sites, quantities = _rows(network, "flows", flows, "customer", network.customer_ids)
+    received = np.bincount(customers, quantities, network.num_customers)
+    for customer in np.flatnonzero(received > network.demand * (1 + EQUAL))[:1]:
+        raise InputError(
+            f"flows give customer {network.customer_ids[customer]!r} {received[customer]:.12g}, "
+            f"more than its demand of {network.demand[customer]:.12g}"
+        )
+    return Legs.carrying(customers, sites, quantities, network.demand)
+
+
+def _drawn(network: Instance, inbound: Iterable[Any]) -> Floats | None:
+    if network.plants is None:
+        if isinstance(inbound, Sequence) and not inbound:
+            return None
+        raise InputError("inbound flows are given, but the network has no plants")
+    plants, sites, quantities = _rows(network, "inbound", inbound, "plant", network.plants.ids)
+    drawn = np.zeros((len(network.plants), network.num_sites))
+    drawn[plants, sites] = quantities
+    return drawn
+
+
+def _rows(network: Instance, name: str, rows: Any, kind: str, ids: Sequence[str]) -> tuple[Indices, Indices, Floats]:
+    """Check rows of a customer or a plant, a site and a quantity. Rows for the same lane add up."""
+    keys = (kind, "site", "quantity")
+    try:
+        listed = [[row[key] for key in keys] if isinstance(row, Mapping) else row for row in rows]
+        owners, sites, amounts = zip(*listed, strict=True) if listed else ((), (), ())
+    except (TypeError, ValueError, KeyError):
+        raise InputError(f"{name} must be rows of {kind}, site and quantity") from None
+    count = network.num_sites
+    lanes = _indices(name, owners, kind, ids) * count + _indices(name, sites, "site", network.site_ids)
+    quantities = [checks.amount(f"the quantity in row {row + 1} of {name}", one) for row, one in enumerate(amounts)]
+    lanes, of_row = np.unique(lanes, return_inverse=True)
+    return lanes // count, lanes % count, np.bincount(of_row, quantities, len(lanes)).astype(np.float64)
+
+
+def _indices(name: str, given: Any, kind: str, ids: Sequence[str], *, blanks: bool = False) -> Indices:
+    if isinstance(given, str) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) != 1:
+        raise InputError(f"{name} must be a flat list of {kind} indices or ids")
+    if not (isinstance(given, np.ndarray) and given.dtype.kind in "iu"):
+        by_id = {one: index for index, one in enumerate(ids)}
+        given = np.array([UNSERVED if blanks and one is None else _index(name, one, kind, by_id) for one in given])
+    outside = (given < (UNSERVED if blanks else 0)) | (given >= len(ids))
+    if outside.any():
+        raise InputError(f"{name} holds {kind} index {given[outside][0]:g}; {kind}s run from 0 to {len(ids) - 1}")
+    return given.astype(np.int64)
+
+
+def _index(name: str, given: Any, kind: str, by_id: Mapping[str, int]) -> float:
+    if isinstance(given, str) and given in by_id:
+        return by_id[given]
+    if isinstance(given, int | float | np.integer | np.floating) and not isinstance(given, bool) and given % 1 == 0:
+        return float(given)
+    raise InputError(f"{name} holds {given!r}, which is neither the index nor the id of a {kind}")

@@ -1,0 +1,45 @@
+"""Exact flows for an engine's whole-valued decisions.
+
+An engine's own flows lean on its tolerances, and CBC prints them to eight digits. With the decisions fixed, what is
+left is a linear program, whose vertex is exact but for rounding.
+"""
+
+import time
+
+import numpy as np
+
+from scnd_fast.errors import NoDesignError
+from scnd_fast.model.checks import Floats
+from scnd_fast.solvers.milp.program import Program
+from scnd_fast.solvers.milp.run import Model, Options, Outcome
+
+_TOLERANCE = 1e-9  # on rows of a thousand and more, so below `FIT`
+_GRACE = 0.5  # seconds, so that what a stopped engine found is not lost
+
+
+def with_best_flows(program: Program, costs: Floats, outcome: Outcome, options: Options) -> Outcome:
+    """Return the outcome with the best flows for its decisions. If none fit, or on a stop, it keeps its own.
+
+    Raises:
+        NoDesignError: HiGHS failed.
+    """
+    from scnd_fast.solvers.milp import highs
+
+    if outcome.values is None:
+        return outcome
+    decided = outcome.values.round()
+    lower, upper = (np.where(program.integer, decided, bound) for bound in (program.lower, program.upper))
+    exact = Options(deadline=time.perf_counter() + _GRACE, threads=1, integer=False, tolerance=_TOLERANCE)
+    if outcome.ending == "optimal":
+        exact = exact._replace(deadline=max(options.deadline, exact.deadline), stop=options.stop)
+    flows = highs.solve(Model(costs, lower, upper, program.rows), exact)
+    if flows.ending == "optimal" and flows.values is not None:
+        design = program.design(flows.values)
+        if design is None or not (program.layout.whole or program.admits(design)):
+            raise NoDesignError("HiGHS failed: the flows that it calls optimal break a rule")
+        return outcome._replace(values=flows.values)
+    return (
+        outcome
+        if flows.ending == "infeasible" or outcome.ending != "optimal"
+        else outcome._replace(ending=flows.ending)
+    )
