@@ -3,14 +3,20 @@
 import argparse
 from typing import Any
 
-from scnd_fast.model.instance import OBJECTIVES
+from scnd_fast.model.goal import Weights
+from scnd_fast.model.objectives import BUILT_IN
+
+OBJECTIVE_NAMES = f"{', '.join(BUILT_IN)}, or one of your own"
+WEIGHTS = "C,E,D|NAME=W,..."
 
 
 def add_choice_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("choosing a design (default: the best compromise)")
     goal = group.add_mutually_exclusive_group()
-    goal.add_argument("--minimise", "--minimize", choices=OBJECTIVES, metavar="NAME", help=", ".join(OBJECTIVES))
-    goal.add_argument("--weights", type=three_numbers, metavar="C,E,D", help="the least weighted sum, as in solve")
+    goal.add_argument(
+        "--minimise", "--minimize", type=objective_name, metavar="NAME", help="the least in one objective"
+    )
+    goal.add_argument("--weights", type=weights, metavar=WEIGHTS, help="the least weighted sum, as in solve")
     goal.add_argument("--carbon-price", type=float, metavar="P", help="the least cost + P x emissions")
     group.add_argument(
         "--cap",
@@ -35,19 +41,32 @@ def choice_criteria(arguments: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in criteria.items() if value is not None}
 
 
-def three_numbers(text: str) -> tuple[float, float, float]:
+def objective_name(text: str) -> str:
+    """The built-in names may come in any letter case. The user's own are as they were written."""
+    name = text.strip()
+    return name.lower() if name.lower() in BUILT_IN else name
+
+
+def weights(text: str) -> Weights:
     try:
-        cost, emissions, dissatisfaction = map(float, text.split(","))
+        if "=" not in text:
+            cost, emissions, dissatisfaction = map(float, text.split(","))
+            return cost, emissions, dissatisfaction
+        pairs = [item.split("=") for item in text.split(",")]
+        by_name = {objective_name(name): float(number) for name, number in pairs}
     except ValueError:
         raise argparse.ArgumentTypeError(
-            f"{text!r} is not three numbers for cost, emissions and dissatisfaction, such as 0.6,0.2,0.2"
+            f"{text!r} is not three numbers for cost, emissions and dissatisfaction, such as 0.6,0.2,0.2, "
+            "or numbers by name, such as cost=0.8,sites_open=0.2"
         ) from None
-    return cost, emissions, dissatisfaction
+    if len(by_name) < len(pairs):
+        raise argparse.ArgumentTypeError(f"{text!r} names an objective twice")
+    return by_name
 
 
 def _cap(text: str) -> tuple[str, float]:
     name, _, limit = text.partition("=")
     try:
-        return name.strip().lower(), float(limit)
+        return objective_name(name), float(limit)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not an objective and a cap, such as emissions=900") from None

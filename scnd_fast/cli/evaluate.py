@@ -4,19 +4,21 @@ import argparse
 import json
 import math
 
+from scnd_fast.cli.choice import objective_name
 from scnd_fast.cli.inputs import add_input_arguments, add_last_path, read_assignment, read_network
 from scnd_fast.errors import InputError
+from scnd_fast.io.design_json import design_to_dict
 from scnd_fast.io.files import writable_folder, write_text
-from scnd_fast.io.result_json import design_to_dict
 from scnd_fast.model.design import Design
-from scnd_fast.model.instance import OBJECTIVES
+from scnd_fast.model.measures import reported_objectives
 from scnd_fast.reports import text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
-    add_last_path(parser, "assignment", "a table with the columns customer and site")
+    add_last_path(parser, "assignment", "a table with the columns customer and site, and quantity for split flows")
     group = parser.add_argument_group("output")
+    group.add_argument("--objectives", metavar="A,B,...", help="also score these objectives")
     group.add_argument("--json", action="store_true", help="print the result as JSON, and nothing else")
     group.add_argument("--out", metavar="DIR", help="write evaluation.json here")
 
@@ -27,22 +29,32 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.input, arguments.assignment = None, arguments.input  # the tables are the input
     if arguments.assignment is None:
         raise InputError("give an INPUT and then an ASSIGNMENT, a table with the columns customer and site")
-    design = read_assignment(arguments.assignment, read_network(arguments), arguments)
-    verdict = {"feasible": design.feasible, "violations": design.violations, "design": design_to_dict(design)}
+    network = read_network(arguments)
+    listed = () if arguments.objectives is None else map(objective_name, arguments.objectives.split(","))
+    names = reported_objectives(
+        network, [network.objective(name, "an objective in --objectives").name for name in listed]
+    )
+    design = read_assignment(arguments.assignment, network, arguments)
+    verdict = {"feasible": design.feasible, "violations": design.violations, "design": design_to_dict(design, names)}
     document = json.dumps({"format": "scnd-evaluation", "version": 1, **verdict}, allow_nan=False)
     if arguments.out is not None:
         write_text(writable_folder(arguments.out) / "evaluation.json", f"{document}\n")
-    print(document if arguments.json else _report(design))
+    print(document if arguments.json else _report(design, names))
     return 0
 
 
-def _report(design: Design) -> str:
+def _report(design: Design, names: tuple[str, ...]) -> str:
     blocks = [
-        text.table(OBJECTIVES, [design.objectives.tolist()])
+        text.table(names, [[design.value(name) for name in names]])
         if math.isfinite(design.cost)
         else "There is no score: the design uses a lane whose distance is not known.",
         text.table(("site", "customers", "load", "capacity", "used"), [_site(design, s) for s in design.open_sites]),
     ]
+    if design.inbound:
+        plants, sites = design.network.plants.ids, design.network.site_ids
+        blocks.append(
+            text.table(("plant", "site", "quantity"), [(plants[p], sites[s], q) for p, s, q in design.inbound])
+        )
     broken = [text.paragraph(f"- {violation}", indent="  ") for violation in design.violations]
     verdict = f"Not feasible: {text.counted(len(broken), 'violation')}." if broken else "The design meets every rule."
     return "\n\n".join([*blocks, "\n".join([verdict, *broken])])
@@ -51,4 +63,4 @@ def _report(design: Design) -> str:
 def _site(design: Design, site: int) -> tuple[object, ...]:
     load, capacity = float(design.loads[site]), float(design.network.capacity[site])
     room = (capacity, text.percent(load / capacity if capacity else None)) if capacity < math.inf else (None, None)
-    return design.network.site_ids[site], int((design.assignment == site).sum()), load, *room
+    return design.network.site_ids[site], int((design.legs.sites == site).sum()), load, *room

@@ -13,8 +13,8 @@ from scnd_fast.model.choosing import rounded_up
 from scnd_fast.model.results import Progress
 from scnd_fast.reports.text import counted
 
-LARGE_FRONT = 1000
-"""From this many designs on, an exact search suggests an eps."""
+LARGE_FRONT, LONG_SEARCH = 1000, 3.0
+"""From this many designs or seconds on, the search for an exact front says how to get an answer sooner."""
 
 
 def add_search_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,12 +55,16 @@ def live_progress(*, exact_front: bool, stream: TextIO | None = None) -> Iterato
 
     def show(progress: Progress) -> None:
         nonlocal may_suggest
-        if may_suggest and progress.designs >= LARGE_FRONT:
+        proven = f"proven within {rounded_up(progress.eps)}" if math.isfinite(progress.eps) else "nothing proven yet"
+        so_far = f"{counted(progress.designs, 'design')}, {proven}"
+        if may_suggest and progress.eps > 0 and (progress.designs >= LARGE_FRONT or progress.seconds >= LONG_SEARCH):
             may_suggest = False
             draw("")
-            terminal.write("scnd-fast: the exact front is large; --eps 0.01 proves a smaller one sooner\n")
-        proven = f"proven within {rounded_up(progress.eps)}" if math.isfinite(progress.eps) else "nothing proven yet"
-        draw(f"{progress.seconds:.1f} s: {counted(progress.designs, 'design')}, {proven} (Ctrl-C keeps them)")
+            terminal.write(
+                f"scnd-fast: so far {so_far}. The exact front may be huge, and take very long.\n"
+                "scnd-fast: Ctrl-C stops and keeps what is proven; --eps 0.01 or --time-limit 60 ends by itself.\n"
+            )
+        draw(f"{progress.seconds:.1f} s: {so_far} (Ctrl-C keeps them)")
 
     try:
         yield show

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import numpy as np
+
 from scnd_fast.errors import InputError
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import Faults
-from scnd_fast.io.tables import matrix
+from scnd_fast.io.tables import matrix, schema
 from scnd_fast.io.tables.grid import Grid, is_blank, text_of
 from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.locate import open_table
@@ -13,10 +15,16 @@ from scnd_fast.io.tables.table import Table
 from scnd_fast.model.design import Design
 from scnd_fast.model.evaluation import evaluate
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.rules.status import sites_with
+
+_QUANTITY = schema.Column("quantity", "amount", ("qty", "flow", "amount", "units"))
 
 
 def read_design(source: Any, network: Instance, reading: Reading) -> Design:
-    """Score the assignment. A row with a site and no customer opens that site, although it serves no one."""
+    """Score the assignment. A row with a site and no customer opens that site, although it serves no one.
+
+    With `split`, a column of quantities gives a customer several rows. With `shortage_cost`, a blank site is none.
+    """
     grid, faults = open_table(source, "assignment", reading), Faults()
     if not grid.rows:
         raise InputError(f"{grid.source} is empty; it needs the columns customer and site")
@@ -24,7 +32,8 @@ def read_design(source: Any, network: Instance, reading: Reading) -> Design:
     if _is_bare_pair(grid, customers, sites):
         grid.rows.insert(0, ("customer", "site"))
         grid.numbers.insert(0, 0)
-    table = Table.of_fields(grid, "assignment", reading, faults)
+    fields = {**schema.columns_of("assignment"), **({"quantity": _QUANTITY} if network.split else {})}
+    table = Table.of_fields(grid, "assignment", reading, faults, fields)
     table.require("customer", "site")
     if table.headers[0] == "design" and len(designs := set(table.cells(0))) > 1:
         faults.add(f"{grid.source} holds {len(designs):,} designs; keep the rows of one")
@@ -34,15 +43,26 @@ def read_design(source: Any, network: Instance, reading: Reading) -> Design:
     customer = table.indices(table.columns["customer"], customers, may_be_blank=True)
     site = table.indices(table.columns["site"], sites, may_be_blank=True)
     for row, cell in enumerate(table.cells(table.columns["site"])):
-        if is_blank(cell):
+        if is_blank(cell) and (network.shortage_cost is None or customer[row] < 0):
             table.fault(row, table.columns["site"], "the site is blank")
-    matrix.report_repeats(table, table.columns["customer"], customer, customers)
-    matrix.report_absent(table, customer, customers, "no site")
-    faults.raise_any()
+    served, forced = customer >= 0, sites_with(network, "open")
+    opened = {*site[site >= 0].tolist(), *forced}
+    if "quantity" not in table.columns:
+        matrix.report_repeats(table, table.columns["customer"], customer, customers)
+        matrix.report_absent(table, customer, customers, "no site")
+        faults.raise_any()
+        return evaluate(network, site[served][customer[served].argsort()], opened)
 
-    served = customer >= 0
-    forced = [index for index, status in enumerate(network.status) if status == "open"]
-    return evaluate(network, site[served][customer[served].argsort()], {*site.tolist(), *forced})
+    served &= site >= 0
+    table.pass_over(np.flatnonzero(~served).tolist())
+    quantities = table.amounts(table.columns["quantity"], "the quantity")
+    faults.raise_any()
+    try:
+        return evaluate(
+            network, None, opened, flows=zip(customer[served], site[served], quantities[served], strict=True)
+        )
+    except InputError as error:
+        raise InputError(f"{grid.source}: {error}") from None
 
 
 def _is_bare_pair(grid: Grid, customers: Ids, sites: Ids) -> bool:

@@ -14,6 +14,7 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.io import records
 from scnd_fast.io.files import PathLike, write_text
+from scnd_fast.io.plants import Inbound
 from scnd_fast.io.records import FORMAT, Columns, Lanes
 from scnd_fast.io.source import Faults, decode, did_you_mean, quoted, read_bytes
 from scnd_fast.model.checks import LARGEST, Floats
@@ -22,7 +23,13 @@ from scnd_fast.model.fields import declared
 from scnd_fast.model.instance import Instance, require_size
 
 _PLACE = ("id", "x", "y", "lat", "lon")
-_KEYS: dict[Table, tuple[str, ...]] = {"customers": _PLACE, "sites": _PLACE, "lanes": ("customer", "site")}
+_KEYS: dict[Table, tuple[str, ...]] = {
+    "customers": _PLACE,
+    "sites": _PLACE,
+    "lanes": ("customer", "site"),
+    "plants": _PLACE,
+    "inbound": ("plant", "site"),
+}
 """The lists of a file, with the keys that they have besides their fields."""
 
 
@@ -37,6 +44,10 @@ def instance_to_dict(network: Instance) -> dict[str, Any]:
     data["sites"] = _objects(records.sites_of(network))
     if (lanes := _objects(records.lanes_of(network))) or network.customer_xy is None:
         data["lanes"] = lanes
+    if network.plants is not None:
+        data["plants"] = _objects(records.plants_of(network))
+        if (inbound := _objects(records.inbound_of(network))) or network.plants.xy is None:
+            data["inbound"] = inbound
     return data
 
 
@@ -121,13 +132,13 @@ def _contents(data: Any, changes: Mapping[str, Any]) -> tuple[dict[str, Any], La
     _check_keys(data, ("format", "version", *(field.column for field in settings), "limits", *_KEYS), "", faults)
     if not isinstance(data.get("name") or "", str):
         faults.add(f"name must be text, not {quoted(data['name'])}")
-    customers, sites, lanes = (_List(data, name, declared(name, listing), faults) for name in _KEYS)
+    customers, sites, lanes, plants, inbound = (_List(data, name, declared(name, listing), faults) for name in _KEYS)
     faults.raise_any()
     require_size(len(customers.items), len(sites.items))
 
     fields = {field.name: data[field.column] for field in settings if data.get(field.column) is not None}
     fields |= {"customer_ids": customers.ids("id"), "site_ids": sites.ids("id"), "limits": data.get("limits")}
-    for places in (customers, sites):
+    for places in (customers, sites, plants):
         given = [field for field in places.fields if field.required or field.column in places.keys]
         fields |= {field.name: places.column(field) for field in given}
     used = customers.keys | sites.keys
@@ -138,7 +149,16 @@ def _contents(data: Any, changes: Mapping[str, Any]) -> tuple[dict[str, Any], La
         axes = (("lon", 360), ("lat", 90)) if globe else (("x", LARGEST), ("y", LARGEST))
         for name, places in (("customer_xy", customers), ("site_xy", sites)):
             fields[name] = np.column_stack([places.numbers(key, low=-bound, high=bound) for key, bound in axes])
+        if plants.keys & {"x", "y", "lat", "lon"}:
+            fields["plant_xy"] = np.column_stack([plants.numbers(key, low=-bound, high=bound) for key, bound in axes])
         fields["geographic"] = globe
+    elif plants.keys & {"x", "y", "lat", "lon"}:
+        faults.add("the plants have positions, but the customers and sites have none")
+    if data.get("plants") is not None:
+        fields["plant_ids"] = plants.ids("id")
+        fields["inbound"] = None if data.get("inbound") is None else _listed(inbound, fields)
+    elif inbound.items:
+        faults.add('"inbound" lists lanes, but "plants" is missing')
     listed = None if data.get("lanes") is None else _lanes(lanes, fields, located=plane or globe)
     faults.raise_any()
     return fields, listed
@@ -157,7 +177,7 @@ class _List:
     def __init__(self, data: Mapping[str, Any], name: Table, fields: Sequence[Field], faults: Faults) -> None:
         self.name, self.fields, self.faults = name, fields, faults
         known = (*_KEYS[name], *(field.column for field in fields))
-        self.items: Any = [] if name == "lanes" and data.get(name) is None else data.get(name)
+        self.items: Any = [] if name not in ("customers", "sites") and data.get(name) is None else data.get(name)
         if not isinstance(self.items, list | tuple) or not all(isinstance(item, dict) for item in self.items):
             faults.add(f'"{name}" is missing' if self.items is None else f'"{name}" must be a list of objects')
             self.items = []
@@ -207,24 +227,31 @@ class _List:
         return np.array(values, dtype=np.float64)
 
 
-def _lanes(lanes: _List, fields: Mapping[str, Any], *, located: bool) -> Lanes:
+def _listed(lanes: _List, fields: Mapping[str, Any]) -> Inbound:
+    """Read a list of lanes, from customers or from plants."""
     ends = []
-    for kind in ("customer", "site"):
+    for kind in _KEYS[lanes.name]:
         index_of = {name: index for index, name in enumerate(fields[f"{kind}_ids"])}
         ends.append(np.array([index_of.get(name, -1) for name in lanes.ids(kind)], dtype=np.int64))
         for index in np.flatnonzero(ends[-1] < 0).tolist():
             if lanes.items[index].get(kind) is not None:
                 lanes.fault(index, f"there is no {kind} with id {quoted(lanes.items[index][kind])}")
     for index, earlier in records.repeated_lanes(*ends):
-        lanes.fault(index, f"this lane is already listed as lanes[{earlier}]")
+        lanes.fault(index, f"this lane is already listed as {lanes.name}[{earlier}]")
     flags = lanes.values("allowed")
     for index, flag in enumerate(flags):
         if flag is not None and not isinstance(flag, bool):
             lanes.fault(index, f"allowed must be true or false, not {quoted(flag)}")
     allowed = np.array([flag is not False for flag in flags], dtype=np.bool_)
     amounts = {field.name: lanes.numbers(field.column, math.nan) for field in lanes.fields if field.kind == "amount"}
+    return Inbound(ends[0], ends[1], allowed, amounts)
+
+
+def _lanes(lanes: _List, fields: Mapping[str, Any], *, located: bool) -> Lanes:
+    customer, site, allowed, columns = _listed(lanes, fields)
+    amounts = dict(columns)
     distance, cost, emissions = map(amounts.pop, ("distance", "lane_cost", "lane_emissions"))
-    listed = Lanes(ends[0], ends[1], distance, cost, emissions, allowed, amounts)
+    listed = Lanes(customer, site, distance, cost, emissions, allowed, amounts)
     unknown = np.isinf(distance) if located or listed.priced_only else ~np.isfinite(distance)
     for index in np.flatnonzero(allowed & unknown).tolist():
         lanes.fault(index, "an allowed lane needs a distance")

@@ -15,6 +15,7 @@ from scnd_fast.io import instance_json
 from scnd_fast.io.files import PathLike
 from scnd_fast.io.reading import Reading
 from scnd_fast.model import checks
+from scnd_fast.model.fields import as_arguments
 from scnd_fast.model.instance import Instance
 
 OWN_FORMATS = ("json", "csv", "xlsx")
@@ -143,7 +144,7 @@ def read_path(path: PathLike, format: str | None, reading: Reading, changes: Map
         from scnd_fast.io.benchmarks import READERS
 
         network = READERS[checks.choice("format", format, (*OWN_FORMATS, *READERS))](source)
-    return network.replace(**changes) if changes else network
+    return network.replace(**as_arguments(network, changes)) if changes else network
 
 
 def format_of(path: Path) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.errors import InputError
+from scnd_fast.io import plants
 from scnd_fast.io.source import MAX_ROWS, Faults
 from scnd_fast.model import checks, geometry
 from scnd_fast.model.checks import Floats
@@ -56,6 +57,8 @@ def build_network(fields: Mapping[str, Any], lanes: Lanes | None, changes: Mappi
         faults.add("there are no distances: give x and y, or lat and lon, for customers and sites, or list lanes")
     check_rates(fields, lanes, faults)
     faults.raise_any()
+    if "plant_ids" in fields and "plants" not in changes:
+        fields["plants"] = plants.plants_from(fields)
     return Instance(**fold(fields if lanes is None else _lane_matrices(fields, lanes, shape) | fields))
 
 
@@ -141,6 +144,23 @@ def lanes_of(network: Instance) -> Columns:
     for name, own in amounts.items():
         columns[name] = [None] * len(distance) if own is None else _plain(np.ma.filled(own[at], np.nan))
     return columns | {"allowed": [None if allowed else False for allowed in network.allowed[at].tolist()]}
+
+
+def plants_of(network: Instance) -> Columns:
+    """Return the table of plants, of a network that has them."""
+    amounts = {name: _plain(values) for name, values in plants.plant_amounts(network).items()}
+    return {"id": list(network.plants.ids), **_positions(network.plants.xy, network.geographic), **amounts}
+
+
+def inbound_of(network: Instance) -> Columns:
+    """Return the inbound lanes that differ from what positions and rates alone would give."""
+    lanes = plants.listed_inbound(network)
+    return {
+        "plant": [network.plants.ids[plant] for plant in lanes.plant.tolist()],
+        "site": [network.site_ids[site] for site in lanes.site.tolist()],
+        **{name: _plain(values) for name, values in lanes.amounts.items()},
+        "allowed": [None if allowed else False for allowed in lanes.allowed.tolist()],
+    }
 
 
 def _columns(network: Instance, table: Table, rows: int) -> Columns:

@@ -1,9 +1,8 @@
-"""The result files, `scnd-front` and `scnd-solution`, version 1."""
+"""The result files, `scnd-front` and `scnd-solution`."""
 
 import json
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
@@ -11,47 +10,44 @@ from typing import Any, get_args
 import numpy as np
 
 from scnd_fast.errors import InputError
+from scnd_fast.io.design_json import AGREEMENT, design_from_dict, design_to_dict, finite, member
 from scnd_fast.io.files import PathLike, replacing
 from scnd_fast.model import checks
 from scnd_fast.model.choosing import Choice
-from scnd_fast.model.design import Design
-from scnd_fast.model.evaluation import evaluate
-from scnd_fast.model.goal import make_goal
-from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_fast.model.fields import format_version
+from scnd_fast.model.goal import front_objectives, make_goal
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.measures import reported_objectives
+from scnd_fast.model.objectives import STANDARD
+from scnd_fast.model.origin import Origin
 from scnd_fast.model.results import Front, Solution, Status
 
-FRONT, SOLUTION, VERSION = "scnd-front", "scnd-solution", 1
-_AGREEMENT = 1e-7  # between a saved objective and its recomputation; wide enough for another platform's rounding
-
-
-def design_to_dict(design: Design) -> dict[str, Any]:
-    sites = design.network.site_ids
-    served_by = map(sites.__getitem__, design.assignment.tolist())
-    return {name: _finite(getattr(design, name)) for name in OBJECTIVES} | {
-        "open_sites": [sites[site] for site in design.open_sites],
-        "assignment": dict(zip(design.network.customer_ids, served_by, strict=True)),
-    }
+FRONT, SOLUTION = "scnd-front", "scnd-solution"
+VERSION = 2
+"""The newest that this release reads."""
 
 
 def result_to_dict(result: Front | Solution) -> dict[str, Any]:
     """Return the result as `--json` prints it, without its network."""
     if isinstance(result, Solution):
         return _fields(result, None)
-    return _fields(result, None) | {"designs": [design_to_dict(design) for design in result]}
+    return _fields(result, None) | {"designs": [design_to_dict(design, _objectives(result)) for design in result]}
 
 
 def result_lines(result: Front | Solution, *, choice: Choice | None = None, network: bool = False) -> Iterator[str]:
     """Yield strict JSON with one field or design a line, so that a large front is never held as text."""
-    fields = _fields(result, choice)
+    fields, further = _fields(result, choice, network), _objectives(result)
     if network:
         from scnd_fast.io.instance_json import instance_to_dict
 
         fields["instance"] = instance_to_dict(result.network)
+        if (origin := result.network.origin) != Origin():
+            fields["origin"] = {"lines": list(origin.lines), "warnings": list(origin.warnings)}
     yield "{" + ",\n ".join(f"{json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in fields.items())
     if isinstance(result, Front):
         yield ',\n "designs": ['
         for index, design in enumerate(result):
-            yield f"{',' if index else ''}\n  {json.dumps(design_to_dict(design), allow_nan=False)}"
+            yield f"{',' if index else ''}\n  {json.dumps(design_to_dict(design, further), allow_nan=False)}"
         yield "]"
     yield "}\n"
 
@@ -78,7 +74,7 @@ def read_result(path: PathLike, network: Instance | None) -> tuple[Front | Solut
     try:
         document = _document(file)
         result = result_from_dict(document, network)
-        criteria = _field(_field(document, "choice", dict, {}), "criteria", dict, {})
+        criteria = member(member(document, "choice", dict, {}), "criteria", dict, {})
         for key in criteria:
             checks.choice("a key of choice.criteria", key, ("minimise", "weights", "scale", "carbon_price", "caps"))
         return result, criteria
@@ -91,10 +87,10 @@ def result_from_dict(document: Any, network: Instance | None = None) -> Front | 
     if kind not in (FRONT, SOLUTION):
         hint = "; it is a network, which `scnd-fast front` solves" if kind == "scnd-instance" else ""
         raise InputError(f'this is not a saved result, whose "format" is "{FRONT}" or "{SOLUTION}"{hint}')
-    if document.get("version") != VERSION:
-        raise InputError(f"version is {document.get('version')!r}; this release reads version {VERSION}")
+    if isinstance(document.get("version"), bool) or document.get("version") not in range(1, VERSION + 1):
+        raise InputError(f"version is {document.get('version')!r}; this release reads versions 1 to {VERSION}")
     network = _network(document, network)
-    statistics = _field(document, "statistics", dict, {})
+    statistics = member(document, "statistics", dict, {})
     shared: dict[str, Any] = {
         "status": checks.choice("status", document.get("status"), get_args(Status)),
         "seconds": checks.amount("seconds", document.get("seconds")),
@@ -103,16 +99,17 @@ def result_from_dict(document: Any, network: Instance | None = None) -> Front | 
     result = (_front if kind == FRONT else _solution)(document, network, shared)
     if document.get("baseline") is None:
         return result
-    return replace(result, baseline=_design("baseline", document["baseline"], network, must_be_feasible=False))
+    return replace(result, baseline=design_from_dict("baseline", document["baseline"], network, must_be_feasible=False))
 
 
-def _fields(result: Front | Solution, choice: Choice | None) -> dict[str, Any]:
+def _fields(result: Front | Solution, choice: Choice | None, with_network: bool = False) -> dict[str, Any]:
     kind = FRONT if isinstance(result, Front) else SOLUTION
-    fields = {"format": kind, "version": VERSION, "status": result.status, "eps": _finite(result.eps)}
-    if isinstance(result, Front):
+    version, further = _version(result, choice, with_network), _objectives(result)
+    fields = {"format": kind, "version": version, "status": result.status, "eps": finite(result.eps)}
+    if isinstance(result, Front) or result.objective_names != STANDARD:
         fields["objective_names"] = list(result.objective_names)
-    else:
-        fields |= {"value": _finite(result.value), "lower_bound": _finite(result.lower_bound)}
+    if isinstance(result, Solution):
+        fields |= {"value": finite(result.value), "lower_bound": finite(result.lower_bound)}
         fields |= {"weights": list(map(float, result.weights)), "scale": list(map(float, result.scale))}
     fields["seconds"] = float(result.seconds)
     fields["statistics"] = {key: np.asarray(count).item() for key, count in result.statistics.items()}
@@ -120,14 +117,26 @@ def _fields(result: Front | Solution, choice: Choice | None) -> dict[str, Any]:
         reasons = {"rule": choice.rule, "guarantee": choice.guarantee, "criteria": dict(choice.criteria)}
         fields["choice"] = {"design": choice.index} | reasons
     if result.baseline is not None:
-        fields["baseline"] = design_to_dict(result.baseline)
+        fields["baseline"] = design_to_dict(result.baseline, further)
     if isinstance(result, Solution):
-        fields["design"] = design_to_dict(result.design)
+        fields["design"] = design_to_dict(result.design, further)
     return fields
 
 
-def _finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
+def _objectives(result: Front | Solution) -> tuple[str, ...]:
+    """Return what each design lists beside the standard objectives."""
+    return tuple(name for name in reported_objectives(result.network, result.objective_names) if name not in STANDARD)
+
+
+def _version(result: Front | Solution, choice: Choice | None, with_network: bool) -> int:
+    """Return the oldest version that can hold the result, so that older releases read what they can."""
+    network, criteria = result.network, {} if choice is None else choice.criteria
+    named = {criteria.get("minimise", "cost"), *criteria.get("caps", ())}
+    new_network = format_version(network) > 1 if with_network else not network.has_distances
+    new_designs = network.flows_vary or (result.baseline is not None and result.baseline.is_split)
+    new_goal = len(result.objective_names) < 2 or _objectives(result) or not named <= set(STANDARD)
+    new_goal = new_goal or isinstance(criteria.get("weights"), Mapping)
+    return 2 if new_network or new_designs or new_goal else 1
 
 
 def _result_file(path: Path) -> Path:
@@ -154,14 +163,6 @@ def _document(file: Path) -> Any:
         raise InputError(f"not readable as JSON: {error}") from None
 
 
-def _field(document: Mapping[str, Any], key: str, kind: type, default: Any = None) -> Any:
-    value = default if document.get(key) is None else document[key]
-    if not isinstance(value, kind):
-        wanted = "a list" if kind is list else "an object"
-        raise InputError(f"{key} is missing" if value is None else f"{key} must be {wanted}")
-    return value
-
-
 def _network(document: Mapping[str, Any], given: Instance | None) -> Instance:
     if given is not None and not isinstance(given, Instance):
         raise InputError(f"network must be an Instance, such as load() returns, not {type(given).__name__}")
@@ -174,55 +175,40 @@ def _network(document: Mapping[str, Any], given: Instance | None) -> Instance:
     saved = instance_from_dict(document["instance"])
     if given is not None and given != saved.replace(name=given.name):
         raise InputError("it holds its own network, which differs from the one given")
-    return given or saved
+    origin = member(document, "origin", dict, {})
+    return given or saved.with_origin(
+        Origin(*(tuple(map(str, member(origin, key, list, []))) for key in ("lines", "warnings")))
+    )
 
 
 def _front(document: Mapping[str, Any], network: Instance, shared: Mapping[str, Any]) -> Front:
-    entries = _field(document, "designs", list)
+    entries = member(document, "designs", list)
     if not entries:
         raise InputError("designs is empty")
-    listed = _field(document, "objective_names", list, list(OBJECTIVES))
-    names = tuple(checks.choice("an objective in objective_names", name, OBJECTIVES) for name in listed)
-    if len(names) < 2 or len(set(names)) < len(names):
-        raise InputError("objective_names must hold two or three different objectives")
-    designs = tuple(_design(f"design {index}", entry, network) for index, entry in enumerate(entries))
+    names = front_objectives(network, member(document, "objective_names", list, list(STANDARD)), "objective_names")
+    designs = tuple(design_from_dict(f"design {index}", entry, network) for index, entry in enumerate(entries))
     eps = math.inf if document.get("eps") is None else checks.amount("eps", document["eps"])
     return Front(network=network, designs=designs, eps=eps, objective_names=names, **shared)
 
 
 def _solution(document: Mapping[str, Any], network: Instance, shared: Mapping[str, Any]) -> Solution:
-    design = _design("design", document.get("design"), network)
-    value, bound = checks.amount("value", document.get("value")), document.get("lower_bound")
-    goal = make_goal(network, _field(document, "weights", list), _field(document, "scale", list))
-    if not math.isclose(value, goal.value(design), rel_tol=_AGREEMENT):
+    design = design_from_dict("design", document.get("design"), network)
+    names = [str(name) for name in member(document, "objective_names", list, list(STANDARD))]
+    numbers = [member(document, key, list) for key in ("weights", "scale")]
+    if any(len(listed) != len(names) for listed in numbers):
+        raise InputError(f"weights and scale each need a number for each of {', '.join(names)}")
+    weights, scale = (dict(zip(names, listed, strict=True)) for listed in numbers)
+    goal = make_goal(network, weights, scale)
+    endless = goal.value(design) == math.inf and document.get("value") is None
+    value, bound = math.inf if endless else checks.amount("value", document.get("value")), document.get("lower_bound")
+    if not math.isclose(value, goal.value(design), rel_tol=AGREEMENT):
         raise InputError(f"value is {value:.10g}, but its weights give {goal.value(design):.10g}")
-    bound = 0.0 if bound is None else checks.amount("lower_bound", bound)
-    if bound > value * (1 + _AGREEMENT):
+    bound = (
+        (math.inf if endless and shared["status"] == "proven" else 0.0)
+        if bound is None
+        else checks.amount("lower_bound", bound)
+    )
+    if bound > value * (1 + AGREEMENT):
         raise InputError(f"lower_bound is {bound:.10g}, above the value of {value:.10g}")
-    return Solution(design=design, value=value, lower_bound=bound, weights=goal.weights, scale=goal.scale, **shared)
-
-
-def _design(place: str, entry: Any, network: Instance, *, must_be_feasible: bool = True) -> Design:
-    try:
-        if not isinstance(entry, dict):
-            raise InputError("it must be an object with open_sites and assignment")
-        assignment, opened = _field(entry, "assignment", dict), _field(entry, "open_sites", list)
-        design = evaluate(network, _site_numbers(network, assignment), [str(site) for site in opened])
-        for name in OBJECTIVES:
-            saved, computed = checks.amount(name, entry.get(name)), getattr(design, name)
-            if not math.isclose(saved, computed, rel_tol=_AGREEMENT):
-                raise InputError(f"{name} is {saved:.10g} in the file, but {computed:.10g} on this network")
-        if must_be_feasible and design.violations:
-            raise InputError(f"it is not feasible on this network ({design.violations[0]})")
-        return design
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-
-
-def _site_numbers(network: Instance, assignment: Mapping[str, Any]) -> Any:
-    """Look ids up in bulk. What does not fit goes on as text, for `evaluate` to name the fault."""
-    by_id = dict(zip(network.site_ids, range(network.num_sites), strict=True))
-    if len(assignment) == network.num_customers:
-        with suppress(KeyError, TypeError):
-            return np.fromiter(map(by_id.__getitem__, map(assignment.__getitem__, network.customer_ids)), np.int64)
-    return {customer: str(site) for customer, site in assignment.items()}
+    factors: dict[str, Any] = {"weights": goal.weights, "scale": goal.scale, "objective_names": goal.names}
+    return Solution(design=design, value=value, lower_bound=bound, **factors, **shared)

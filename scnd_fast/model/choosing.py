@@ -13,8 +13,9 @@ from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design
-from scnd_fast.model.goal import make_goal
-from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_fast.model.goal import Mix, Weights, make_goal, mixed
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.measures import values as values_of
 from scnd_kernels.tolerance import EQUAL
 
 if TYPE_CHECKING:
@@ -45,9 +46,9 @@ class Choice:
 
 
 class Preference(NamedTuple):
-    """Checked criteria. Without `factors` on the objectives, the compromise is wanted."""
+    """Checked criteria. Without a `mix` of objectives, the compromise is wanted."""
 
-    factors: Floats | None
+    mix: Mix | None
     caps: Mapping[str, float]
     rule: str
     criteria: Mapping[str, Any]
@@ -58,8 +59,8 @@ def make_preference(
     objective_names: Sequence[str],
     *,
     minimise: str | None = None,
-    weights: Sequence[float] | None = None,
-    scale: Sequence[float] | None = None,
+    weights: Weights | None = None,
+    scale: Weights | None = None,
     carbon_price: float | None = None,
     caps: Mapping[str, float] | None = None,
 ) -> Preference:
@@ -67,33 +68,35 @@ def make_preference(
     if sum(goal is not None for goal in (minimise, weights, carbon_price)) > 1:
         raise InputError("choose by one of minimise, weights and carbon_price, not by several")
     if scale is not None and weights is None:
-        raise InputError("scale goes with three weights")
-    limits = _checked_caps(caps)
+        raise InputError("scale goes with three weights, or with weights by name")
+    limits = _checked_caps(network, caps)
     criteria: dict[str, Any] = {"caps": limits} if limits else {}
+    mix: Mix | None = None
+    rule = "the best compromise"
     if weights is not None:
-        goal = make_goal(network, checks.floats("weights", weights).tolist(), scale)
-        factors, rule = goal.factors, f"the best for weights {', '.join(f'{weight:g}' for weight in goal.weights)}"
-        criteria |= {"weights": list(goal.weights), "scale": list(goal.scale)}
+        given = weights if isinstance(weights, Mapping) else checks.floats("weights", weights).tolist()
+        goal = make_goal(network, given, scale)
+        mix, rule = goal.mix, f"the best for weights {goal.phrase}"
+        criteria |= goal.arguments()
     elif carbon_price is not None:
         price = criteria["carbon_price"] = checks.amount("carbon_price", carbon_price)
-        factors, rule = np.array([1.0, price, 0.0]), f"the cheapest at a carbon price of {price:.10g}"
+        mix = {"cost": 1.0, "emissions": price} if price else {"cost": 1.0}
+        rule = f"the cheapest at a carbon price of {price:.10g}"
     elif minimise is not None or limits:
         uncapped = next((name for name in objective_names if name not in limits), objective_names[0])
-        name = criteria["minimise"] = checks.choice("minimise", uncapped if minimise is None else minimise, OBJECTIVES)
-        factors, rule = make_goal(network, name).factors, f"the least {name}"
-    else:
-        factors, rule = None, "the best compromise"
-    return Preference(factors, limits, f"{rule} with {_cap_phrase(limits)}" if limits else rule, criteria)
+        name = criteria["minimise"] = network.objective(uncapped if minimise is None else minimise, "minimise").name
+        mix, rule = {name: 1.0}, f"the least {name}"
+    return Preference(mix, limits, f"{rule} with {_cap_phrase(limits)}" if limits else rule, criteria)
 
 
 def choose(front: "Front", preference: Preference) -> Choice:
     if not len(front):
         raise NoDesignError("the front holds no design to choose from")
     rule = preference.rule
-    if preference.factors is None:
+    if preference.mix is None:
         index = compromise(front)
         guarantee = _compromise_guarantee(front)
-        worst = relative_gaps(front)[index, _columns(front)].max()
+        worst = relative_gaps(front)[index].max()
         if 0 < worst < math.inf:
             names = front.objective_names
             which = f"neither {names[0]} nor {names[1]}" if len(names) == 2 else "no objective"
@@ -102,26 +105,30 @@ def choose(front: "Front", preference: Preference) -> Choice:
         candidates = np.flatnonzero(_within(front, preference.caps, 0.0))
         if not len(candidates):
             raise _unmet(front, preference.caps)
-        values = front.objectives[candidates] @ preference.factors
+        values = np.array([mixed(preference.mix, front[index]) for index in candidates.tolist()])
         index = int(candidates[np.argmax(values <= values.min() * (1 + EQUAL))])
-        guarantee = _goal_guarantee(front, preference.factors, preference.caps)
+        guarantee = _goal_guarantee(front, preference.mix, preference.caps)
     return Choice(design=front[index], index=index, rule=rule, guarantee=guarantee, criteria=preference.criteria)
 
 
-def relative_gaps(front: "Front") -> Floats:
-    """Designs × 3: each value's distance from the front's best, as a share of that best; `inf` above a best of 0."""
-    best = front.objectives.min(axis=0, initial=math.inf)
-    excess = front.objectives - best
+def relative_gaps(front: "Front", names: Sequence[str] | None = None) -> Floats:
+    """Return designs × objectives, by default the front's: each value's excess over the best, as a share of that.
+
+    Above a best of 0 it is `inf`.
+    """
+    values = front.values if names is None else values_of(front.designs, names)
+    best = values.min(axis=0, initial=math.inf)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(excess <= best * EQUAL, 0.0, excess / best)
+        return np.where(values <= best * (1 + EQUAL), 0.0, (values - best) / best)
 
 
 def compromise(front: "Front") -> int:
     """Return the design whose largest relative gap is least. Where a best is 0, the worst value is the yardstick."""
-    values = front.objectives[:, _columns(front)]
+    finite = np.isfinite(front.values)
+    values = _bounded(front.values)
     best, worst = values.min(axis=0), values.max(axis=0)
     gaps = (values - best) / np.where(best > 0, best, np.where(worst > 0, worst, 1.0))
-    largest = gaps.max(axis=1)
+    largest = np.where(finite | ~finite.any(axis=0), gaps, math.inf).max(axis=1)
     return int(np.argmin(np.where(largest <= largest.min() + EQUAL, gaps.sum(axis=1), math.inf)))
 
 
@@ -129,7 +136,7 @@ def representatives(front: "Front", count: int, *, first: int | None = None) -> 
     """Return `first` or the compromise, each objective's best, then each time the design farthest from all those."""
     if checks.count("count", count) >= len(front):
         return list(range(len(front)))
-    values = front.objectives[:, _columns(front)]
+    values = _bounded(front.values)
     span = np.ptp(values, axis=0)
     points = (values - values.min(axis=0)) / np.where(span > 0, span, 1.0)
     wanted = list(dict.fromkeys([compromise(front) if first is None else first, *values.argmin(axis=0).tolist()]))
@@ -172,15 +179,17 @@ def rounded_up(share: float) -> str:
     return f"{math.ceil(share * 100 / step - EQUAL) * step:,.10g}%"
 
 
-def _columns(front: "Front") -> list[int]:
-    return [OBJECTIVES.index(name) for name in front.objective_names]
+def _bounded(values: Floats) -> Floats:
+    """Put an infinite value well past the finite ones of its objective."""
+    finite = np.isfinite(values)
+    return np.where(finite, values, 2 * values.max(axis=0, where=finite, initial=0.0) + 1)
 
 
-def _checked_caps(caps: Mapping[str, float] | None) -> dict[str, float]:
+def _checked_caps(network: Instance, caps: Mapping[str, float] | None) -> dict[str, float]:
     if caps is not None and not isinstance(caps, Mapping):
         raise InputError(f"caps must map objectives to limits, such as {{'emissions': 900}}, not {caps!r}")
     return {
-        checks.choice("an objective in caps", name, OBJECTIVES): checks.amount(f"the cap on {name}", cap)
+        network.objective(name, "an objective in caps").name: checks.amount(f"the cap on {name}", cap)
         for name, cap in (caps or {}).items()
     }
 
@@ -190,12 +199,12 @@ def _cap_phrase(caps: Mapping[str, float]) -> str:
 
 
 def _within(front: "Front", caps: Mapping[str, float], slack: float) -> NDArray[np.bool_]:
-    limits = np.array([caps.get(name, math.inf) for name in OBJECTIVES])
-    return np.all(front.objectives <= limits * (1 + slack) * (1 + EQUAL), axis=1)
+    limits = np.array(list(caps.values())) * (1 + slack) * (1 + EQUAL)
+    return np.all(values_of(front.designs, list(caps)) <= limits, axis=1)
 
 
 def _unmet(front: "Front", caps: Mapping[str, float]) -> Exception:
-    least = ", ".join(f"{name} {front.objectives[:, OBJECTIVES.index(name)].min():,.10g}" for name in caps)
+    least = ", ".join(f"{name} {min(design.value(name) for design in front):,.10g}" for name in caps)
     covered = {name: cap for name, cap in caps.items() if name in front.objective_names}
     # A feasible design within the caps would have a design of the front within 1 + eps of them.
     if math.isfinite(front.eps) and not _within(front, covered, front.eps).any():
@@ -218,9 +227,8 @@ def _compromise_guarantee(front: "Front") -> str:
     )
 
 
-def _goal_guarantee(front: "Front", factors: Floats, caps: Mapping[str, float]) -> str:
-    used = [name for name, factor in zip(OBJECTIVES, factors, strict=True) if factor > 0 or name in caps]
-    if ignored := [name for name in used if name not in front.objective_names]:
+def _goal_guarantee(front: "Front", mix: Mix, caps: Mapping[str, float]) -> str:
+    if ignored := [name for name in (*mix, *caps) if name not in front.objective_names]:
         return f"This front leaves out {ignored[0]}, so nothing is proven about the choice. {_UNPROVEN}"
     if not math.isfinite(front.eps):
         return _UNPROVEN

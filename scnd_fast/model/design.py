@@ -80,6 +80,11 @@ class Design:
         plants, sites = np.nonzero(self.drawn)
         return tuple(map(Delivery, plants.tolist(), sites.tolist(), self.drawn[plants, sites].tolist()))
 
+    @property
+    def is_split(self) -> bool:
+        """Whether some lane carries only a part of its customer's demand."""
+        return "legs" in vars(self) and bool((self.legs.shares != 1).any())
+
     @cached_property
     def legs(self) -> Legs:
         """`flows` as arrays."""

@@ -100,6 +100,13 @@ class Field:
         """Return this field's argument of `Instance`, if any, from the values of its `in_files` by their names."""
         return {self.name: values[self.name]} if self.name in values else {}
 
+    def changed(self, argument: Any, value: Any) -> Any:
+        """Return the argument of `Instance` that holds this field, with the field set to `value`."""
+        owner, *steps = self.name.split(".")
+        if steps and argument is None:
+            raise InputError(f"{self.column} is set, but the network has no {owner}")
+        return _with_part(argument, steps, value)
+
     def value_in(self, network: "Instance") -> Any:
         value: Any = network
         for step in self.name.split("."):
@@ -186,6 +193,14 @@ class Family(Field):
             records[name] = self.record(**given)
         return {self.name: records} if records else {}
 
+    def changed(self, argument: Any, value: Any) -> Any:
+        """Names pick among the network's records. There is no table to read others from."""
+        if value is None or isinstance(value, Mapping):
+            return value
+        names = self.names_in({self.name: value})
+        self.folded({self.name: [name for name in names if name not in argument]})
+        return {name: argument[name] for name in names}
+
     def value_in(self, network: "Instance") -> list[str] | None:
         return list(getattr(network, self.name)) or None
 
@@ -199,6 +214,14 @@ class Family(Field):
             replace(part, name=f"{self.name}.{name}.{part.name}", column=part.column.format(name))
             for part in self.parts
         ]
+
+
+def _with_part(whole: Any, steps: list[str], value: Any) -> Any:
+    if not steps:
+        return value
+    if isinstance(whole, Mapping):
+        return {**whole, steps[0]: _with_part(whole.get(steps[0]), steps[1:], value)}
+    return replace(whole, **{steps[0]: _with_part(getattr(whole, steps[0]), steps[1:], value)})
 
 
 def _is_blank(value: Any) -> bool:

@@ -97,6 +97,19 @@ def fold(values: Mapping[str, Any]) -> dict[str, Any]:
     return arguments
 
 
+def as_arguments(network: "Instance", changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the arguments of `network.replace` for changes that may go by their names in files and flags."""
+    settings = {field.column: field for field in declared_for(network, "settings")}
+    arguments: dict[str, Any] = {}
+    for name, value in changes.items():
+        if (field := settings.get(name)) is None:
+            arguments[name] = value
+        else:
+            owner = field.name.partition(".")[0]
+            arguments[owner] = field.changed(arguments.get(owner, getattr(network, owner)), value)
+    return arguments
+
+
 def format_version(network: "Instance") -> int:
     """Return the oldest file format that can hold the network."""
     newer = [field.version for field in declared_for(network) if field.version > 1 and field.is_set(network)]

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 def values(designs: Sequence["Design"], names: Sequence[str]) -> Floats:
     """Return designs × objectives."""
-    return np.array([[design.value(name) for name in names] for design in designs]).reshape(-1, len(names))
+    return np.array([[design.value(name) for name in names] for design in designs]).reshape(len(designs), len(names))
 
 
 def reported_objectives(network: Instance, asked: Iterable[str] = ()) -> tuple[str, ...]:

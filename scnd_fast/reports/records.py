@@ -55,7 +55,7 @@ def assignment_records(design: Design) -> Iterator[Record]:
 
 
 def _designs(shown: Overview, indices: Iterable[int]) -> Iterator[Record]:
-    front, gaps = shown.front, choosing.relative_gaps(shown.front)
+    front, gaps = shown.front, choosing.relative_gaps(shown.front, OBJECTIVES)
     for index in indices:
         design = front[index]
         row: Record = {"design": index, "recommended": index == shown.recommended}

@@ -97,7 +97,7 @@ def _label(index: int, recommended: int) -> str:
 
 
 def _front_table(front: Front, indices: Sequence[int], recommended: int) -> Table:
-    gaps, largest = choosing.relative_gaps(front), front.objectives.max(axis=0)
+    gaps, largest = choosing.relative_gaps(front, OBJECTIVES), front.objectives.max(axis=0)
     columns = [OBJECTIVES.index(name) for name in front.objective_names]
     rows = []
     for index in indices:

@@ -8,6 +8,7 @@ import pytest
 import scnd_fast as sf
 from scnd_fast.cli.main import main
 from tests.reports.fronts import small_front
+from tests.support import NAMES
 
 
 def test_the_papers_front_as_json(capsys):
@@ -35,7 +36,7 @@ def test_an_interrupted_search_is_written_before_exit_130(tmp_path, monkeypatch)
 
     monkeypatch.setitem(vars(sf), "pareto_front", stopped)
     assert main(["front", "example:paper", "--eps", "0.1", "--time-limit", "9", "--out", str(tmp_path)]) == 130
-    assert asked == {"eps": 0.1, "time_limit": 9, "threads": None, "objectives": None, "progress": None}
+    assert asked == {"eps": 0.1, "time_limit": 9, "threads": None, "objectives": NAMES, "progress": None}
     assert sf.load_result(tmp_path).status == "interrupted"
 
 
@@ -47,7 +48,7 @@ def test_an_interrupted_search_is_written_before_exit_130(tmp_path, monkeypatch)
         ("--baseline missing.csv", "missing.csv"),
         ("--cap emision=900", "Did you mean 'emissions'"),
         ("--weights 0,0,0", "all 0"),
-        ("--objectives cost", "use solve"),
+        ("--objectives cost,cost", "one to five different"),
         ("--eps nan", "--eps"),
         ("--threads 0", "--threads"),
         ("--within -1", "--within"),

@@ -2,7 +2,7 @@ import io
 import math
 
 from scnd_fast import Progress
-from scnd_fast.cli.search import LARGE_FRONT, live_progress
+from scnd_fast.cli.search import LARGE_FRONT, LONG_SEARCH, live_progress
 
 
 class Terminal(io.StringIO):
@@ -32,3 +32,13 @@ def test_the_line_is_redrawn_and_wiped():
 
 def test_a_large_exact_front_suggests_an_eps_once():
     assert watch(exact_front=True).count("--eps") == 1
+
+
+def test_a_long_exact_search_says_what_is_proven_and_how_to_keep_it():
+    stream = Terminal()
+    with live_progress(exact_front=True, stream=stream) as show:
+        show(Progress(7, 0.05, LONG_SEARCH / 2))
+        assert "huge" not in stream.getvalue()
+        show(Progress(9, 0.02, LONG_SEARCH))
+    assert "so far 9 designs, proven within 2%. The exact front may be huge" in stream.getvalue()
+    assert "Ctrl-C stops and keeps what is proven" in stream.getvalue()

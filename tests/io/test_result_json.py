@@ -63,11 +63,11 @@ def test_a_printed_result_needs_its_own_network(tmp_path, encoding):
     ("change", "message"),
     [
         (lambda saved: saved.update(format="scnd-instance"), "it is a network"),
-        (lambda saved: saved.update(version=2), "reads version 1"),
+        (lambda saved: saved.update(version=3), "reads versions 1 to 2"),
         (lambda saved: saved.update(status="optimal"), "status is 'optimal'"),
         (lambda saved: saved.update(eps=-1), "negative"),
         (lambda saved: saved.update(designs=[]), "designs is empty"),
-        (lambda saved: saved.update(objective_names=["cost"]), "two or three"),
+        (lambda saved: saved.update(objective_names=["cost", "cost"]), "one to five different"),
         (lambda saved: saved["designs"][1]["assignment"].pop("C2"), "design 1: .*no site for customer 'C2'"),
         (lambda saved: saved["designs"][1]["assignment"].update(C2=1), "design 1: .*'1'"),
         (lambda saved: saved["designs"][2].update(emissions=1), "design 2: emissions is 1 in the file"),
