@@ -4,8 +4,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from scnd_kernels.jit import helper, inline
-from scnd_kernels.problem import Floats, Indices
+from scnd_kernels.compiler import helper, inline
+from scnd_kernels.types import Floats, Indices
 
 
 @inline
@@ -18,6 +18,14 @@ def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
 def fill(target: NDArray[Any], value: float) -> None:
     for index in range(len(target)):
         target[index] = value
+
+
+@inline
+def dot(left: Floats, right: Floats) -> float:
+    total = 0.0
+    for index in range(len(left)):
+        total += left[index] * right[index]
+    return total
 
 
 @helper
@@ -35,3 +43,11 @@ def sort_by(keys: Floats, items: Indices, count: int) -> None:
                 at -= gap
             items[at] = item
         gap //= 3
+
+
+@inline
+def rank_by(keys: Floats, items: Indices, count: int) -> None:
+    """Write the numbers below `count` to `items`, by rising key."""
+    for index in range(count):
+        items[index] = index
+    sort_by(keys, items, count)

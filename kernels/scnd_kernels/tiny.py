@@ -6,11 +6,13 @@ At this size, preparing the bounds of the main search would take many times long
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from scnd_kernels.jit import inline, kernel
-from scnd_kernels.problem import CLOSED, OPEN, Floats, Ints, States
-from scnd_kernels.tolerance import EQUAL, FIT
+from scnd_kernels.arrays import copy, fill
+from scnd_kernels.compiler import inline, kernel
+from scnd_kernels.network import CLOSED, OPEN
+from scnd_kernels.thinning import DOUBTFUL, DROPPED, thin
+from scnd_kernels.tolerance import EQUAL, FIT, PRUNE
+from scnd_kernels.types import Flags2, Floats, Floats2, Floats3, Ints, Ints2, States
 
 DESIGNS = 128
 NODES = 200_000
@@ -19,36 +21,39 @@ NODES = 200_000
 class Tiny(NamedTuple):
     """Views of the caller's two blocks of memory, at most 16 customers and 16 sites wide."""
 
-    points: Floats  # (DESIGNS, ·), the three objectives
-    designs: Ints  # (DESIGNS, ·), the site of each customer, and last the open sites as bits
-    spent: Floats  # (m + 1, ·), the objectives of the set and the customers before each depth
-    rest: Floats  # (m + 1, ·), the least that the customers from each depth on can add
-    room: Floats  # (m + 1, ·), each site's capacity left at each depth
+    points: Floats2  # (DESIGNS, ·), the three objectives
+    designs: Ints2  # (DESIGNS, ·), the site of each customer, and last the open sites as bits
+    spent: Floats2  # (m + 1, ·), the objectives of the set and the customers before each depth
+    rest: Floats2  # (m + 1, ·), the least that the customers from each depth on can add
+    room: Floats2  # (m + 1, ·), each site's capacity left at each depth
     path: Ints  # the site being tried at each depth
 
 
-def new_memory() -> tuple[Floats, Ints]:
+def new_memory() -> tuple[Floats2, Ints2]:
     """Numbers and indices for `tiny_front`. Their first `DESIGNS` rows return the points and the designs."""
-    return np.empty((DESIGNS + 3 * 17, 16)), np.empty((DESIGNS + 1, 17), np.int64)
+    return np.empty((DESIGNS + 3 * 17, 16)), np.empty((DESIGNS + 1, DESIGNS), np.int64)
 
 
 @kernel
 def tiny_front(
-    lanes: Floats,
-    fixed: Floats,
-    usable: NDArray[np.bool_],
+    lanes: Floats3,
+    fixed: Floats2,
+    usable: Flags2,
     demand: Floats,
     capacity: Floats,
     states: States,
     fewest: int,
     most: int,
-    caps: tuple[float, float, float],
-    numbers: Floats,
-    indices: Ints,
+    cost_cap: float,
+    emission_cap: float,
+    service_cap: float,
+    thinned: bool,
+    numbers: Floats2,
+    indices: Ints2,
 ) -> int:
     """Return the size of the front, or -1 if it takes more than `NODES` nodes or `DESIGNS` designs.
 
-    `lanes` is (3, m, n), `fixed` (3, n) and `usable` (m, n).
+    `lanes` is (3, m, n), `fixed` (3, n) and `usable` (m, n). If `thinned`, points that are nearly equal are merged.
     """
     tiny = Tiny(
         numbers[:DESIGNS],
@@ -58,7 +63,7 @@ def tiny_front(
         numbers[DESIGNS + 34 :],
         indices[DESIGNS],
     )
-    size, nodes, needed = 0, 0, 0.0
+    size, nodes, needed, caps = 0, 0, 0.0, (cost_cap, emission_cap, service_cap)
     for amount in demand:
         needed += amount
     for members in range(1, 1 << len(states)):  # a subset comes first, so no design keeps an idle site
@@ -75,12 +80,24 @@ def tiny_front(
         if allowed and fewest <= count <= most and held >= needed and _bound_rest(tiny, lanes, usable, demand):
             size, nodes = _assign(tiny, lanes, usable, demand, caps, members, size, nodes)
             if size < 0:
-                break
-    return size
+                return size
+    return _thin(tiny, indices[DESIGNS, :size]) if thinned else size
 
 
 @inline
-def _bound_rest(tiny: Tiny, lanes: Floats, usable: NDArray[np.bool_], demand: Floats) -> bool:
+def _thin(tiny: Tiny, marks: Ints) -> int:
+    fill(marks, DOUBTFUL)
+    thin(tiny.points, 3, marks)
+    kept = 0
+    for held in range(len(marks)):
+        if marks[held] != DROPPED:
+            _move(tiny, held, kept)
+            kept += 1
+    return kept
+
+
+@inline
+def _bound_rest(tiny: Tiny, lanes: Floats3, usable: Flags2, demand: Floats) -> bool:
     """Each customer adds at least its best lane, in each objective. False if one has no lane."""
     for row in range(3):
         tiny.rest[len(demand), row] = 0.0
@@ -96,8 +113,8 @@ def _bound_rest(tiny: Tiny, lanes: Floats, usable: NDArray[np.bool_], demand: Fl
 @inline
 def _assign(
     tiny: Tiny,
-    lanes: Floats,
-    usable: NDArray[np.bool_],
+    lanes: Floats3,
+    usable: Flags2,
     demand: Floats,
     caps: tuple[float, float, float],
     members: int,
@@ -122,7 +139,7 @@ def _assign(
             point[row] = tiny.spent[depth + 1, row] + tiny.rest[depth + 1, row]
             wanted &= point[row] <= caps[row] * (1 + EQUAL / 2)
         for held in range(size):
-            wanted &= not _no_worse(tiny.points[held], point)
+            wanted &= not _no_worse(tiny.points[held], point, 1 + PRUNE)
         if wanted and depth + 1 == len(demand):
             size = _admit(tiny, members, size)
         elif wanted:
@@ -135,12 +152,8 @@ def _assign(
 
 
 @inline
-def _no_worse(point: Floats, other: Floats) -> bool:
-    return (
-        (point[0] <= other[0] * (1 + EQUAL))
-        & (point[1] <= other[1] * (1 + EQUAL))
-        & (point[2] <= other[2] * (1 + EQUAL))
-    )
+def _no_worse(point: Floats, other: Floats, factor: float) -> bool:
+    return (point[0] <= other[0] * factor) & (point[1] <= other[1] * factor) & (point[2] <= other[2] * factor)
 
 
 @inline
@@ -151,10 +164,13 @@ def _admit(tiny: Tiny, members: int, size: int) -> int:
     tiny.designs[size, 16] = members
     kept = 0
     for held in range(size + 1):
-        if held == size or not _no_worse(tiny.points[size], tiny.points[held]):
-            for row in range(3):
-                tiny.points[kept, row] = tiny.points[held, row]
-            for column in range(17):
-                tiny.designs[kept, column] = tiny.designs[held, column]
+        if held == size or not _no_worse(tiny.points[size], tiny.points[held], 1.0):
+            _move(tiny, held, kept)
             kept += 1
     return kept
+
+
+@inline
+def _move(tiny: Tiny, held: int, to: int) -> None:
+    copy(tiny.points[held, :3], tiny.points[to])
+    copy(tiny.designs[held, :17], tiny.designs[to])

@@ -3,6 +3,16 @@
 EQUAL = 1e-9
 """Objective values within this relative distance count as equal. It also applies to `limits`."""
 
+PRUNE = EQUAL / 32
+"""The search ignores gains smaller than this. The rest of `EQUAL` is left for merging designs that are nearly equal,
+and for objectives that make up only a part of a weighted sum."""
+
+TIE = 2 * PRUNE
+"""Designs that are this close in the goals tie, and the other objectives decide between them."""
+
+MERGE = 0.8 * EQUAL
+"""Of two designs of a front that are this close, one is dropped at the end."""
+
 FIT = 1e-12
 """A load may pass its capacity, or a lane `max_distance`, by this share, so that 0.1 + 0.2 fits 0.3."""
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from scnd_kernels.jit import inline, kernel
-from scnd_kernels.problem import Floats
+from scnd_kernels.compiler import brief_kernel, inline
 from scnd_kernels.tolerance import LAST_DIGITS, MOST_UNITS, UNIT_MARGIN
+from scnd_kernels.types import Floats
 
 
-@kernel
+@brief_kernel
 def common_unit(values: Floats) -> float:
     """Return the largest decimal that divides every finite value, or 0 if there is none of up to nine places."""
     scale = 1.0
@@ -16,8 +16,8 @@ def common_unit(values: Floats) -> float:
         for value in values:
             if value == np.inf:
                 continue
-            whole = np.floor(value * scale + 0.5)
-            if whole > 1e13 or abs(value * scale - whole) > whole * LAST_DIGITS:
+            whole = np.floor(abs(value) * scale + 0.5)
+            if whole > 1e13 or abs(abs(value) * scale - whole) > whole * LAST_DIGITS:
                 divisor = -1
                 break
             rest = int(whole)

@@ -1,68 +1,93 @@
 """The Lagrangian bound that proves a box empty for all completions of a partly decided set of sites.
 
 Rows are divided by the box's corner and mixed by weights on the simplex, so a design in the box scores below 1.
-Relaxing "each customer once" (multipliers), each capacity (prices) and the total demand (one price) leaves one
-value per site. Any multipliers and any non-negative prices give a valid bound.
+Relaxing "each customer once" (multipliers), each capacity and the total demand (prices) and the conditions on the
+set leaves one value per site. Any multipliers, and any prices that are not negative, give a valid bound.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from scnd_kernels.arrays import fill, sort_by
-from scnd_kernels.jit import helper, inline
-from scnd_kernels.problem import CLOSED, FREE, OPEN, Floats, Indices, Ints, Net, States
-from scnd_kernels.simd import WIDTH, Singles, aligned, load, smaller, splat, total
-from scnd_kernels.sites.rows import blend, sum_error
+from scnd_kernels.arrays import copy, fill, sort_by
+from scnd_kernels.compiler import Struct, helper, inline
+from scnd_kernels.conditions import follow_conditions
+from scnd_kernels.network import CLOSED, FREE, OPEN, Net
+from scnd_kernels.simd import WIDTH, aligned, load, smaller, splat, total
+from scnd_kernels.sites.rows import blend, copy_row, row_product, row_total, sum_error
 from scnd_kernels.sites.selection import take_count
 from scnd_kernels.tolerance import ROUNDING, SINGLE
+from scnd_kernels.types import Floats, Indices, Singles, Singles2, States
+
+EVEN_MASS = 0.1  # the share of a step that is spread evenly over the customers, and not by their demand
 
 
-class Duals(NamedTuple):
+class Duals(Struct):
     """A point or a direction in the space of multipliers."""
 
     customers: Singles  # (padded m,)
-    others: Floats  # (n + 1 + K,): capacity prices, the price of total demand, weights
+    conditions: Singles  # (padded C,)
+    prices: Floats  # (n,), of all demand, if one site took it
+    weights: Floats  # (K,)
+    demand_price: float
 
 
-class Relaxation(NamedTuple):
+class Relaxation(Struct):
+    corner: Floats  # (K,), of the box
+    best: Duals
     trial: Duals
+    gradient: Duals
     direction: Duals
-    served: Singles  # (padded m,), how often each customer is served
     mass: Singles  # (padded m,), the scale of each customer's step; 0 in the padding
-    blended: Singles  # (n, padded m), the weighted layers; unused with one layer
+    blended: Singles2  # (n, padded m), the weighted layers; empty with one layer
     factors: Floats  # (R,), the weight of each layer
-    row_factors: Floats  # (K,), the weight of each row, over its side of the box
     site_costs: Floats  # (n,), weighted fixed terms
     values: Floats  # (n,)
     usage: Floats  # (n,), a running average of how often each site is chosen
-    gradient: Floats  # (n + 1 + K,)
     shares: Floats  # (n,), capacity as a share of the total demand
     order: Indices  # (n,), free sites by rising value, then the open ones
-    sizes: Ints  # (3,), the number of FREE sites, of OPEN sites, and of free ones taken
+    free: int
+    opened: int
+    taken: int  # of the free sites
+
+
+def _new_duals(net: Net) -> Duals:
+    rows, sites = net.fixed.shape
+    customers, conditions = aligned(len(net.coarse_demand)), aligned(len(net.needs))
+    return Duals(
+        customers=customers, conditions=conditions, prices=np.zeros(sites), weights=np.zeros(rows), demand_price=0.0
+    )
 
 
 def new_relaxation(net: Net) -> Relaxation:
     layers, sites, width = net.coarse.shape
-    others, customers = sites + 1 + len(net.fixed), len(net.demand)
-    rows, lists = aligned(4, width), np.zeros((3, sites))
-    rows[3, :customers] = 0.9 * net.coarse_demand[:customers] + 0.1 / customers
+    customers, mass = len(net.demand), aligned(width)
+    mass[:customers] = (1 - EVEN_MASS) * net.coarse_demand[:customers] + EVEN_MASS / customers
     return Relaxation(
-        Duals(rows[0], np.zeros(others)),
-        Duals(rows[1], np.zeros(others)),
-        rows[2],
-        rows[3],
-        aligned(sites if layers > 1 else 0, width),
-        np.zeros(layers),
-        np.zeros(len(net.fixed)),
-        lists[0],
-        lists[1],
-        lists[2],
-        np.zeros(others),
-        net.capacity / net.total_demand * (1 + ROUNDING) if net.total_demand else np.ones(sites),
-        np.zeros(sites, np.int32),
-        np.zeros(3, np.int64),
+        corner=np.empty(len(net.fixed)),
+        best=_new_duals(net),
+        trial=_new_duals(net),
+        gradient=_new_duals(net),
+        direction=_new_duals(net),
+        mass=mass,
+        blended=aligned(sites if layers > 1 else 0, width),
+        factors=np.zeros(layers),
+        site_costs=np.zeros(sites),
+        values=np.zeros(sites),
+        usage=np.zeros(sites),
+        shares=net.capacity / net.total_demand * (1 + ROUNDING) if net.total_demand else np.ones(sites),
+        order=np.zeros(sites, np.int32),
+        free=0,
+        opened=0,
+        taken=0,
     )
+
+
+@inline
+def copy_duals(source: Duals, target: Duals) -> None:
+    copy_row(source.customers, target.customers)
+    copy_row(source.conditions, target.conditions)
+    copy(source.prices, target.prices)
+    copy(source.weights, target.weights)
+    target.demand_price = source.demand_price
 
 
 @inline
@@ -85,14 +110,16 @@ def site_values(
 @inline
 def lane_row(net: Net, space: Relaxation, site: int) -> tuple[Singles, float]:
     """A site's lanes, and the factor that puts them in the units of the bound."""
-    if len(space.factors) == 1:
-        return net.coarse[0, site], space.factors[0]
-    return space.blended[site], 1.0
+    if len(space.blended):
+        return space.blended[site], 1.0
+    return net.coarse[0, site], space.factors[0]
 
 
 @helper
 def list_sites(net: Net, space: Relaxation, states: States) -> bool:
-    """Fill `order` and `sizes` from the states; return whether some completion has the number and capacity."""
+    """Fill `order` from the states; return whether some completion may have the number, capacity and conditions."""
+    if not follow_conditions(net, states):
+        return False
     free = opened = 0
     capacity = 0.0
     for site in range(len(states)):
@@ -105,48 +132,53 @@ def list_sites(net: Net, space: Relaxation, states: States) -> bool:
         if states[site] == OPEN:
             space.order[free + opened] = site
             opened += 1
-    space.sizes[0], space.sizes[1] = free, opened
+    space.free, space.opened = free, opened
     return opened <= net.most and opened + free >= net.fewest and capacity >= net.total_demand
 
 
 @helper
-def evaluate(net: Net, space: Relaxation, duals: Duals, corner: Floats) -> float:
+def evaluate(net: Net, space: Relaxation, duals: Duals) -> float:
     """Return the bound less 1, so that at least 0 proves the box empty. Sets values, order and the number taken."""
-    sites, free, opened = len(net.capacity), space.sizes[0], space.sizes[1]
-    weights, demand_price = duals.others[sites + 1 :], duals.others[sites]
-    fill(space.factors, 0.0)
-    for row in range(len(corner)):
-        space.row_factors[row] = weights[row] / corner[row]
-        for layer in range(len(space.factors)):
-            space.factors[layer] += space.row_factors[row] * net.rates[row, layer]
-    sums = splat(0)
-    for at in range(0, len(duals.customers), WIDTH):
-        sums = sums + load(duals.customers, at)
-    paid, error = total(sums), sum_error(duals.customers)
+    free, listed = space.free, space.free + space.opened
+    _weigh(net, space, duals)
+    paid, error = row_total(duals.customers), sum_error(duals.customers)
+    owed = row_total(duals.conditions) * sum_error(duals.conditions)
     # A term below 0 is made of parts no larger than its multiplier, each rounded a few times.
-    rounding = (len(space.factors) + 8) * SINGLE * paid
-    for site in space.order[: free + opened if len(space.factors) > 1 else 0]:
-        blend(net, site, space.factors, space.blended[site])
-    for at in range(0, free + opened, 2):
-        pair = space.order[at], space.order[min(at + 1, free + opened - 1)]
+    rounding = (len(space.factors) + 8) * SINGLE * paid + owed
+    for at in range(0, listed, 2):
+        pair = space.order[at], space.order[min(at + 1, listed - 1)]
         (first, factor), (second, _) = lane_row(net, space, pair[0]), lane_row(net, space, pair[1])
-        prices = duals.others[pair[0]], duals.others[pair[1]]
+        prices = duals.prices[pair[0]], duals.prices[pair[1]]
         saved = site_values((first, second), factor, net.coarse_demand, prices, duals.customers)
         for index, site in enumerate(pair):
-            cost = 0.0
-            for row in range(len(corner)):
-                cost += space.row_factors[row] * net.fixed[row, site]
-            rent = (prices[index] + demand_price) * space.shares[site]
-            space.site_costs[site], space.values[site] = cost, cost + saved[index] * (1 + error) - rounding - rent
+            rent = (prices[index] + duals.demand_price) * space.shares[site]
+            space.values[site] = space.site_costs[site] + saved[index] * (1 + error) - rounding - rent
+    for site in space.order[: listed if owed > 0 else 0]:
+        space.values[site] -= row_product(net.conditions[site], duals.conditions)
     sort_by(space.values, space.order, free)
-    taken = space.sizes[2] = take_count(space.values, space.order, free, net.fewest - opened, net.most - opened)
-    bound = paid * (1 - error) + demand_price - 1 - ROUNDING
-    for at in range(taken + opened):
+    space.taken = take_count(space.values, space.order, free, net.fewest - space.opened, net.most - space.opened)
+    bound = paid * (1 - error) + duals.demand_price - 1 - ROUNDING
+    bound += row_product(net.needs, duals.conditions) - 2 * owed  # no need is larger than 2
+    for at in range(space.taken + space.opened):
         bound += space.values[chosen_site(space, at)]
     return bound
 
 
 @inline
+def _weigh(net: Net, space: Relaxation, duals: Duals) -> None:
+    """Set the layers' factors, the sites' costs and the blended lanes from the weights."""
+    fill(space.factors, 0.0)
+    fill(space.site_costs, 0.0)
+    for row in range(len(space.corner)):
+        factor, fixed = duals.weights[row] / space.corner[row], net.fixed[row]
+        space.factors[net.layer[row]] += factor * net.rate[row]
+        for site in range(len(fixed)):
+            space.site_costs[site] += factor * fixed[site]
+    for site in space.order[: space.free + space.opened if len(space.blended) else 0]:
+        blend(net, site, space.factors, space.blended[site])
+
+
+@inline
 def chosen_site(space: Relaxation, index: int) -> int:
     """The taken free sites, then the open ones."""
-    return space.order[index if index < space.sizes[2] else index - space.sizes[2] + space.sizes[0]]
+    return space.order[index if index < space.taken else index - space.taken + space.free]

@@ -1,9 +1,10 @@
 """Vector passes over rows of lane values, one value per customer."""
 
-from scnd_kernels.jit import inline
-from scnd_kernels.problem import Floats, Net
-from scnd_kernels.simd import WIDTH, Singles, load, smaller, splat, store, total
+from scnd_kernels.compiler import inline
+from scnd_kernels.network import Net
+from scnd_kernels.simd import WIDTH, load, smaller, splat, store, total
 from scnd_kernels.tolerance import SINGLE
+from scnd_kernels.types import Floats, Singles
 
 
 @inline
@@ -25,6 +26,28 @@ def nearest_total(left: Singles, right: Singles) -> float:
 def keep_nearest(left: Singles, right: Singles, out: Singles) -> None:
     for at in range(0, len(left), WIDTH):
         store(out, at, smaller(load(left, at), load(right, at)))
+
+
+@inline
+def row_total(row: Singles) -> float:
+    sums = splat(0)
+    for at in range(0, len(row), WIDTH):
+        sums = sums + load(row, at)
+    return total(sums)
+
+
+@inline
+def row_product(left: Singles, right: Singles) -> float:
+    sums = splat(0)
+    for at in range(0, len(left), WIDTH):
+        sums = sums + load(left, at) * load(right, at)
+    return total(sums)
+
+
+@inline
+def copy_row(source: Singles, target: Singles) -> None:
+    for at in range(0, len(source), WIDTH):
+        store(target, at, load(source, at))
 
 
 @inline

@@ -1,107 +1,113 @@
-"""Visit every set of sites, and keep those that the nearest-site bound leaves uncovered. Needs one layer."""
-
-from typing import NamedTuple
+"""Visit every set of sites, and keep those that the nearest-site bound on the first layer leaves uncovered."""
 
 import numpy as np
 
-from scnd_kernels.archive import covering, fixed_terms
 from scnd_kernels.arrays import fill
-from scnd_kernels.jit import helper, inline, kernel
-from scnd_kernels.problem import FREE, OPEN, Floats, Indices, Ints, Meter, Net, Sets, add_set, spend
-from scnd_kernels.simd import Singles, aligned
+from scnd_kernels.candidates import Sets, add_set
+from scnd_kernels.compiler import Struct, helper, inline, kernel
+from scnd_kernels.meter import SLICE, Meter, spend
+from scnd_kernels.network import FREE, OPEN, Net, fixed_terms
+from scnd_kernels.shadows import covering
+from scnd_kernels.simd import aligned
 from scnd_kernels.sites.rows import keep_nearest, nearest_total, sum_error
+from scnd_kernels.types import Floats, Floats2, Indices, Ints, Singles2
 
 
-class Scan(NamedTuple):
+class Scan(Struct):
     """A depth-first walk that can be resumed. The set at depth d is the forced sites and `order[path[:d]]`."""
 
     order: Indices  # the free sites, largest capacity first
     path: Ints  # (depths,), the position in `order` being tried at each depth
-    depth: Ints  # (1,), -2 before the start and -1 after the end
-    nearest: Singles  # (depths, padded m), each customer's best lane in the set
-    fixed: Floats  # (depths + 1, K); the last row is scratch
+    nearest: Singles2  # (depths, padded m), each customer's best lane in the set
+    fixed: Floats2  # (depths, K)
     capacity: Floats  # (depths,)
-    totals: Floats  # (depths, free), the nearest-site total of the set with one more site
-    gains: Floats  # (depths, free + 1), the most that one site from this position on saves
-    cheapest: Floats  # (free + 1, K), the least fixed terms from this position on
+    totals: Floats2  # (depths, free), the nearest-site total of the set with one more site
+    gains: Floats2  # (depths, free + 1), the most that one site from this position on saves
+    cheapest: Floats2  # (free + 1, K), the least fixed terms from this position on
+    point: Floats  # (K,), scratch
+    forced: int  # the number of forced sites
+    depth: int  # -1 after the end
+    started: bool
+    hint: int  # the shadow that covered the last point
 
 
 def new_scan(net: Net) -> Scan:
-    order = np.argsort(-net.capacity, kind="stable").astype(np.int32)
-    order = order[net.states[order] == FREE]
+    order = net.by_capacity[net.states[net.by_capacity] == FREE]
     depths, free, rows = net.most + 1, len(order), len(net.fixed)
     return Scan(
-        order,
-        np.zeros(depths, np.int64),
-        np.array([-2]),
-        aligned(depths, net.coarse.shape[2], fill=np.inf),
-        np.empty((depths + 1, rows)),
-        np.zeros(depths),
-        np.empty((depths, free)),
-        np.empty((depths, free + 1)),
-        np.empty((free + 1, rows)),
+        order=order,
+        path=np.zeros(depths, np.int64),
+        nearest=aligned(depths, len(net.coarse_demand), fill=np.inf),
+        fixed=np.empty((depths, rows)),
+        capacity=np.zeros(depths),
+        totals=np.empty((depths, free)),
+        gains=np.empty((depths, free + 1)),
+        cheapest=np.empty((free + 1, rows)),
+        point=np.empty(rows),
+        forced=0,
+        depth=0,
+        started=False,
+        hint=0,
     )
 
 
 @kernel
-def scan_sets(net: Net, scan: Scan, shadows: Floats, out: Sets, meter: Meter) -> bool:
-    """Append uncovered sets to `out` until it is full or the meter stops; return whether the walk has ended."""
-    forced = 0
-    for state in net.states:
-        forced += int(state == OPEN)
-    if scan.depth[0] == -2:
-        _start(net, scan, forced, out)
-    depth, hint, point, free = scan.depth[0], 0, scan.fixed[-1], len(scan.order)
-    while depth >= 0 and out.size[0] < len(out.bounds):
-        at, size = scan.path[depth], forced + depth + 1
+def scan_sets(net: Net, scan: Scan, shadows: Floats2, out: Sets, meter: Meter) -> bool:
+    """Append uncovered sets to `out` until it is full or a slice of work is done; return whether the walk has ended."""
+    if not scan.started:
+        _start(net, scan, out)
+    depth, free, until, scan.hint = scan.depth, len(scan.order), meter.work + SLICE, 0
+    while depth >= 0 and out.size < len(out.bounds):
+        at, more = scan.path[depth], net.most - scan.forced - depth
         # Sites come largest first, so once this one cannot lead to enough capacity, no later one can.
-        if (
-            at == free
-            or size > net.most
-            or not _can_hold(net, scan.capacity[depth], scan.order[at], net.most - size + 1)
-        ):
+        if at == free or more < 1 or not _can_hold(net, scan.capacity[depth], scan.order[at], more):
             depth -= 1
             if depth >= 0:
                 scan.path[depth] += 1
-            continue
-        site, lane_total = scan.order[at], scan.totals[depth, at]
-        capacity, deeper = scan.capacity[depth] + net.capacity[site], False
-        for more in range(min(net.most - size, free - at - 1) + 1):
-            if size + more < net.fewest or not _can_hold(net, capacity, scan.order[min(at + 1, free - 1)], more):
-                continue
-            # A site saves no more in a larger set than it saves here, so `more` further sites cannot get lower.
-            bound = lane_total
-            if more:
-                saved = more * scan.gains[depth, at + 1]
-                bound = max(lane_total - saved, net.floors[0]) if saved < np.inf else net.floors[0]
-            if bound == np.inf:
-                continue
-            for row in range(len(point)):
-                fixed = scan.fixed[depth, row] + net.fixed[row, site] + more * scan.cheapest[at + 1, row]
-                point[row] = fixed + net.rates[row, 0] * bound
-            shadow = covering(shadows, point, hint)
-            if shadow >= 0:
-                hint = shadow
-            elif more:
-                deeper = True
-                break
-            else:
-                members = out.members[add_set(out, net.states, bound, point[0])]
-                for level in range(depth + 1):
-                    members[scan.order[scan.path[level]]] = OPEN
-        if not deeper:
+        elif not _visit(net, scan, depth, shadows, out):
             scan.path[depth] += 1
-            continue
-        depth += 1
-        scan.path[depth], scan.capacity[depth] = at + 1, capacity
-        for row in range(len(point)):
-            scan.fixed[depth, row] = scan.fixed[depth - 1, row] + net.fixed[row, site]
-        keep_nearest(scan.nearest[depth - 1], net.coarse[0, site], scan.nearest[depth])
-        _price_children(net, scan, depth, lane_total)
-        if spend(meter, (free - at) * (20 + net.coarse.shape[2] // 12)):
-            break
-    scan.depth[0] = depth
+        else:
+            site, depth = scan.order[at], depth + 1
+            scan.path[depth], scan.capacity[depth] = at + 1, scan.capacity[depth - 1] + net.capacity[site]
+            for row in range(len(scan.point)):
+                scan.fixed[depth, row] = scan.fixed[depth - 1, row] + net.fixed[row, site]
+            keep_nearest(scan.nearest[depth - 1], net.coarse[0, site], scan.nearest[depth])
+            _price_children(net, scan, depth, scan.totals[depth - 1, at])
+            if spend(meter, (free - at) * (20 + net.coarse.shape[2] // 12)) or meter.work >= until:
+                break
+    scan.depth = depth
     return depth < 0
+
+
+@inline
+def _visit(net: Net, scan: Scan, depth: int, shadows: Floats2, out: Sets) -> bool:
+    """Append the set with one more site if it is uncovered, and return whether a larger one may be."""
+    at, size, free, point = scan.path[depth], scan.forced + depth + 1, len(scan.order), scan.point
+    site, lane_total = scan.order[at], scan.totals[depth, at]
+    capacity = scan.capacity[depth] + net.capacity[site]
+    for more in range(max(net.fewest - size, 0), min(net.most - size, free - at - 1) + 1):
+        if not _can_hold(net, capacity, scan.order[min(at + 1, free - 1)], more):
+            continue
+        # A site saves no more in a larger set than it saves here, so `more` further sites cannot get lower.
+        bound = lane_total
+        if more:
+            saved = more * scan.gains[depth, at + 1]
+            bound = max(lane_total - saved, net.floors[0]) if saved < np.inf else net.floors[0]
+        if bound == np.inf:
+            continue
+        for row in range(len(point)):
+            fixed = scan.fixed[depth, row] + net.fixed[row, site] + more * scan.cheapest[at + 1, row]
+            point[row] = fixed + net.rate[row] * (net.floors[net.layer[row]] if net.layer[row] else bound)
+        shadow = covering(shadows, point, scan.hint)
+        if shadow >= 0:
+            scan.hint = shadow
+        elif more:
+            return True
+        else:
+            members = out.members[add_set(out, net.states, bound, point[0])]
+            for level in range(depth + 1):
+                members[scan.order[scan.path[level]]] = OPEN
+    return False
 
 
 @inline
@@ -121,11 +127,12 @@ def _price_children(net: Net, scan: Scan, depth: int, lane_total: float) -> None
 
 
 @helper
-def _start(net: Net, scan: Scan, forced: int, out: Sets) -> None:
-    scan.depth[0] = 0
+def _start(net: Net, scan: Scan, out: Sets) -> None:
+    scan.started = True
     fixed_terms(net, net.states, scan.fixed[0])
     for site in range(len(net.states)):
         if net.states[site] == OPEN:
+            scan.forced += 1
             scan.capacity[0] += net.capacity[site]
             keep_nearest(scan.nearest[0], net.coarse[0, site], scan.nearest[0])
     free = len(scan.order)
@@ -135,5 +142,5 @@ def _start(net: Net, scan: Scan, forced: int, out: Sets) -> None:
             later = scan.cheapest[at + 1, row] if at + 1 < free else np.inf
             scan.cheapest[at, row] = min(net.fixed[row, scan.order[at]], later)
     _price_children(net, scan, 0, np.inf)
-    if net.fewest <= forced <= net.most:
+    if net.fewest <= scan.forced <= net.most:
         add_set(out, net.states, 0.0, 0.0)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from scnd_kernels.jit import inline
-from scnd_kernels.problem import Floats, Indices
+from scnd_kernels.compiler import inline
+from scnd_kernels.types import Floats, Indices
 
 
 @inline

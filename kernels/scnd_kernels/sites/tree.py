@@ -1,104 +1,112 @@
 """Branch and bound on sites: list every set that may have a design in one box."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from scnd_kernels.arrays import copy, sort_by
-from scnd_kernels.jit import inline, kernel
-from scnd_kernels.problem import (
-    CALL,
-    CLOSED,
-    OPEN,
-    SITE_NODES,
-    WORK,
-    Floats,
-    Ints,
-    Meter,
-    Net,
-    Sets,
-    States,
-    add_set,
-    enter,
-    leave,
-    spend,
-)
-from scnd_kernels.simd import Singles, aligned
-from scnd_kernels.sites.ascent import ascend
-from scnd_kernels.sites.completions import Completions, complete
+from scnd_kernels.candidates import Sets, add_set
+from scnd_kernels.compiler import Struct, brief_kernel, inline, kernel
+from scnd_kernels.meter import CALL, Meter, spend
+from scnd_kernels.network import CLOSED, OPEN, Net
+from scnd_kernels.simd import aligned
+from scnd_kernels.sites.completions import LISTING_BUDGET, Completions, complete
 from scnd_kernels.sites.relaxation import Duals, Relaxation, evaluate, list_sites
+from scnd_kernels.sites.rows import copy_row
+from scnd_kernels.sites.subgradient import ascend
+from scnd_kernels.types import Floats, Floats2, Singles2, States, States2
 
-LISTING_BUDGET = 5000
-"""A node is finished by listing its completions if that visits fewer sets than this."""
-
-
-class Stack(NamedTuple):
-    """The open nodes, deepest last. Each starts from its parent's multipliers."""
-
-    states: States  # (room, n)
-    customers: Singles  # (room, padded m)
-    others: Floats  # (room, n + 1 + K)
-    size: Ints  # (1,)
+SIZE_STAKE = 0.02  # what a site's share of the demand counts for, beside its cost, in the choice of a branch
 
 
-def new_stack(net: Net) -> Stack:
-    sites = len(net.capacity)
-    room = net.most + 2  # a node stays behind only when its child opens a site
+class Stack(Struct):
+    """Open nodes, deepest last. Each starts from its parent's multipliers, which are laid out as in `Duals`."""
+
+    states: States2
+    customers: Singles2
+    conditions: Singles2
+    prices: Floats2
+    weights: Floats2
+    demand_price: Floats
+    size: int
+
+
+def new_stack(net: Net, room: int) -> Stack:
+    """A whole tree needs room for `net.most` + 2 nodes: one stays behind only when its child opens a site."""
+    rows, sites = net.fixed.shape
     return Stack(
-        np.empty((room, sites), np.int8),
-        aligned(room, net.coarse.shape[2]),
-        np.empty((room, sites + 1 + len(net.fixed))),
-        np.zeros(1, np.int64),
+        states=np.empty((room, sites), np.int8),
+        customers=aligned(room, len(net.coarse_demand)),
+        conditions=aligned(room, len(net.needs)),
+        prices=np.zeros((room, sites)),
+        weights=np.empty((room, rows)),
+        demand_price=np.zeros(room),
+        size=0,
     )
+
+
+@brief_kernel
+def copy_node(source: Stack, at: int, target: Stack, to: int) -> None:
+    copy(source.states[at], target.states[to])
+    copy_row(source.customers[at], target.customers[to])
+    copy_row(source.conditions[at], target.conditions[to])
+    copy(source.prices[at], target.prices[to])
+    copy(source.weights[at], target.weights[to])
+    target.demand_price[to] = source.demand_price[at]
 
 
 @kernel
 def branch(
-    net: Net,
-    stack: Stack,
-    space: Relaxation,
-    walk: Completions,
-    corner: Floats,
-    passes: int,
-    work: int,
-    out: Sets,
-    meter: Meter,
+    net: Net, stack: Stack, space: Relaxation, walk: Completions, passes: int, work: int, out: Sets, meter: Meter
 ) -> None:
-    """Process nodes, at least one, until `work` is spent or `out` may overflow.
+    """Process nodes for the box `space.corner`, at least one, until `work` is spent or `out` may overflow.
 
     Every set under a removed node that may have a design in the box is appended to `out`; so is the set that a
-    branching node's relaxation prefers, since it is often a good one.
+    branching node's relaxation prefers, since it is often a good one. A node's row keeps its best multipliers.
     """
-    enter(meter)
     spend(meter, CALL)
-    until = meter.counts[WORK] + work
-    while stack.size[0] > 0 and out.size[0] + LISTING_BUDGET + 2 < len(out.bounds):
-        top = stack.size[0] - 1
-        states, duals = stack.states[top], Duals(stack.customers[top], stack.others[top])
-        meter.counts[SITE_NODES] += 1
-        bound = ascend(net, space, states, duals, corner, passes, meter)
+    until = meter.work + work
+    while stack.size > 0 and out.size + LISTING_BUDGET + 2 < len(out.bounds):
+        top = stack.size = stack.size - 1
+        states = stack.states[top]
+        meter.site_nodes += 1
+        _load(stack, top, space.best)
+        bound = ascend(net, space, states, passes, meter)
+        _store(space.best, stack, top)
         if bound < 0 and list_sites(net, space, states):
-            bound = evaluate(net, space, duals, corner)
-            if bound < 0 and not complete(net, space, walk, states, duals, corner, bound, LISTING_BUDGET, out, meter):
+            bound = evaluate(net, space, space.best)
+            if bound < 0 and not complete(net, space, walk, states, bound, out, meter):
                 _round_usage(net, space, out.members[add_set(out, states, 0.0, bound)])
                 site = _branching_site(space)
-                copy(states, stack.states[top + 1])
-                copy(duals.customers, stack.customers[top + 1])
-                copy(duals.others, stack.others[top + 1])
-                states[site], stack.states[top + 1, site] = CLOSED, OPEN
-                stack.size[0] += 2
-        stack.size[0] -= 1
-        if spend(meter, 500) or meter.counts[WORK] >= until:
+                copy_node(stack, top, stack, top + 1)
+                states[site], stack.states[top + 1, site], stack.size = CLOSED, OPEN, top + 2
+        if spend(meter, 500) or meter.work >= until:
             break
-    leave(meter, 0)
+
+
+@inline
+def _load(stack: Stack, at: int, duals: Duals) -> None:
+    copy_row(stack.customers[at], duals.customers)
+    copy_row(stack.conditions[at], duals.conditions)
+    copy(stack.prices[at], duals.prices)
+    copy(stack.weights[at], duals.weights)
+    duals.demand_price = stack.demand_price[at]
+
+
+@inline
+def _store(duals: Duals, stack: Stack, at: int) -> None:
+    copy_row(duals.customers, stack.customers[at])
+    copy_row(duals.conditions, stack.conditions[at])
+    copy(duals.prices, stack.prices[at])
+    copy(duals.weights, stack.weights[at])
+    stack.demand_price[at] = duals.demand_price
 
 
 @inline
 def _branching_site(space: Relaxation) -> int:
     """The free site on which the relaxation is least decided, leaning to used, large and costly ones."""
     best, most = -1, 0.0
-    for site in space.order[: space.sizes[0]]:
-        usage, stake = space.usage[site] + 1e-6, space.site_costs[site] + 0.02 * space.shares[site] + 1e-9
+    for site in space.order[: space.free]:
+        usage = space.usage[site] + 1e-6
+        stake = abs(space.site_costs[site]) + SIZE_STAKE * space.shares[site] + 1e-9
         doubt = usage * np.sqrt(usage) * (1.001 - usage) * stake
         if best < 0 or doubt > most:
             best, most = site, doubt
@@ -108,7 +116,7 @@ def _branching_site(space: Relaxation) -> int:
 @inline
 def _round_usage(net: Net, space: Relaxation, members: States) -> None:
     """Add the most used free sites to the open ones: as many as the relaxation uses, and enough for the demand."""
-    free, opened = space.sizes[0], space.sizes[1]
+    free, opened = space.free, space.opened
     wanted, capacity = opened + 0.0, 0.0
     for site in space.order[free : free + opened]:
         capacity += net.capacity[site]

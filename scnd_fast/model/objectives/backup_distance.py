@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.formulation import Formulation, Linear
 from scnd_fast.model.objectives.kinds import Largest
+from scnd_fast.model.scope import Scope
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -29,6 +30,9 @@ class BackupDistance(Largest):
     def typical(self, network: "Instance") -> float:
         second = _second_nearest(network, np.ones(network.num_sites, np.bool_))
         return float(second.max(where=np.isfinite(second), initial=0.0))
+
+    def narrow(self, network: "Instance", scope: Scope, limit: float) -> None:
+        scope.covers.append((network.usable & (network.distance <= limit), 2))
 
     def express(self, model: Formulation) -> Linear:
         """Each customer picks one open site whole, and a mix of the others. The farther of the two counts."""

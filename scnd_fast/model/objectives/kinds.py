@@ -10,6 +10,7 @@ import numpy as np
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.field import Field
 from scnd_fast.model.formulation import Formulation, Linear, scale_into
+from scnd_fast.model.scope import Scope
 from scnd_kernels.tolerance import FIT, ROUNDING
 
 if TYPE_CHECKING:
@@ -151,6 +152,10 @@ class Sum(Objective):
 
 class Largest(Objective):
     """The largest of some values of a design. A cap on it bans lanes, lowers capacities or asks for a cover."""
+
+    def narrow(self, network: "Instance", scope: Scope, limit: float) -> None:
+        """Leave in the scope just the designs that are at most a finite limit. Without it, only MILP engines can."""
+        raise NotImplementedError
 
     def add_peak(self, model: Formulation, ceiling: float) -> tuple[Linear, float]:
         """Add a column for the largest value. Return the value as an expression, and the column's units per value."""

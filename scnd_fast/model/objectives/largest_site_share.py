@@ -7,6 +7,7 @@ import numpy as np
 from scnd_fast.model.formulation import CAP_SLACK, Formulation, Linear
 from scnd_fast.model.loads import limit_loads, relief
 from scnd_fast.model.objectives.kinds import Largest, rounded_down
+from scnd_fast.model.scope import Scope
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -25,6 +26,9 @@ class LargestSiteShare(Largest):
 
     def typical(self, network: "Instance") -> float:
         return 1 / network.num_sites
+
+    def narrow(self, network: "Instance", scope: Scope, limit: float) -> None:
+        scope.capacity = np.minimum(scope.capacity, min(limit, 2.0) * network.demand.sum())
 
     def express(self, model: Formulation) -> Linear:
         peak, scale = self.add_peak(model, min(model.caps.get(self.name, 1.0) * (1 + CAP_SLACK), 1.0))

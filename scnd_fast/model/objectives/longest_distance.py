@@ -7,6 +7,7 @@ import numpy as np
 from scnd_fast.model.checks import Floats, Indices
 from scnd_fast.model.formulation import Formulation, Linear
 from scnd_fast.model.objectives.kinds import Lanes, Largest
+from scnd_fast.model.scope import Scope
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -24,6 +25,9 @@ class LongestDistance(Largest):
     def typical(self, network: "Instance") -> float:
         nearest = network.distance.min(axis=1, where=network.allowed, initial=np.inf)
         return float(nearest.max(where=np.isfinite(nearest), initial=0.0))
+
+    def narrow(self, network: "Instance", scope: Scope, limit: float) -> None:
+        scope.usable = scope.usable & (network.distance <= limit)
 
     def express(self, model: Formulation) -> Linear:
         network, count = model.network, model.network.num_customers

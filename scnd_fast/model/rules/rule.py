@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from scnd_fast.model.field import Field
 from scnd_fast.model.formulation import Formulation, Layout
+from scnd_fast.model.scope import Scope
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -47,6 +48,10 @@ class Rule(ABC):
     def permitted_lanes(self, network: "Instance") -> NDArray[np.bool_] | None:
         """Return `False` for each lane that it bans, in an array that broadcasts to customers × sites."""
         return None
+
+    def narrow(self, network: "Instance", scope: Scope) -> None:
+        """Say what it asks of the sets of sites, for the solvers that declare support for it."""
+        return
 
     def obstacles(self, network: "Instance") -> Iterable[str]:
         """Yield what proves, without a search, that there is no design. It runs before every search."""

@@ -1,30 +1,43 @@
 """What the native engine supports, and the call that starts it."""
 
 from collections.abc import Sequence
-
-import numpy as np
+from contextlib import suppress
 
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
-from scnd_fast.model.objectives import STANDARD
-from scnd_fast.solvers.native import engine
+from scnd_fast.model.objectives import Largest, Sum, objectives_of
+from scnd_fast.model.results import Progress
+from scnd_fast.solvers.machine import clock
+from scnd_fast.solvers.native.tiny import tiny_designs
 from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
-from scnd_fast.solvers.support import Support
 
-_SUPPORT = Support(
-    rules={"status", "site_count", "assignment", "max_distance", "capacity", "limits"},
-    objectives=STANDARD,
-    needs_distances=True,
-)
+_RULES = {"status", "site_count", "assignment", "max_distance", "capacity", "limits"}
 
 
 def supports(network: Instance, goals: Sequence[Mix]) -> bool:
-    return _SUPPORT.lacks(network, goals) is None
+    """It takes any sum, and a largest value that can narrow a scope, unless that is part of a weighted sum."""
+    known = objectives_of(network)
+    for goal in (*({name} for name in network.limits), *goals):
+        for objective in map(known.get, goal):
+            narrows = isinstance(objective, Largest) and type(objective).narrow is not Largest.narrow
+            if not isinstance(objective, Sum) and not (narrows and len(goal) == 1):
+                return False
+    return all(rule.name in _RULES for rule in network.rules)
 
 
 def minimise(
-    network: Instance, goals: Sequence[Mix], eps: float, limits: Limits, progress: ProgressCallback | None
+    network: Instance, goals: Sequence[Mix], eps: float, limits: Limits, progress: ProgressCallback | None = None
 ) -> Outcome:
     """Cover all designs within 1 + eps in each of the goals."""
-    rows = np.array([[goal.get(name, 0.0) for name in STANDARD] for goal in goals])
-    return engine.minimise(network, rows, eps, limits, progress)
+    started = clock()
+    designs = tiny_designs(network, goals)
+    if designs is None:
+        from scnd_fast.solvers.native.stages import Run  # importing its kernels takes a while
+
+        outcome = Run(network, goals, eps, limits).outcome(progress)
+    else:
+        outcome = Outcome(designs, "proven", 0.0, max(clock() - started, 0.0), {"strategy_tiny": 1})
+    if progress is not None:
+        with suppress(KeyboardInterrupt):  # there is nothing left to stop
+            progress(Progress(len(outcome.designs), outcome.eps, outcome.seconds))
+    return outcome

@@ -1,86 +1,88 @@
-"""From a network to designs: one search for the objectives, and another wherever they may tie."""
+"""From a network to designs: a proof for the goals, and another search wherever designs may tie."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
-from scnd_fast.model.checks import Floats
-from scnd_fast.model.design import Design, score
+from scnd_fast.model.design import Design
+from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
-from scnd_fast.model.results import Progress
-from scnd_fast.solvers.native.conventions import Limits, Outcome, Strategy, tie_mix
-from scnd_fast.solvers.native.crew import Crew
-from scnd_fast.solvers.native.problem import Problem, lane_rates
-from scnd_fast.solvers.native.search import Search
-from scnd_kernels.archive import Designs
+from scnd_fast.model.results import Progress, Status
+from scnd_fast.solvers.native import handover, ties
+from scnd_fast.solvers.native.any_time import Prover, prove_any_time
+from scnd_fast.solvers.native.kernels import prepare_common
+from scnd_fast.solvers.native.sums import Sums
+from scnd_fast.solvers.native.sweep import Sweep, non_dominated
+from scnd_fast.solvers.native.thinning import distinct
+from scnd_fast.solvers.native.threads import Crew, Stages
+from scnd_fast.solvers.native.translation import is_largest
+from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
 
 
-def search_in_stages(
-    network: Instance,
-    rows: Floats,
-    eps: float,
-    limits: Limits,
-    progress: Callable[[Progress], object] | None,
-    strategy: Strategy | None,
-) -> Outcome:
-    """Cover all designs within 1 + eps in each of `rows`, which mix cost, emissions and dissatisfaction."""
-    crew = Crew(limits)
-    problem = Problem.of(network, rows)
-    may_tie = _may_tie(network, problem, rows, eps)
-    search = Search(problem, crew, eps, strategy=strategy, keep_ties=may_tie)
-    if progress is not None:
-        crew.report = lambda: progress(Progress(len(search.archive), search.eps, crew.seconds))
-    winners: dict[int, Design] = {}
-    with crew:
-        search.run()
-        if may_tie and not _stands_alone(network, search):
-            _break_ties(network, rows, search, winners, strategy)
-    held = search.archive.designs
-    designs = [winners.get(index) or _design(network, held, index) for index in range(len(search.archive))]
-    return Outcome(designs, crew.status, search.eps, crew.seconds, crew.counts | search.statistics)
+class Run:
+    """One call of the engine."""
 
+    def __init__(self, network: Instance, goals: Sequence[Mix], eps: float, limits: Limits) -> None:
+        prepare_common()
+        self._network, self._goals, self._eps = network, goals, eps
+        self._crew, self._statistics = Crew(limits), Counter(boxes=0, hard_assignments=0)
+        self._left_out = ties.left_out(network, goals)
+        self._designs: list[Design] | None = None  # once the goals are proven
+        self._prover: Prover
+        if any(is_largest(network, goal) for goal in goals):
+            self._prover = Sweep(network, goals, self._crew, self._statistics)
+        else:
+            self._prover = Sums(
+                network, goals, self._crew, self._statistics, keep_ties=bool(self._left_out) and not eps
+            )
 
-def _design(network: Instance, designs: Designs, index: int) -> Design:
-    return score(network, designs.members[index].nonzero()[0].tolist(), designs.assignments[index].astype(np.int64))
+    def outcome(self, progress: ProgressCallback | None) -> Outcome:
+        crew, rival = self._crew, None
+        if self._network.num_customers * self._network.num_sites <= handover.MOST_LANES:
+            rival = handover.Handover(self._network, self._goals, self._eps, self._prover, crew)
+        if progress is not None:
+            crew.report = lambda: progress(Progress(len(self._prover), self._gap(), crew.seconds))
+        status: Status = crew.run(self._stages())
+        designs, eps = self._prover.designs() if self._designs is None else self._designs, self._gap()
+        if status != "proven" and rival is not None and (rival.outcome.designs or rival.outcome.status == "proven"):
+            self._statistics["strategy_highs"] += 1
+            if rival.outcome.status == "proven":
+                designs, status, eps = rival.outcome[:3]
+            else:
+                designs, eps = self._best_of(designs + rival.outcome.designs), min(eps, rival.outcome.eps)
+        return Outcome(designs, status, eps, crew.seconds, crew.counts | self._statistics)
 
+    def _gap(self) -> float:
+        with self._crew.lock:
+            return self._eps if self._designs is not None else max(self._prover.gap(), self._eps)
 
-def _may_tie(network: Instance, problem: Problem, rows: Floats, eps: float) -> bool:
-    """Whether two designs that are equal in `rows` may differ in an objective, in a way that is worth a search."""
-    if len(rows) == 3:
-        return False
-    if eps > 0:  # only an objective that leaves the assignment open
-        return len(rows) == 1 and not problem.net.rates[0].any()
-    if len(rows) == 1 and rows.all() and not problem.units[0]:
-        return False
-    terms = np.hstack([network.site_terms, lane_rates(network)])
-    return _rank(terms) > _rank(rows @ terms)
+    def _stages(self) -> Stages:
+        yield from prove_any_time(self._prover, self._crew, self._eps)
+        self._designs = self._prover.designs()
+        if chosen := self._may_tie(self._designs):
+            only = self._prover.search.strategy.tied_sets if isinstance(self._prover, Sums) else None
+            settler = ties.Ties(self._network, self._crew, self._statistics, only)
+            yield from settler.settle(self._designs, chosen, self._goals, self._eps)
 
+    def _may_tie(self, designs: list[Design]) -> Sequence[int]:
+        """Return the designs for which a second search is due."""
+        network, goals, everyone = self._network, self._goals, range(len(designs))
+        search = self._prover.search if isinstance(self._prover, Sums) else None
+        if self._eps > 0:  # only for an objective that leaves the assignment open, or most of it
+            return everyone if len(goals) == 1 and (search is None or not search.problem.net.rate[0]) else ()
+        if self._left_out:
+            alone = search is not None and ties.stands_alone(
+                network, search.problem, goals[0], search.strategy.tied_sets
+            )
+            return () if alone else everyone
+        if all(len(goal) == 1 for goal in goals):
+            return ()
+        if search is not None and any(search.problem.units):  # exact ties are likely, and threads would differ on them
+            return everyone
+        return [index for index in everyone if ties.drowned(designs[index], goals, network.standard_objectives)]
 
-def _stands_alone(network: Instance, search: Search) -> bool:
-    """Whether no other set ties with the best, whose assignment is then the best in every objective."""
-    return search.tied_sets is not None and len(search.tied_sets) == 1 and lane_rates(network).shape[1] == 1
-
-
-def _rank(terms: Floats) -> int:
-    largest = terms.max(axis=1, keepdims=True)
-    return int(np.linalg.matrix_rank(terms / np.where(largest > 0, largest, 1)))
-
-
-def _break_ties(
-    network: Instance, rows: Floats, search: Search, winners: dict[int, Design], strategy: Strategy | None
-) -> None:
-    """Among the designs that equal each one found, find the best in a positive mix of all objectives."""
-    mix = tie_mix(network)[None]
-    problem = Problem.of(network, mix, also_capped=rows)
-    caps, held = problem.inclusive_caps.copy(), search.archive.designs
-    for index in range(len(search.archive)):
-        values = _design(network, held, index).objectives
-        tied = caps.copy()
-        tied[1 : 1 + len(rows)] = np.minimum(rows @ values, caps[1 : 1 + len(rows)])
-        problem.set_caps(tied)
-        ties = Search(problem, search.crew, search.target, strategy=strategy)
-        point, one = np.minimum(problem.factors @ values, problem.inclusive_caps)[None], slice(index, index + 1)
-        ties.archive.add(Designs(point, held.members[one], held.assignments[one], held.prices[one], np.array([1])))
-        ties.run(search.tied_sets, directly=True)
-        if len(ties.archive.log) > 1:
-            winners[index] = _design(network, ties.archive.designs, 0)
+    def _best_of(self, designs: list[Design]) -> list[Design]:
+        points = np.array([[mixed(goal, design) for goal in self._goals] for design in designs])
+        kept = non_dominated(points, 0)
+        return [designs[kept[index]] for index in distinct(points[kept])]

@@ -1,52 +1,53 @@
-"""Tiny networks: one kernel finds the exact front, and every other question is read off it."""
+"""Tiny networks: one kernel finds the exact front of the standard objectives, and other questions are read off it."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from scnd_fast.model.checks import Floats
-from scnd_fast.model.design import Design
+from scnd_fast.model.design import Design, known_design
+from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.objectives import STANDARD
 from scnd_fast.solvers.native.conventions import site_states, tie_mix
+from scnd_fast.solvers.native.thinning import distinct
 from scnd_kernels.tiny import new_memory, tiny_front
-from scnd_kernels.tolerance import EQUAL
 
-_CUSTOMERS, _SITES = 12, 8
+CUSTOMERS, SITES = 12, 8
+_NAMES = frozenset(STANDARD)
+_PLAIN_RULES = {"status", "site_count", "assignment", "max_distance", "capacity", "limits"}
 
 
-def tiny_designs(network: Instance, rows: Floats) -> list[Design] | None:
-    """Return the designs that are non-dominated in `rows`, or `None` if the network takes a real search."""
-    customers, sites = network.distance.shape
-    if customers > _CUSTOMERS or sites > _SITES:
+def tiny_designs(network: Instance, goals: Sequence[Mix]) -> list[Design] | None:
+    """Return the designs that are non-dominated in the goals, or `None` if the network takes a real search."""
+    customers, sites = network.num_customers, network.num_sites
+    if customers > CUSTOMERS or sites > SITES or not _NAMES.issuperset(set(network.limits).union(*goals)):
         return None
-    numbers, indices = new_memory()
-    cap = network.limits.get
-    caps = (cap("cost", math.inf), cap("emissions", math.inf), cap("dissatisfaction", math.inf))
+    if not _PLAIN_RULES.issuperset([rule.name for rule in network.rules]):
+        return None
+    (numbers, indices), cap, whole = new_memory(), network.limits.get, len(goals) == 3
+    caps = cap("cost", math.inf), cap("emissions", math.inf), cap("dissatisfaction", math.inf)
     size = tiny_front(
         network.lane_terms, network.site_terms, network.usable, network.demand, network.capacity,
-        site_states(network), network.min_open, network.most_open, caps, numbers, indices,
+        site_states(network), network.min_open, network.most_open, *caps, whole, numbers, indices,
     )  # fmt: skip
     if size < 0:
         return None
     indices.flags.writeable = False
-    points, members = numbers[:size, :3].tolist(), indices[:size, -1].tolist()
+    points, members = numbers[:size, :3].tolist(), indices[:size, 16].tolist()
+    chosen: Sequence[int] = range(size)
+    if not whole and size > 1:
+        *values, ties = ([[goal.get(name, 0.0) for name in STANDARD] for goal in (*goals, tie_mix(network))]) @ numbers[
+            :size, :3
+        ].T
+        order = np.argsort(-ties, kind="stable")
+        chosen = order[distinct(np.array(values).T[order])].tolist()
     return [
-        Design(
+        known_design(
             network,
             tuple([site for site in range(sites) if members[at] >> site & 1]),
             indices[at, :customers],
-            *points[at],
+            points[at],
         )
-        for at in (range(size) if len(rows) == 3 else _best_in(network, numbers[:size, :3], rows))
+        for at in chosen
     ]
-
-
-def _best_in(network: Instance, points: Floats, rows: Floats) -> list[int]:
-    """Of points that tie in `rows`, keep the one that the main search would."""
-    values, kept = points @ rows.T, []
-    no_worse = np.logical_and.reduce(values[:, None] <= values * (1 + EQUAL), axis=2)
-    for at in np.flatnonzero(~(no_worse & ~no_worse.T).any(axis=0)).tolist():
-        tied = np.flatnonzero(no_worse[:, at])
-        if len(tied) == 1 or at == tied[np.argmin(points[tied] @ tie_mix(network))]:
-            kept.append(at)
-    return kept

@@ -1,0 +1,1 @@
+"""Lower bounds on the assignment of a set of sites."""

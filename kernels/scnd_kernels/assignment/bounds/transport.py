@@ -1,0 +1,235 @@
+"""The transport LP of one set of sites, by successive shortest paths between the sites.
+
+Only the prices matter for a proof, and `dual_value` turns any prices into a valid bound. Spare capacity is one
+more customer, number m, whose lanes cost nothing; with it every site must be exactly full.
+"""
+
+import numpy as np
+
+from scnd_kernels.compiler import Struct, helper, inline
+from scnd_kernels.meter import Meter, spend
+from scnd_kernels.network import Net
+from scnd_kernels.tolerance import ROUNDING
+from scnd_kernels.types import Floats, Floats2, Indices, Indices2
+
+NONE_OVERFULL, NO_WAY_OUT = -1, -2  # what a search for a path ends with, if not with a site
+MOST_PATHS = 50  # per customer and site; only rounding could keep an LP going for so long
+
+
+class Transport(Struct):
+    """Sites are numbered by their position in the set, up to `most`."""
+
+    costs: Floats2  # (m + 1, most), for the whole demand
+    flow: Floats2  # (m + 1, most)
+    per_unit: Floats  # (m + 1,), 1 / demand
+    served: Indices2  # (most, m + 1), the customers with flow at each site
+    moves: Floats2  # (most, most), the least cost per unit of moving demand from one site to another
+    movers: Indices2  # (most, most), the customer that has that cost
+    served_count: Indices  # (most,)
+    price: Floats  # (most,), per unit of capacity
+    excess: Floats  # (most,), load less capacity
+    distance: Floats  # (most,), these three belong to the shortest paths
+    parent: Indices
+    done: Indices
+
+
+def new_transport(net: Net) -> Transport:
+    rows, most = len(net.demand) + 1, net.most
+    return Transport(
+        costs=np.empty((rows, most)),
+        flow=np.empty((rows, most)),
+        per_unit=np.empty(rows),
+        served=np.empty((most, rows), np.int32),
+        moves=np.empty((most, most)),
+        movers=np.empty((most, most), np.int32),
+        served_count=np.empty(most, np.int32),
+        price=np.zeros(most),
+        excess=np.empty(most),
+        distance=np.empty(most),
+        parent=np.empty(most, np.int32),
+        done=np.empty(most, np.int32),
+    )
+
+
+@helper
+def solve_transport(net: Net, space: Transport, sites: Indices, weights: Floats, cutoff: float, meter: Meter) -> float:
+    """Return a lower bound on the weighted lane total: the LP's, unless `cutoff` or the meter is reached first.
+
+    Starts from the prices in `space`, and leaves the final ones there. inf proves that the demand does not fit.
+    """
+    size, customers = len(sites), len(net.demand)
+    meter.transport_lps += 1
+    for index, site in enumerate(sites):
+        for customer in range(customers):
+            cost = 0.0
+            for layer in range(len(weights)):
+                cost += weights[layer] * net.lanes[layer, site, customer]
+            space.costs[customer, index] = cost if cost < np.inf else np.inf  # 0 × inf is no lane either
+        space.costs[customers, index] = 0.0
+    bound = _start(net, space, sites)
+    if bound == np.inf:
+        return bound
+    prices, excess, distance = space.price, space.excess, space.distance
+    negligible, work = net.total_demand * ROUNDING, 5 * size * customers
+    for _ in range(MOST_PATHS * (customers + size)):
+        if spend(meter, work) or bound >= cutoff:
+            break
+        target = _shortest_path(space, size, negligible)
+        if target == NONE_OVERFULL:
+            break
+        if target == NO_WAY_OUT:
+            return np.inf if _overfull(net, space, sites) else dual_value(net, space, sites)
+        for index in range(size):
+            rise = max(distance[target] - distance[index], 0.0)
+            prices[index] += rise
+            bound += rise * excess[index]
+        work = 2 * size * size + _augment(space, size, target)
+    return dual_value(net, space, sites)
+
+
+@helper
+def dual_value(net: Net, space: Transport, sites: Indices) -> float:
+    """Each customer pays at least its best priced lane, and no more than all capacity is rented."""
+    prices, lowest, rent, paid = space.price, np.inf, 0.0, 0.0
+    for index in range(len(sites)):
+        lowest = min(lowest, prices[index])
+    for index, site in enumerate(sites):
+        prices[index] -= lowest
+        rent += prices[index] * net.capacity[site]
+    for customer, demand in enumerate(net.demand):
+        best = np.inf
+        for index in range(len(sites)):
+            best = min(best, space.costs[customer, index] + prices[index] * demand)
+        paid += best
+    return paid * (1 - ROUNDING) - rent
+
+
+@inline
+def _start(net: Net, space: Transport, sites: Indices) -> float:
+    """Send everyone to the best priced site, and return the dual value; inf if someone has no lane or no room."""
+    size, customers = len(sites), len(net.demand)
+    prices, excess = space.price, space.excess
+    spare, cheapest, bound = -net.total_demand, 0, 0.0
+    for index, site in enumerate(sites):
+        excess[index], space.served_count[index], space.flow[customers, index] = -net.capacity[site], 0, 0.0
+        spare += net.capacity[site]
+        bound -= prices[index] * net.capacity[site]
+        cheapest = index if prices[index] < prices[cheapest] else cheapest
+        for other in range(size):
+            space.moves[index, other], space.movers[index, other] = np.inf, -1
+    if spare < 0:
+        return np.inf
+    bound, space.per_unit[customers] = bound + spare * prices[cheapest], 1.0
+    for customer, demand in enumerate(net.demand):
+        best, least = 0, np.inf
+        for index in range(size):
+            space.flow[customer, index] = 0.0
+            priced = space.costs[customer, index] + prices[index] * demand
+            if priced < least:
+                best, least = index, priced
+        bound += least
+        if demand > 0:
+            space.per_unit[customer] = 1 / demand
+            _arrive(space, size, customer, best, demand)
+            excess[best] += demand
+    for turn in range(size + 1):
+        index = turn if turn < size else cheapest
+        amount = min(spare, -excess[index]) if turn < size else spare
+        if amount > 0 and prices[index] == prices[cheapest]:
+            _arrive(space, size, customers, index, amount)
+            excess[index] += amount
+            spare -= amount
+    return bound
+
+
+@inline
+def _arrive(space: Transport, size: int, customer: int, index: int, amount: float) -> None:
+    if space.flow[customer, index] == 0:
+        space.served[index, space.served_count[index]] = customer
+        space.served_count[index] += 1
+        for other in range(size):
+            cost = (space.costs[customer, other] - space.costs[customer, index]) * space.per_unit[customer]
+            if cost < space.moves[index, other]:
+                space.moves[index, other], space.movers[index, other] = cost, customer
+    space.flow[customer, index] += amount
+
+
+@inline
+def _leave(space: Transport, size: int, customer: int, index: int) -> int:
+    served, count, work = space.served[index], space.served_count[index] - 1, 0
+    space.served_count[index] = count
+    for at in range(count):
+        if served[at] == customer:
+            served[at] = served[count]
+            break
+    for other in range(size):
+        if space.movers[index, other] == customer and other != index:
+            best, least = -1, np.inf
+            for rival in served[:count]:
+                cost = (space.costs[rival, other] - space.costs[rival, index]) * space.per_unit[rival]
+                if cost < least:
+                    best, least = rival, cost
+            space.moves[index, other], space.movers[index, other] = least, best
+            work += 2 * count
+    return work
+
+
+@inline
+def _shortest_path(space: Transport, size: int, negligible: float) -> int:
+    """Dijkstra from all overfull sites to the nearest one with room."""
+    prices, excess, distance = space.price, space.excess, space.distance
+    parent, done, outcome = space.parent, space.done, NONE_OVERFULL
+    for index in range(size):
+        distance[index], parent[index], done[index] = np.inf, -1, 0
+        if excess[index] > negligible:
+            distance[index], outcome = 0.0, NO_WAY_OUT
+    while True:
+        index, least = -1, np.inf
+        for other in range(size):
+            if not done[other] and distance[other] < least:
+                index, least = other, distance[other]
+        if index < 0:
+            return outcome
+        if excess[index] < 0:
+            return index
+        done[index] = 1
+        for other in range(size):
+            through = least + max(space.moves[index, other] + prices[other] - prices[index], 0.0)
+            if through < distance[other]:
+                distance[other], parent[other] = through, index
+
+
+@inline
+def _augment(space: Transport, size: int, target: int) -> int:
+    excess, parent = space.excess, space.parent
+    amount, index, work = -excess[target], target, 0
+    while parent[index] >= 0:
+        amount = min(amount, space.flow[space.movers[parent[index], index], parent[index]])
+        index = parent[index]
+    amount = min(amount, excess[index])
+    excess[index] -= amount
+    excess[target] += amount
+    index = target
+    while parent[index] >= 0:
+        source = parent[index]
+        customer = space.movers[source, index]
+        _arrive(space, size, customer, index, amount)
+        space.flow[customer, source] -= amount
+        if space.flow[customer, source] == 0:
+            work += _leave(space, size, customer, source)
+        index = source
+    return work
+
+
+@inline
+def _overfull(net: Net, space: Transport, sites: Indices) -> bool:
+    """Check the proof of infeasibility: the customers that can only use the reached sites need more than they hold."""
+    reached, room = space.done, 0.0
+    for index, site in enumerate(sites):
+        room += net.capacity[site] * reached[index]
+    for customer, demand in enumerate(net.demand):
+        confined = True
+        for index in range(len(sites)):
+            confined &= reached[index] == 1 or space.costs[customer, index] == np.inf
+        room -= demand * confined
+    return room < 0

@@ -1,0 +1,250 @@
+"""With several layers: cover all the designs of a set, box by box.
+
+The uncovered region, less the set's fixed terms, is a union of boxes over the layers' totals. Each is either proven
+empty, mostly by the cut of an LP that is already solved, or it yields a design, whose shadow cuts it up.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from scnd_kernels.archive import Designs, record
+from scnd_kernels.arrays import fill
+from scnd_kernels.assignment.aim import aim_into_box
+from scnd_kernels.assignment.bounds.layer_weights import CUTS, Game, best_weights, new_game
+from scnd_kernels.assignment.heuristics.rounding import Effort
+from scnd_kernels.assignment.memo import Memo, slot_of
+from scnd_kernels.assignment.workspace import Workspace, assign, take_set
+from scnd_kernels.boxes import Boxes, close, cut, is_closed, new_boxes, remove
+from scnd_kernels.candidates import Sets, leave_undecided
+from scnd_kernels.compiler import Struct, helper, inline, kernel
+from scnd_kernels.dominance import read_column
+from scnd_kernels.meter import CALL, SLICE, Meter, spend
+from scnd_kernels.network import CEILING, Net
+from scnd_kernels.shadows import Target
+from scnd_kernels.simd import aligned
+from scnd_kernels.sites.rows import copy_row, keep_nearest, nearest_total
+from scnd_kernels.tolerance import ROUNDING
+from scnd_kernels.types import Floats, Floats2, Indices, Singles, States
+from scnd_kernels.units import tightened
+
+REACH = 0.75  # a design that passes a box by this share of eps still cuts it, and is much easier to find
+PATIENCE = 3  # boxes that a quick try may leave undecided before it gives the set up, and one more for each find
+
+
+class Pause(IntEnum):
+    """Why `cover` has returned."""
+
+    BETWEEN_SETS = 0
+    WITHIN_SET = 1
+    UNDECIDED_BOX = 2  # the core and its aim hold that box; the next call goes on without it
+    OUT_OF_ROOM = 3  # for boxes; the set must start again in a larger `Covering`
+
+
+class Covering(Struct):
+    boxes: Boxes  # of the current set
+    game: Game
+    pause: Pause
+    undecided: int  # boxes of the current set
+    found: int  # its designs
+    left: Floats  # (R,), scratch, as is the rest
+    reach: Floats
+    weights: Floats
+    nearest: Singles  # (padded m,)
+
+
+def new_covering(net: Net, room: int) -> Covering:
+    layers = len(net.lanes)
+    return Covering(
+        boxes=new_boxes(np.empty(layers), room),
+        game=new_game(net),
+        pause=Pause.BETWEEN_SETS,
+        undecided=0,
+        found=0,
+        left=np.empty(layers),
+        reach=np.empty(layers),
+        weights=np.empty(layers),
+        nearest=aligned(len(net.coarse_demand)),
+    )
+
+
+@kernel
+def cover(
+    net: Net, sets: Sets, region: Floats2, empty: Floats2, target: Target, effort: Effort, memo: Memo, space: Workspace,
+    covering: Covering, finds: Designs, meter: Meter,
+) -> None:  # fmt: skip
+    """Go on with the sets in line, until they end, a slice of work is done, or a set has given designs.
+
+    `region` (K, boxes) holds the corners of all that is uncovered. `empty` (boxes, R) holds those of boxes
+    that the caller knows to hold no design of the sets. Both are only read at the start of a set.
+    """
+    spend(meter, CALL)
+    until = meter.work + SLICE
+    while sets.examined < sets.in_line and meter.work < until and not spend(meter, 100):
+        candidate = sets.order[sets.examined]
+        members = sets.members[candidate]
+        sites = space.sites[: take_set(net, space, members)]
+        slot = slot_of(memo, sites) if len(sites) else -1
+        if covering.pause == Pause.BETWEEN_SETS:
+            if slot < 0 or memo.proven[slot] >= target.shrink:
+                sets.examined += 1
+                continue
+            covering.boxes.count = covering.found = 0
+            covering.undecided = int(effort.nodes == 0 and effort.optima == 1 and memo.tried[slot] >= target.shrink)
+            if not covering.undecided and not _project(net, region, empty, space.fixed, sites, covering, meter):
+                covering.pause = Pause.OUT_OF_ROOM
+                return
+        covering.pause = _empty_boxes(net, members, sites, target, effort, space, covering, until, finds, meter)
+        if covering.pause != Pause.BETWEEN_SETS:
+            return
+        sets.examined += 1
+        sets.bounds[candidate] = memo.proven[slot]
+        if covering.undecided:
+            memo.tried[slot] = max(memo.tried[slot], target.shrink)
+            leave_undecided(sets, candidate)
+        else:
+            memo.proven[slot] = target.shrink
+        if covering.found:
+            return
+
+
+@helper
+def _project(
+    net: Net, region: Floats2, empty: Floats2, fixed: Floats, sites: Indices, covering: Covering, meter: Meter
+) -> bool:
+    """Set the boxes that the region leaves above the nearest-site totals; False if they may not fit."""
+    boxes, count = covering.boxes, region.shape[1]
+    if count + len(empty) >= len(boxes.marks):
+        return False
+    meter.sets += 1
+    spend(meter, 2 * count + len(sites) * len(net.lanes) * len(covering.nearest) // 8)
+    for layer in range(len(net.lanes)):
+        copy_row(net.coarse[layer, sites[0]], covering.nearest)
+        for site in sites[1:]:
+            keep_nearest(covering.nearest, net.coarse[layer, site], covering.nearest)
+        boxes.floors[layer] = nearest_total(covering.nearest, covering.nearest) * (1 - ROUNDING) - 1e-37
+        boxes.floors[layer] = max(boxes.floors[layer], 0.0)
+    marks = boxes.marks[:count]
+    fill(marks, boxes.floors[0] < np.inf)
+    for row in range(len(fixed)):
+        least, sides = (fixed[row] + net.rate[row] * boxes.floors[net.layer[row]]), region[row]
+        for box in range(count):
+            marks[box] &= sides[box] > least
+    boxes.count = boxes.closed_count = covering.game.solved = 0
+    for box in range(count):
+        if marks[box]:
+            fill(covering.left, CEILING)
+            for row in range(len(fixed)):
+                if net.rate[row] > 0:
+                    side = (region[row, box] - fixed[row]) / net.rate[row]
+                    covering.left[net.layer[row]] = min(covering.left[net.layer[row]], side)
+            for layer in range(len(covering.left)):
+                boxes.corners[layer, boxes.count] = covering.left[layer]
+            boxes.count += 1
+    for box in range(len(empty)):
+        close(boxes, empty[box])
+    return True
+
+
+@helper
+def _empty_boxes(
+    net: Net, members: States, sites: Indices, target: Target, effort: Effort, space: Workspace, covering: Covering,
+    until: int, finds: Designs, meter: Meter,
+) -> Pause:  # fmt: skip
+    boxes, game, aim, left = covering.boxes, covering.game, space.core.aim, covering.left
+    while boxes.count > 0 and (effort.nodes > 0 or covering.undecided < PATIENCE + covering.found):
+        if spend(meter, 300 + boxes.count) or meter.work >= until or finds.size == len(finds.serials):
+            return Pause.WITHIN_SET
+        box = _deepest(boxes)
+        read_column(boxes.corners, box, left)
+        if is_closed(boxes, left) or not _tighten(net, left, boxes.floors):
+            remove(boxes, box)
+            continue
+        enough, solved = _set_reach(net, target, space.fixed, left, covering.reach), game.solved
+        lp = space.rounding.transport
+        space.relaxed = best_weights(net, lp, game, sites, left, enough, covering.weights, meter)
+        aim_into_box(aim, covering.weights, left, covering.reach, target.shrink)
+        bound = space.relaxed if space.relaxed >= 1 else assign(net, space, members, sites, effort, meter)
+        if aim.best < np.inf:
+            record(net, finds, members, space.core.assignment, space.core.price)
+            covering.found += 1
+            _write_shadow(net, target, space, boxes.shadow)
+            if not cut(boxes, boxes.shadow):
+                return Pause.OUT_OF_ROOM
+        elif space.relaxed >= 1:
+            remove(boxes, box)
+        else:
+            read_column(boxes.corners, box, left)
+            close(boxes, left)
+            covering.undecided += int(bound < 1)
+            if bound < 1 and effort.nodes > 0:
+                return Pause.UNDECIDED_BOX
+        for newer in range(solved, game.solved):
+            _apply_cut(boxes, game.weights[newer % CUTS], game.bounds[newer % CUTS])
+    return Pause.BETWEEN_SETS
+
+
+@inline
+def _deepest(boxes: Boxes) -> int:
+    """The box with the most room over the floors in its narrowest layer. Its design or its cut helps the most."""
+    best, most = 0, -np.inf
+    for box in range(max(boxes.count - 64, 0), boxes.count):
+        depth = np.inf
+        for layer in range(len(boxes.floors)):
+            depth = min(depth, 1 - boxes.floors[layer] / boxes.corners[layer, box])
+        if depth > most:
+            best, most = box, depth
+    return best
+
+
+@inline
+def _tighten(net: Net, left: Floats, floors: Floats) -> bool:
+    """Lower the sides to the layers' units, and return whether the box still reaches above the floors."""
+    above = True
+    for layer in range(len(left)):
+        left[layer] = tightened(left[layer], net.units[layer])
+        above &= left[layer] > floors[layer]
+    return above
+
+
+@inline
+def _set_reach(net: Net, target: Target, fixed: Floats, left: Floats, reach: Floats) -> float:
+    """Write the totals below which a design meets the caps and cuts the box; return their least relative margin."""
+    fill(reach, CEILING)
+    for row in range(len(fixed)):
+        layer, side = net.layer[row], target.caps[row]
+        if target.factors[row] > 0:
+            side = min(side, (fixed[row] + net.rate[row] * left[layer]) * (1 + REACH * (1 / target.shrink - 1)))
+        if net.rate[row] > 0:
+            reach[layer] = min(reach[layer], (side - fixed[row]) / net.rate[row])
+    margin = np.inf
+    for layer in range(len(left)):
+        reach[layer] = max(reach[layer], left[layer])
+        margin = min(margin, reach[layer] / left[layer] - 1)
+    return margin / 2
+
+
+@inline
+def _write_shadow(net: Net, target: Target, space: Workspace, shadow: Floats) -> None:
+    """Write the totals from which the last find covers this set's designs."""
+    totals = space.core.totals
+    fill(totals, 0.0)
+    for layer in range(len(totals)):
+        for customer, site in enumerate(space.core.assignment):
+            totals[layer] += net.lanes[layer, site, customer]
+    fill(shadow, -np.inf)
+    for row in range(len(space.fixed)):
+        layer, fixed = net.layer[row], space.fixed[row]
+        if net.rate[row] > 0 and target.factors[row] > 0:
+            value = (fixed + net.rate[row] * totals[layer]) * target.shrink
+            shadow[layer] = max(shadow[layer], (value - fixed) / net.rate[row])
+
+
+@inline
+def _apply_cut(boxes: Boxes, weights: Floats, bound: float) -> None:
+    for box in range(boxes.count - 1, -1, -1):
+        value = 0.0
+        for layer in range(len(weights)):
+            value += weights[layer] * boxes.corners[layer, box]
+        if value * (1 + ROUNDING) <= bound:
+            remove(boxes, box)

@@ -1,0 +1,37 @@
+"""The prover for goals that are all sums: one search."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from scnd_fast.model.design import Design
+from scnd_fast.model.goal import Mix
+from scnd_fast.model.instance import Instance
+from scnd_fast.solvers.native.any_time import Prover
+from scnd_fast.solvers.native.search import Search
+from scnd_fast.solvers.native.sites.strategy import Hints
+from scnd_fast.solvers.native.thinning import distinct
+from scnd_fast.solvers.native.threads import Crew, Stages
+from scnd_fast.solvers.native.translation import designs_of, formulate
+
+
+class Sums(Prover):
+    def __init__(
+        self, network: Instance, goals: Sequence[Mix], crew: Crew, statistics: Counter[str], keep_ties: bool
+    ) -> None:
+        self._network = network
+        self.search = search = Search(formulate(network, goals), crew, statistics, Hints(keep_ties=keep_ties))
+        self.coarse_first, self.graded = search.strategy.coarse_first, search.strategy.graded
+        self.dense = search.problem.dense
+
+    def __len__(self) -> int:
+        return len(self.search)
+
+    def prove(self, eps: float) -> Stages:
+        return self.search.prove(eps)
+
+    def gap(self) -> float:
+        return self.search.gap()
+
+    def designs(self) -> list[Design]:
+        archive = self.search.archive
+        return designs_of(self._network, archive.designs, distinct(archive.points))

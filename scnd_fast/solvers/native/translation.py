@@ -1,0 +1,137 @@
+"""From a network, goals and caps to a `Problem`, and from its archive back to designs."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scnd_fast.model.checks import Floats
+from scnd_fast.model.design import Design, known_designs
+from scnd_fast.model.goal import Mix
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.objectives import STANDARD_SUMS, Largest, Sum, objectives_of
+from scnd_fast.model.objectives.kinds import ALL_LANES, Lanes, known_distances
+from scnd_fast.model.scope import Scope
+from scnd_fast.solvers.native.conventions import site_states
+from scnd_fast.solvers.native.problem import LIMIT_SLACK, Problem
+from scnd_kernels.archive import Designs
+from scnd_kernels.conditions import least_subsets
+from scnd_kernels.network import new_net
+from scnd_kernels.simd import aligned, padded
+from scnd_kernels.tolerance import ROUNDING
+from scnd_kernels.types import Singles, Singles2
+
+Cap = tuple[Mix, float]
+"""A goal, and the most that it may be."""
+
+_IMPLIED_COVERS = 256  # the most conditions that only repeat what the lanes say; more cost a pass more than they give
+_SCORED_AT_ONCE = 1 << 20  # lanes
+
+
+def is_largest(network: Instance, goal: Mix) -> bool:
+    known = objectives_of(network)
+    return any(isinstance(known[name], Largest) for name in goal)
+
+
+def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ()) -> Problem:
+    """The goals are sums. A cap on a sum is a row, and one on a largest value narrows the scope."""
+    rows, limits, scope = list(goals), [math.inf] * len(goals), Scope(network.usable, network.capacity)
+    for rule in network.rules:
+        rule.narrow(network, scope)
+    for goal, limit in [*(({name: 1.0}, cap * (1 + LIMIT_SLACK)) for name, cap in network.limits.items()), *caps]:
+        if is_largest(network, goal):
+            ((name, factor),) = goal.items()
+            if limit < math.inf:
+                objectives_of(network)[name].narrow(network, scope, limit / factor)  # type: ignore[attr-defined]
+        elif goal in rows:
+            limits[rows.index(goal)] = min(limits[rows.index(goal)], limit)
+        else:
+            rows, limits = [*rows, goal], [*limits, limit]
+    sums: Mapping[str, Sum] = objectives_of(network)  # type: ignore[assignment]
+    banning = scope.usable is not network.usable or not network.unrestricted
+    lanes, layer, rate = find_layers(network, rows, scope.usable if banning else None)
+    conditions, needs = _conditions(scope, banning)
+    net = new_net(
+        lanes=lanes,
+        layer=np.array(layer, np.int32),
+        rate=np.array(rate),
+        fixed=np.array([sum(factor * sums[name].site_terms(network) for name, factor in row.items()) for row in rows]),
+        demand=network.demand,
+        capacity=scope.capacity,
+        states=site_states(network),
+        conditions=conditions,
+        needs=needs,
+        min_open=network.min_open,
+        most=network.most_open,
+    )
+    return Problem(net, len(goals), limits)
+
+
+def find_layers(
+    network: Instance, rows: Sequence[Mix], usable: NDArray[np.bool_] | None
+) -> tuple[Floats, list[int], list[float]]:
+    """Return layers × sites × customers, and each row's layer and rate. Rows that are proportional share a layer."""
+    sums: Mapping[str, Sum] = objectives_of(network)  # type: ignore[assignment]
+    rates = {name: sums[name].lane_rate(network) for row in rows for name in row}
+    if None not in rates.values():
+        layers = [known_distances(network, ALL_LANES) * network.demand[:, None]]
+        layer, rate = [0] * len(rows), [sum(factor * rates[name] for name, factor in row.items()) for row in rows]  # type: ignore[operator, misc]
+    else:
+        layers, layer, rate = [], [0] * len(rows), [0.0] * len(rows)
+        for index, row in enumerate(rows):
+            terms: Floats = sum(factor * sums[name].lane_terms(network) for name, factor in row.items())  # type: ignore[assignment]
+            if usable is not None:
+                terms *= usable
+            if terms.any():
+                layer[index], rate[index] = _place(terms, layers)
+    lanes = np.zeros((len(layers) or 1, network.num_sites, network.num_customers))
+    for values, terms in zip(lanes, layers, strict=False):
+        values[:] = terms.T
+    if usable is not None:
+        np.copyto(lanes, np.inf, where=~usable.T)
+    return lanes, layer, rate
+
+
+def _place(terms: Floats, layers: list[Floats]) -> tuple[int, float]:
+    largest = terms.argmax()
+    for index, known in enumerate(layers):
+        rate = terms.flat[largest] / (known.flat[largest] or math.inf)
+        if (abs(terms - rate * known) <= ROUNDING * terms).all():
+            return index, float(rate)
+    layers.append(terms)
+    return len(layers) - 1, 1.0
+
+
+def _conditions(scope: Scope, banning: bool) -> tuple[Singles2, Singles]:
+    """A customer with few lanes needs one of their sites. Saying so outright gives a far better covering bound."""
+    parts = [(_least(marks, len(marks)), need) for marks, need in scope.covers]
+    parts += [(-marks[None].astype(np.int8), -1) for marks in scope.groups]
+    if banning:
+        few = scope.usable.sum(axis=1) <= np.count_nonzero(scope.usable.any(axis=0)) / 2
+        parts += [(_least(scope.usable[few], _IMPLIED_COVERS), 1)] if few.any() else []
+    table, at = aligned(len(scope.capacity) + 1, padded(sum(len(marks) for marks, _ in parts))), 0
+    for marks, need in parts:
+        table[:-1, at : at + len(marks)], table[-1, at : at + len(marks)] = marks.T, need
+        at += len(marks)
+    return table[:-1], table[-1]
+
+
+def _least(marks: NDArray[np.bool_], most: int) -> NDArray[np.int8]:
+    """Return up to `most` of the rows, the smallest first, less those that hold another and so follow from it."""
+    bits = np.zeros((len(marks), -(-marks.shape[1] // 64) * 8), np.uint8)
+    bits[:, : -(-marks.shape[1] // 8)] = np.packbits(marks, axis=1)
+    order = np.argsort(marks.sum(axis=1), kind="stable").astype(np.int32)
+    return marks[order[: least_subsets(bits.view(np.int64), order, most)]].astype(np.int8)
+
+
+def designs_of(network: Instance, held: Designs, chosen: NDArray[np.intp]) -> list[Design]:
+    """Score some of an archive's designs."""
+    members, assignments = held.members[chosen], held.assignments[chosen].astype(np.int64)
+    values, customers = members @ network.site_terms.T, np.arange(network.num_customers)
+    step = _SCORED_AT_ONCE // len(customers) + 1
+    for first in range(0, len(values), step):
+        lanes = Lanes.between(customers, assignments[first : first + step])
+        for column, objective in enumerate(STANDARD_SUMS):
+            values[first : first + step, column] += objective.lane_terms(network, lanes).sum(axis=1)
+    return known_designs(network, members, assignments, values)
