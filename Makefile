@@ -38,11 +38,13 @@ faults: $(VENV)/.with-test
 	$(BIN)/python -m tests.campaign.faults
 
 bench: $(VENV)/.with-bench
+	$(BIN)/scnd-fast compile --this-cpu
 	$(BIN)/python -m pytest bench
 
+# A failed check still publishes: the page then names the case, in place of its figures.
 bench-full: $(VENV)/.with-bench
-	$(BIN)/python -m pytest bench --full
-	$(BIN)/python -m bench.publish
+	$(BIN)/scnd-fast compile --this-cpu
+	$(BIN)/python -m pytest bench --full; passed=$$?; $(BIN)/python -m bench.publish && exit $$passed
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

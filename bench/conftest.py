@@ -1,14 +1,17 @@
 """The options of the benchmark, the fixtures that record figures, and the table of goals at the end."""
 
+import functools
 from pathlib import Path
 
 import pytest
 
-from bench.harness import baselines, results, scaling
-from bench.harness.goals import HEADER, goal_rows
+from bench import goals
+from bench.harness import baselines, duels, fronts, results
 from bench.harness.instances import ROOT
-from scnd_fast.reports.text import table
 from scnd_fast.solvers.machine import available_cores
+
+ORDER = "ladder real_rates rules large awkward public startup checkout other_methods spopt hard scaling paper"
+"""The suites with goals come first, so that a run which is cut short has them. Those not named come last."""
 
 RECORDS = pytest.StashKey[list]()
 SAVED = pytest.StashKey[dict]()
@@ -18,7 +21,7 @@ PARTIAL = pytest.StashKey[set]()
 def pytest_addoption(parser):
     group = parser.getgroup("scnd-fast benchmark")
     group.addoption("--full", action="store_true", help="run everything, and save the results for publishing")
-    group.addoption("--half", choices=("ours", "peer"), help="of the runs at equal time, only one solver's")
+    group.addoption("--against", type=Path, metavar="CHECKOUT", help="also time the ladder in that checkout")
     group.addoption("--patience", type=float, default=1.0, help="a factor on every time limit")
     group.addoption("--smoke", action="store_true", help="one small case of each test, to check the benchmark itself")
     group.addoption("--results", type=Path, help="the folder for the suites' JSON files")
@@ -31,22 +34,22 @@ def pytest_configure(config):
     config.option.benchmark_columns = config.option.benchmark_columns or ["median", "iqr", "rounds"]
 
 
+@pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
     option, seen = config.option, set()
 
     def wanted(item):
-        solver = getattr(item, "callspec", None) and item.callspec.params.get("solver")
-        if option.half and solver and (solver == "native") != (option.half == "ours"):
-            return False
         if option.smoke:
-            first = (item.path, item.originalname, solver) not in seen
-            seen.add((item.path, item.originalname, solver))
+            first = (item.path, item.originalname) not in seen
+            seen.add((item.path, item.originalname))
             return first
         return option.full or not item.get_closest_marker("full")
 
     chosen = [wanted(item) for item in items]
     config.hook.pytest_deselected(items=[item for item, kept in zip(items, chosen, strict=True) if not kept])
     items[:] = [item for item, kept in zip(items, chosen, strict=True) if kept]
+    places = {f"test_{suite}": place for place, suite in enumerate(ORDER.split())}
+    items.sort(key=lambda item: places.get(item.path.stem, len(places)))
 
 
 def pytest_deselected(items):
@@ -72,9 +75,9 @@ def pytest_runtest_makereport(item, call):
 @pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_terminal_summary(terminalreporter, config):
     yield
-    if rows := goal_rows([record for records in config.stash[SAVED].values() for record in records]):
+    if shown := goals.text([record for records in config.stash[SAVED].values() for record in records]):
         terminalreporter.section("speed goals (a smoke run: not figures)" if config.option.smoke else "speed goals")
-        terminalreporter.line(table(HEADER, rows, align="<>>>><"))
+        terminalreporter.line(shown)
     if config.stash[SAVED]:
         terminalreporter.line(f"Results are in {_folder(config)}")
 
@@ -112,7 +115,7 @@ def smoke(pytestconfig):
 
 @pytest.fixture(scope="session")
 def patience(pytestconfig, smoke):
-    return pytestconfig.option.patience * (0.1 if smoke else 1)
+    return pytestconfig.option.patience * (0.3 if smoke else 1)
 
 
 @pytest.fixture
@@ -124,12 +127,10 @@ def unit(record, smoke):
 
 
 @pytest.fixture
-def record_curve(benchmark, record, patience, smoke):
-    """Follow a scaling curve, and keep each of its runs."""
+def run_front(record):
+    return functools.partial(fronts.run, record)
 
-    def follow(method, curve, layout):
-        runs = scaling.follow(method, curve, layout, patience=patience, points=3 if smoke else None)
-        for run in benchmark.pedantic(list, (runs,)):
-            record("scaling", **run)
 
-    return follow
+@pytest.fixture
+def duel(record):
+    return functools.partial(duels.run, record)

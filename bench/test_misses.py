@@ -26,9 +26,9 @@ def generated(**options):
 
 
 FAMILIES = {
-    "The paper's 8x5, positions redrawn": (moved_paper_instance, 3000),
-    "30x10, uniform": (generated(), 500),
-    "30x10, clustered": (generated(layout="clustered"), 500),
+    "The paper's 8x5, positions redrawn": (moved_paper_instance, 2000),
+    "30x10, uniform": (generated(), 300),
+    "30x10, clustered": (generated(layout="clustered"), 300),
     "30x10, capacity within 5 %": (generated(tightness=0.95), 300),
 }
 

@@ -1,13 +1,12 @@
 """The paper's methods against CBC, HiGHS and plain Python. The native engine takes no part."""
 
 import functools
-import subprocess
 
 import numpy as np
 import pytest
 
 import scnd_fast as sf
-from bench.harness import answers, baselines, instances
+from bench.harness import answers, instances
 from bench.harness.timing import measure, spread, timed
 from bench.peers import milp
 from tests.paper import reference
@@ -44,22 +43,6 @@ def plain_python(name, method):
 def test_one_weighted_solve(benchmark, record, engine):
     time = benchmark.pedantic(one_solve, (engine,))
     record("paper", method=f"A: one Balanced solve, {engine}", time=time, cbc=one_solve("CBC"))
-    record(
-        "paper",
-        method=f"A: the sweep of eight, {engine}",
-        time=baselines.sweep("paper", engine, 5),
-        cbc=one_solve("CBC"),
-    )
-
-
-def test_what_cbc_spends_outside_the_search(benchmark, record, tmp_path):
-    network = instances.ladder("paper")
-    problem, _ = milp.pulp_model(network, milp.weighted_factors(network, "Balanced") @ milp.objective_rows(network))
-    words, quiet = [milp.cbc().path, "-quit"], {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL}
-    _, start = measure(benchmark, lambda: subprocess.run(words, check=True, **quiet), rounds=ROUNDS)
-    write = spread([timed(lambda: problem.writeMPS(str(tmp_path / "model.mps"), rename=1))[1] for _ in range(ROUNDS)])
-    record("cbc_overhead", part="Starting a CBC process that does nothing", time=start, cbc=one_solve("CBC"))
-    record("cbc_overhead", part="Writing the model file", time=write, cbc=one_solve("CBC"))
 
 
 @pytest.mark.parametrize("method", FUNCTIONS | BASELINES)
@@ -74,13 +57,12 @@ def test_paper_instance(benchmark, record, goal, method, threads):
         answers.check_designs(network, as_list(found[0]))
         goal("paper-methods", one_solve("CBC")["median"] / time["median"], threads=threads, case=method)
     if threads == 1:
-        first = spread([timed(functools.partial(call, network.replace()))[1] for _ in range(ROUNDS)])
-        record("paper", method=method, time=time, first=first, cbc=one_solve("CBC"))
+        record("paper", method=method, time=time, cbc=one_solve("CBC"))
 
 
 @methods
 @thread_counts
-def test_against_plain_python(benchmark, record, goal, method, threads):
+def test_against_plain_python(benchmark, goal, method, threads):
     network, (expected, seconds) = instances.ladder("100x20-b5"), plain_python("100x20-b5", method)
     found, time = measure(
         benchmark, lambda: getattr(sf.paper, FUNCTIONS[method])(network, threads=threads), seconds=0.5
@@ -88,12 +70,11 @@ def test_against_plain_python(benchmark, record, goal, method, threads):
     for one in found:
         np.testing.assert_allclose(answers.check_designs(network, as_list(one)), expected, rtol=answers.TOLERANCE)
     goal("plain-python", seconds / time["median"], threads=threads, case=method)
-    record("times", work=f"100x20-b5: {method}", threads=threads, time=time, against=["plain Python", seconds])
 
 
 @methods
 @thread_counts
-def test_200x30(benchmark, record, goal, unit, method, threads):
+def test_200x30(benchmark, goal, unit, method, threads):
     """Plain Python would take hours here, so each design must be the printed greedy's for its own sites."""
     network, (front, _) = instances.ladder("200x30-b8"), instances.reference("200x30-b8")
     found, time = measure(benchmark, lambda: getattr(sf.paper, FUNCTIONS[method])(network, threads=threads))
@@ -104,4 +85,3 @@ def test_200x30(benchmark, record, goal, unit, method, threads):
         printed = reference.greedy(tables, design.open_sites, tables.lanes[method == "B2"])
         np.testing.assert_allclose(design.objectives, printed.objectives, rtol=answers.TOLERANCE)
     goal("paper-methods-large", time["median"] / unit, threads=threads, case=method)
-    record("times", work=f"200x30-b8: {method}", threads=threads, time=time, against=["one unit", unit])

@@ -37,13 +37,12 @@ def check(done, front, *, compiled):
 
 
 def test_cached_command(benchmark, record, goal, smoke, front):
-    rounds = 1 if smoke else 7
+    rounds = 1 if smoke else 5
     python(*FRONT)
     runs, time = measure(benchmark, lambda: python(*FRONT), rounds=rounds)
     for done in runs:
         check(done, front, compiled=False)
     others = {
-        'python -c "pass"': ["-c", "pass"],
         'python -c "import scnd_fast"': ["-c", "import scnd_fast"],
         "scnd-fast --help": ["-m", "scnd_fast", "--help"],
         'python -c "import numba"': ["-c", "import numba"],

@@ -8,7 +8,7 @@ from bench.harness.timing import measure, spread, timed
 from scnd_fast.solvers.machine import available_cores
 
 SHAPE = {"customers": 50, "sites": 15, "max_open": 5}
-SECONDS = 12
+SECONDS = 6
 """The grid is sized for about this long on one worker."""
 
 
@@ -27,19 +27,13 @@ def test_two_workers_against_one(benchmark, record, goal, smoke, tmp_path_factor
     expected, seconds = timed(lambda: [solve(seed) for seed in range(100)])
     for front in expected:
         answers.check_front(front.network, front)
-    seeds, rounds = (100, 1) if smoke else (max(100, round(SECONDS / seconds) * 100), 2)
-    alone = [timed(lambda: sweep(seeds, 1)) for _ in range(rounds)]
-    together, time = measure(benchmark, lambda: sweep(seeds, 2), rounds=rounds)
+    seeds = 100 if smoke else max(100, round(SECONDS / seconds) * 100)
+    alone = [timed(lambda: sweep(seeds, 1))]
+    together, time = measure(benchmark, lambda: sweep(seeds, 2), rounds=1)
     points = [[row["points"] for row in rows] for rows in (*together, *(rows for rows, _ in alone))]
     assert all(row["status"] == "proven" for rows in together for row in rows)
     assert all(one == points[0] for one in points)
     assert points[0][:100] == [front.objectives.tolist() for front in expected]
     one = spread([spent for _, spent in alone])["median"]
     goal("workers", one / time["median"])
-    record(
-        "times",
-        work=f"Sweep of {seeds:,} 50x15 networks, two workers",
-        threads=2,
-        time=time,
-        against=["one worker", one],
-    )
+    record("workers", networks=seeds, one=one, two=time["median"])

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 import scnd_fast as sf
+from bench.harness import layouts
 
 ROOT = Path(__file__).resolve().parents[2]
 LADDER = ROOT / "bench" / "ladder"
 PUBLIC = ROOT.parent / "shared" / "public"
-FORMATS = {"yang": "holmberg", "orlib-cap": "orlib"}
+FORMATS = {"yang": "holmberg", "orlib-large": "holmberg", "orlib-cap": "orlib"}
 PAPER_FRONT = [[1282.8713, 851.1485, 21057.4258], [1291.7383, 830.6953, 21534.7667], [1301.5969, 890.6388, 21031.9383]]
 
 
@@ -40,7 +41,20 @@ def with_clean_lanes(network, seed=1):
 
 
 def public(collection, file):
-    return sf.load(PUBLIC / collection / file, format=FORMATS.get(collection, collection))
+    path = PUBLIC / collection / file
+    if not path.exists():
+        pytest.skip(f"needs ../shared/public/{collection}, which is not part of the project")
+    if collection in layouts.READERS:
+        return layouts.READERS[collection](path.read_text().split())
+    return sf.load(path) if collection == "towns" else sf.load(path, format=FORMATS.get(collection, collection))
+
+
+def towns(name):
+    return public("towns", f"{name}.json")
+
+
+def size(network):
+    return f"{network.num_customers:,} × {network.num_sites:,}"
 
 
 def published(*collections, table="optima.csv"):

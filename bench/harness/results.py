@@ -56,3 +56,7 @@ def load(folder):
 
 def records_of(suites):
     return [record for suite in suites.values() for test in suite["tests"].values() for record in test["records"]]
+
+
+def failures_of(suites):
+    return [name for suite in suites.values() for name, test in suite["tests"].items() if not test["passed"]]

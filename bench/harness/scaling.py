@@ -11,8 +11,11 @@ from bench.harness.timing import timed
 from bench.peers import milp
 
 SEEDS = (1, 2, 3)
-LAYOUTS = ("uniform", "clustered")
-LIMITS = {"size": 10, "customers": 4, "sites": 4, "max_open": 4, "eps": 4}
+ONE_SEED_FROM = 500_000
+"""Lanes."""
+LIMITS = {"size": 5, "customers": 2, "sites": 2, "max_open": 2, "eps": 2}
+COARSE, COARSE_LIMIT = "eps 0.05", 60
+EPS = {"exact front": 0.0, "eps 0.01": 0.01, COARSE: 0.05}
 _SIZES = [
     (8, 5, 3),
     (30, 10, 4),
@@ -22,6 +25,8 @@ _SIZES = [
     (1000, 100, 10),
     (2000, 150, 15),
     (5000, 200, 20),
+    (20_000, 500, 30),
+    (100_000, 1000, 40),
 ]
 CURVES = {
     "size": {f"{m}x{n}": {"customers": m, "sites": n, "max_open": most} for m, n, most in _SIZES},
@@ -32,24 +37,23 @@ CURVES = {
 }
 
 
-def follow(method, curve, layout, *, patience, points=None):
-    """Yield a record per run. The curve ends at the first point where most seeds pass the time limit."""
-    limit = LIMITS[curve] * patience
+def follow(method, curve, *, patience, points=None):
+    """Yield a record per run. The curve ends at the first run that passes the time limit."""
+    limit = (COARSE_LIMIT if method == COARSE else LIMITS[curve]) * patience
     for at, options in list(CURVES[curve].items())[:points]:
-        stopped = 0
-        for seed in SEEDS:
-            eps = at if curve == "eps" else {"exact front": 0.0, "eps 0.01": 0.01}.get(method)
-            generated = options | {"layout": layout, "seed": seed}
+        for seed in SEEDS[: 1 if options["customers"] * options["sites"] >= ONE_SEED_FROM else None]:
+            eps, generated = at if curve == "eps" else EPS.get(method), options | {"seed": seed}
             found = isolated(_run, method, generated, eps, limit, timeout=2 * limit + 10) or {"ending": "limit"}
-            yield {"method": method, "curve": curve, "layout": layout, "at": at, "seed": seed, "limit": limit, **found}
-            stopped += found["ending"] == "limit"
-            if stopped > len(SEEDS) / 2:
+            yield {"method": method, "curve": curve, "at": at, "seed": seed, "limit": limit, **found}
+            if found["ending"] == "limit":
                 return
 
 
 def typical_seconds(runs):
-    """Return the median over the seeds of one point; `inf` if most passed the limit."""
-    return statistics.median(math.inf if run["ending"] == "limit" else run["seconds"] for run in runs)
+    """Return the median over the seeds of one point; `inf` if one passed the limit."""
+    if any(run["ending"] == "limit" for run in runs):
+        return math.inf
+    return statistics.median(run["seconds"] for run in runs)
 
 
 def _run(method, generated, eps, limit):
@@ -72,10 +76,7 @@ def _solve(method, network, eps, limit):
         runs = milp.sweep(network, method.split()[0], time_limit=limit)  # it checks its designs itself
         finished = len(runs) == len(milp.WEIGHTS) and all(run.optimal for run in runs)
         return "finished" if finished else "limit", sum(run.seconds for run in runs), lambda: None
-    calls = {
-        "B1": lambda: [sf.paper.cost_fptas(network, time_limit=limit, threads=1)],
-        "B3": lambda: sf.paper.pareto_fptas(network, time_limit=limit, threads=1),
-    }
+    calls = {"B3": lambda: sf.paper.pareto_fptas(network, time_limit=limit, threads=1)}
     call = calls.get(method, lambda: sf.pareto_front(network, eps=eps, time_limit=limit, threads=1))
     started = time.perf_counter()
     try:

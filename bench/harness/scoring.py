@@ -5,8 +5,6 @@ import pytest
 
 from bench.harness import answers
 
-INSTANCES = ("100x20-b5", "100x20-b8", "200x30-b8")
-
 
 def indicators(points, exact):
     """Return the share of exact points found, the multiplicative epsilon less 1, and the share of hypervolume.

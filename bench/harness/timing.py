@@ -22,7 +22,7 @@ def timed(call):
     return result, time.perf_counter() - start - (compilation.seconds() - compiled)
 
 
-def measure(benchmark, call, *, seconds=1.5, rounds=None):
+def measure(benchmark, call, *, seconds=0.5, rounds=None):
     """Return the results of all calls, for checking, and the spread of their times.
 
     Unless `rounds` is given, a first call shows how many fit into `seconds`: at least three, and that first call
@@ -42,16 +42,17 @@ def measure(benchmark, call, *, seconds=1.5, rounds=None):
     return results, spread(samples)
 
 
-def alternate(benchmark, calls, *, seconds):
-    """`measure` for a dict of calls that take turns, so that a slow spell of the machine hits them alike."""
-    results, samples = {key: [] for key in calls}, {key: [] for key in calls}
+def alternate(calls, *, seconds):
+    """Time a dict of calls that take turns, so that a slow spell of the machine hits them alike.
 
-    def one_round():
+    Rounds go on while the next fits into `seconds`. Returns each call's results and the spread of its times.
+    """
+    results, samples = {key: [] for key in calls}, {key: [] for key in calls}
+    for rounds in range(1, MOST_ROUNDS + 1):
         for key, call in calls.items():
             result, spent = timed(call)
             results[key].append(result)
             samples[key].append(spent)
-
-    _, first = timed(one_round)
-    benchmark.pedantic(one_round, rounds=min(max(int(seconds / first), 2), MOST_ROUNDS))
+        if sum(map(sum, samples.values())) * (rounds + 1) / rounds > seconds:
+            break
     return {key: (results[key], spread(samples[key])) for key in calls}

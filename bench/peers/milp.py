@@ -24,7 +24,7 @@ WEIGHTS = {
     "Emit-Heavy": (0.2, 0.6, 0.2),
     "Dissat-Heavy": (0.2, 0.2, 0.6),
 }
-COST = np.array([1.0, 0.0, 0.0])
+HIGHS_OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}
 
 
 class Run(NamedTuple):
@@ -102,7 +102,7 @@ def constraints(network):
 
 def highs_model(network, costs):
     highs, size = highspy.Highs(), len(costs)
-    for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
+    for option, value in HIGHS_OPTIONS.items():
         highs.setOptionValue(option, value)
     every = np.arange(size, dtype=np.int32)
     highs.addVars(size, np.zeros(size), np.ones(size))

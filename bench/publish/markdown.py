@@ -14,18 +14,9 @@ def figure(value):
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def duration(seconds, *, like=None):
-    size = like or seconds
-    factor, unit = (1, "s") if size >= 1 else (1e3, "ms") if size >= 1e-3 else (1e6, "µs")
+def duration(seconds):
+    factor, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
     return f"{figure(seconds * factor)} {unit}"
-
-
-def timing(time):
-    """A median with its quartiles and the number of rounds."""
-    if time["rounds"] == 1:
-        return f"{duration(time['median'])} (once)"
-    low, high = (duration(time[key], like=time["median"]).split()[0] for key in ("low", "high"))
-    return f"{duration(time['median'])} ({low}–{high}, n={time['rounds']})"
 
 
 def limited(run):

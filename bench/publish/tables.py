@@ -3,196 +3,158 @@
 import math
 import statistics
 
-from bench.harness import goals
-from bench.harness.scaling import CURVES, LAYOUTS, typical_seconds
-from bench.publish.markdown import duration, figure, grouped, limited, percent, table, timing
+from bench.harness import results
+from bench.publish.markdown import duration, figure, grouped, limited, percent, table
 
 
 def environment(suites):
     """One paragraph per distinct machine and set of versions."""
     paragraphs = {}
-    for name, suite in suites.items():
+    for suite in suites.values():
         found = suite["environment"]
         versions = ", ".join(f"{package} {version}" for package, version in found["versions"].items())
         machine = f"{found['processor']} ({found['vectors']}), {found['cores']} cores, {found['memory_gb']} GB"
-        commits = ", ".join(dict.fromkeys(test["commit"] for test in suite["tests"].values()))
-        paragraphs.setdefault(f"{machine}, {found['system']}. {versions}.", []).append(
-            [f"`{name}`", found["date"], commits]
-        )
-    return (
-        "\n\n".join(
-            f"{text}\n\n{table(['Suite', 'Date', 'Commit'], rows, labels=3)}" for text, rows in paragraphs.items()
-        )
-        or None
-    )
+        commits = paragraphs.setdefault(f"{machine}, {found['system']}, on {found['date']}. {versions}.", {})
+        commits |= dict.fromkeys(test["commit"] for test in suite["tests"].values())
+    return "\n\n".join(f"{text} Commit {', '.join(commits)}." for text, commits in paragraphs.items()) or None
 
 
 def failures(suites):
-    failed = [f"`{name}`" for suite in suites.values() for name, test in suite["tests"].items() if not test["passed"]]
-    return f"**These cases failed a check and give no figures:** {', '.join(failed)}." if failed else ""
-
-
-def _goals(records):
-    return table(goals.HEADER, goals.goal_rows(records["goals"] + records["gaps"]))
+    failed = ", ".join(f"`{name}`" for name in results.failures_of(suites))
+    return f"**These cases failed a check and give no figures:** {failed}." if failed else ""
 
 
 def _unit(records):
-    units = dict.fromkeys(timing(record["time"]) for record in records["unit"])
-    return f"One unit was {' or '.join(units)}{', depending on the run' * (len(units) > 1)}." if units else ""
+    if not records["unit"]:
+        return ""
+    seconds = statistics.median(record["time"]["median"] for record in records["unit"])
+    return f"For scale, HiGHS takes {duration(seconds)} for one weighted optimum of 500x50-b10."
+
+
+def _time(run):
+    seconds = run["time"]["median"] if "time" in run else run["seconds"]
+    stopped = "" if run["finished"] else f", proven to {percent(run['proven'], absent='nothing')}"
+    return limited({"seconds": seconds, "finished": run["finished"]}) + stopped
 
 
 def _times(records):
     rows = []
-    for (work,), runs in grouped(records["times"], "work").items():
-        cells = {
-            run["threads"] == 1: f"{'' if run.get('finished', True) else '> '}{timing(run['time'])}" for run in runs
-        }
-        name, seconds = runs[-1]["against"]
-        rows.append(
-            [
-                work,
-                runs[-1].get("designs", ""),
-                cells.get(True, ""),
-                cells.get(False, ""),
-                f"{name}: {duration(seconds)}",
-            ]
-        )
-    return table(["Work", "Designs", "One thread", "All threads", "Against"], rows)
+    for (work, eps), runs in grouped(records["times"], "work", "eps").items():
+        cells, beside = {run["threads"] == 1: _time(run) for run in runs}, runs[0]["beside"]
+        times = [cells.get(True, ""), cells.get(False, ""), duration(beside[1]) if beside else ""]
+        rows.append([work, eps or "exact", f"{runs[-1]['designs']:,}", *times])
+    return table(["Network", "eps", "Designs", "One thread", "All threads", "CBC sweep"], rows)
 
 
-def _paper(records):
+def _known_fronts(records):
     rows = [
         [
-            run["method"],
-            timing(run["time"]),
-            duration(run["first"]["median"]) if "first" in run else "",
-            f"{figure(run['cbc']['median'] / run['time']['median'])} ×",
+            f"{run['collection']} {run['file']}",
+            f"{run['designs']:,}" + f" of {run['published']:,}" * (not run["finished"]),
+            limited(run),
+            duration(run["published_seconds"]) if "published_seconds" in run else "",
         ]
-        for run in records["paper"]
+        for run in records["known_fronts"]
     ]
-    return table(["Method", "Time", "On a new `Instance`", "Speed against one CBC solve"], rows)
+    return table(["Instance", "Designs", "Time", "Published, on another machine"], rows)
 
 
-def _cbc_overhead(records):
+def _large(records):
     rows = [
-        [run["part"], timing(run["time"]), percent(run["time"]["median"] / run["cbc"]["median"])]
-        for run in records["cbc_overhead"]
+        [run["work"], run["eps"], run["designs"], _time(run), f"{run['gigabytes']:.2f} GB"] for run in records["large"]
     ]
-    return table(["Part", "Time", "Share of one CBC solve"], rows)
+    return table(["Network", "eps", "Designs", "Time", "Peak memory"], rows)
 
 
-def _startup(records):
-    return table(["Command", "Time"], [[run["command"], timing(run["time"])] for run in records["startup"]])
-
-
-def _inner_loop(records):
+def _best_known(records):
     rows = [
         [
+            f"{run['collection']} {run['file']}",
             run["size"],
-            f"{run['megabytes']:.2g} MB",
-            figure(run["ours"] / 1e9),
-            figure(run["bare"] / 1e9),
-            percent(run["ours"] / run["bare"]),
+            duration(run["seconds"]),
+            f"{run['cost']:,.2f}",
+            f"{100 * (run['cost'] / run['known'] - 1):+.2f} %",
+            percent(run["cost"] / run["bound"] - 1 if run["bound"] else None, absent="nothing"),
+            duration(run["published_seconds"]) if run["published_seconds"] else "",
         ]
-        for run in records["inner_loop"]
+        for run in records["best_known"]
     ]
-    return table(["Lanes", "Matrix", "The search's loop (10⁹ lanes/s)", "Bare loop (10⁹ lanes/s)", "Share"], rows)
-
-
-def _sizes(records):
-    by_point = grouped([run for run in records["scaling"] if run["curve"] == "size"], "method", "layout", "at")
-    methods = list(dict.fromkeys(method for method, _, _ in by_point))
-
-    def cell(runs):
-        if not runs:
-            return ""
-        seconds = typical_seconds(runs)
-        shown = f"> {duration(runs[0]['limit'])}" if seconds == math.inf else duration(seconds)
-        return shown + "†" * any(run["ending"] == "no design" for run in runs)
-
-    rows = [
-        [
-            f"{size}, {options['max_open']} open",
-            layout,
-            *(cell(by_point.get((method, layout, size))) for method in methods),
-        ]
-        for layout in LAYOUTS
-        for size, options in CURVES["size"].items()
-    ]
-    return table(["Size", "Layout", *methods], [row for row in rows if any(row[2:])], labels=2)
-
-
-def _fronts(records):
-    def cell(runs, key):
-        values = sorted(math.inf if run[key] is None else run[key] for run in runs)
-        low, middle, high = (
-            percent(None if v == math.inf else v) for v in (values[0], statistics.median(values), values[-1])
-        )
-        return middle if low == high else f"{middle} ({low.removesuffix(' %')}–{high.removesuffix(' %')})"
-
-    parts = []
-    for (instance,), found in grouped(records["fronts"], "instance").items():
-        rows = [
-            [
-                method,
-                len(runs),
-                limited(runs[0] | {"seconds": statistics.median(run["seconds"] for run in runs)}),
-                statistics.median_low(run["points"] for run in runs),
-                *(cell(runs, key) for key in ("found", "epsilon", "hypervolume")),
-            ]
-            for (method,), runs in grouped(found, "method").items()
-        ]
-        header = [instance, "Runs", "Time", "Points", "Exact points found", "Epsilon", "Hypervolume"]
-        parts.append(table(header, rows))
-    return "\n\n".join(parts) or None
-
-
-def _misses(records):
-    rows = [
-        [
-            run["family"],
-            run["method"],
-            f"{run['instances']:,}",
-            *(f"{run[key]:,} ({percent(run[key] / run['instances'])})" for key in ("missed", "no_design")),
-            f"{run['median']:.3f}",
-            f"{run['worst']:.3f}",
-        ]
-        for run in records["misses"]
-    ]
-    return table(["Networks", "Method", "Count", "Over 1.15", "No design", "Median factor", "Worst"], rows, labels=2)
-
-
-def _proof(run):
-    return [run["eps"] or "exact", limited(run), percent(run["proven"], absent="nothing"), f"{run['designs']:,}"]
+    header = ["Instance", "Size", "Time", "Cost", "Against the best known", "Proven to", "CPLEX, on another machine"]
+    return table(header, rows)
 
 
 def _hard(records):
     rows = []
     for (case, eps), runs in grouped(records["hard"], "case", "eps").items():
-        runs.sort(key=lambda run: (not run["finished"], run["seconds"]))
-        proven = None if any(run["proven"] is None for run in runs) else max(run["proven"] for run in runs)
-        finished = f"{sum(run['finished'] for run in runs)} of {len(runs)}"
-        times = [limited(run) for run in (runs[len(runs) // 2], runs[-1])]
-        rows.append([case, eps or "exact", finished, *times, percent(proven, absent="nothing")])
-    return table(["Network", "eps", "Finished", "Median time", "Longest", "Proven on all"], rows)
+        runs.sort(key=lambda run: (not run["finished"], run["seconds"], run["proven"] or math.inf))
+        rows.append([case, eps or "exact", limited(runs[len(runs) // 2]), _time(runs[-1])])
+    return table(["Network", "eps", "Median", "Slowest"], rows)
 
 
-def _voptlib(records):
-    rows = [[run["file"], *_proof(run), f"{run['published']:,}"] for run in records["voptlib"]]
-    return table(["Instance", "eps", "Time", "Proven", "Designs", "Published exact front"], rows)
+def _fronts(records):
+    def middle(runs, key):
+        value = statistics.median(math.inf if run[key] is None else run[key] for run in runs)
+        return None if value == math.inf else value
+
+    rows = [
+        [
+            method,
+            limited(runs[0] | {"seconds": middle(runs, "seconds")}),
+            *(percent(middle(runs, key)) for key in ("found", "epsilon", "hypervolume")),
+        ]
+        for (method,), runs in grouped(records["fronts"], "method").items()
+    ]
+    return table(["Method", "Time", "Exact points found", "eps reached", "Hypervolume"], rows)
+
+
+def _boxes(records):
+    return " ".join(
+        f"On {run['case']}, the box method found {run['points']} points in {duration(run['seconds'])}"
+        + ("" if run["needed"] is None else f", which cover our front to {percent(run['needed'])}")
+        + ("." if run["finished"] else ", and had not finished.")
+        for run in records["boxes"]
+    )
+
+
+def _paper(records):
+    return table(["Method", "Time"], [[run["method"], duration(run["time"]["median"])] for run in records["paper"]])
+
+
+def _misses(records):
+    rows = [
+        [
+            family,
+            f"{runs[0]['instances']:,}",
+            *(f"{percent((run['missed'] + run['no_design']) / run['instances'])} ({run['worst']:.2f})" for run in runs),
+        ]
+        for (family,), runs in grouped(records["misses"], "family").items()
+    ]
+    return table(["Networks", "Count", *dict.fromkeys(run["method"] for run in records["misses"])], rows)
+
+
+def _startup(records):
+    return table(["Command", "Time"], [[run["command"], duration(run["time"]["median"])] for run in records["startup"]])
+
+
+def _workers(records):
+    return " ".join(
+        f"A `sweep` of {run['networks']:,} networks of 50 × 15 is {figure(run['one'] / run['two'])} × as fast on two "
+        "workers as on one, their start included."
+        for run in records["workers"]
+    )
 
 
 TABLES = {
-    "goals": _goals,
     "unit": _unit,
     "times": _times,
-    "paper": _paper,
-    "cbc-overhead": _cbc_overhead,
-    "startup": _startup,
-    "inner-loop": _inner_loop,
-    "sizes": _sizes,
-    "fronts": _fronts,
-    "misses": _misses,
+    "known-fronts": _known_fronts,
+    "large": _large,
+    "best-known": _best_known,
     "hard": _hard,
-    "voptlib": _voptlib,
+    "fronts": _fronts,
+    "boxes": _boxes,
+    "paper": _paper,
+    "misses": _misses,
+    "startup": _startup,
+    "workers": _workers,
 }
