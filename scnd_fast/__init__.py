@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from scnd_fast.model.results import Progress as Progress
     from scnd_fast.model.results import Solution as Solution
     from scnd_fast.model.rules.resources import Resource as Resource
+    from scnd_fast.model.scenarios import Scenarios as Scenarios
 
 __version__ = "0.1.0"
 
@@ -44,6 +45,7 @@ _HOMES = {
     "Plants": "model.plants",
     "Progress": "model.results",
     "Resource": "model.rules.resources",
+    "Scenarios": "model.scenarios",
     "Solution": "model.results",
     "Terms": "model.objectives.priced",
     "evaluate": "model.evaluation",

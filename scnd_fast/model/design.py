@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import STANDARD, Objective, Sum
 from scnd_fast.model.presenter import presenter
 from scnd_fast.model.rules.plants import cheapest_inbound
+from scnd_kernels.tolerance import EQUAL
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +34,9 @@ class Design:
     cost: float
     emissions: float
     dissatisfaction: float
+
+    scenarios: ClassVar[tuple["Design", ...]] = ()
+    """In a network with scenarios, the design in each of them."""
 
     @property
     def objectives(self) -> Floats:
@@ -106,6 +110,12 @@ class Design:
     @property
     def feasible(self) -> bool:
         return not self.violations
+
+    def has_lanes_of(self, other: "Design") -> bool:
+        """Whether both send the same shares over the same lanes."""
+        ours, theirs = self.legs, other.legs
+        same = np.array_equal(ours.customers, theirs.customers) and np.array_equal(ours.sites, theirs.sites)
+        return same and np.allclose(ours.shares, theirs.shares, rtol=0, atol=EQUAL)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Design):

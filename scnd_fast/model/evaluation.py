@@ -11,6 +11,7 @@ from scnd_fast.model.checks import Floats, Indices
 from scnd_fast.model.design import Design, score
 from scnd_fast.model.flows import UNSERVED, Legs
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.scenario_design import ScenarioDesign, held
 from scnd_kernels.tolerance import EQUAL
 
 
@@ -28,20 +29,41 @@ def evaluate(
 
     Args:
         assignment: a site for each customer in order, or a mapping from customer id to site. With `shortage_cost`,
-            -1 or `None` leaves a customer unserved.
+            -1 or `None` leaves a customer unserved. With scenarios, it holds in all, or is a list of one for each.
         open_sites: by default, the sites that serve someone and those whose status is "open".
         flows: in place of an assignment, rows of customer, site and quantity.
         inbound: rows of plant, site and quantity; by default the cheapest way to supply the sites.
     """
     if (assignment is None) == (flows is None):
         raise InputError("give either an assignment, or flows: rows of customer, site and quantity")
+    if network.scenarios is not None and _is_nested(assignment):
+        return _by_scenario(network, assignment, open_sites)
     served = _assignment(network, assignment) if flows is None else _legs(network, flows)
     if open_sites is None:
         used = served.sites if isinstance(served, Legs) else served[served != UNSERVED]
         opened = set(used.tolist()) | {site for site, word in enumerate(network.status) if word == "open"}
     else:
         opened = set(_indices("open_sites", open_sites, "site", network.site_ids).tolist())
-    return score(network, sorted(opened), served, None if inbound is None else _drawn(network, inbound))
+    if network.scenarios is None:
+        return score(network, sorted(opened), served, None if inbound is None else _drawn(network, inbound))
+    if inbound is not None:
+        raise InputError("inbound flows differ between scenarios; leave them out, and the cheapest are taken")
+    return held(network, sorted(opened), served)
+
+
+def _by_scenario(network: Instance, assignments: Any, open_sites: Iterable[Any] | None) -> Design:
+    if len(assignments) != len(network.cases):
+        raise InputError(f"assignment has {len(assignments)} rows for {len(network.cases)} scenarios")
+    rows = list(zip(network.cases, assignments, strict=True))
+    if open_sites is None:
+        open_sites = {site for case, row in rows for site in evaluate(case, row).open_sites}
+    open_sites = open_sites if isinstance(open_sites, str | np.ndarray) else list(open_sites)
+    return ScenarioDesign(network, [evaluate(case, row, open_sites) for case, row in rows])
+
+
+def _is_nested(assignment: Any) -> bool:
+    rows = isinstance(assignment, list | tuple) or getattr(assignment, "shape", ())[1:] != ()
+    return rows and len(assignment) > 0 and isinstance(assignment[0], list | tuple | Mapping | np.ndarray)
 
 
 def _assignment(network: Instance, assignment: Any) -> Indices:

@@ -4,6 +4,7 @@ This module holds the columns and the rows. The rules and the objectives write t
 tolerances, so whoever writes a row scales it with `scale_into`.
 """
 
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -69,7 +70,8 @@ class Layout:
 
     Attributes:
         lanes: customers × sites; the lanes that get a column.
-        demands: a demand per customer, and its probability, for each allocation of customers to the open sites.
+        cases: the network under each demand, and its probability. Each has an allocation of customers to sites.
+        held: all allocations have the same columns.
         optional: per customer; it may be left unserved.
         whole: a customer takes one lane. Otherwise a lane's column is its share of the customer's demand.
         continuous: some columns are quantities that can change by any amount.
@@ -77,8 +79,9 @@ class Layout:
     """
 
     lanes: NDArray[np.bool_]
-    demands: list[tuple[Floats, float]]
+    cases: list[tuple["Instance", float]]
     optional: NDArray[np.bool_]
+    held: bool = False
     whole: bool = True
     continuous: bool = False
     strong: bool = True
@@ -89,6 +92,7 @@ class Allocation(NamedTuple):
 
     Attributes:
         unserved: a column for each optional customer, in their order.
+        network: the one that has this demand.
     """
 
     customers: Indices
@@ -97,6 +101,7 @@ class Allocation(NamedTuple):
     unserved: Indices
     demand: Floats
     probability: float
+    network: "Instance"
 
     @property
     def quantities(self) -> Floats:
@@ -118,7 +123,7 @@ class Formulation:
 
     Attributes:
         open: each site's 0-1 column.
-        allocations: one, or one for each scenario in which customers are assigned afresh.
+        allocations: one, or one for each scenario.
         surcharges: by objective, what rules add to it beyond its own site and lane terms.
         caps: by objective, the tightest cap so far.
         inbound: with plants, for each allocation: the plants and sites of the lanes, and their quantities.
@@ -141,11 +146,11 @@ class Formulation:
 
         optional = np.zeros(network.num_customers, np.bool_)
         lanes = network.usable if candidates is None else network.usable & candidates
-        self.layout = Layout(lanes, [(network.demand, 1.0)], optional, continuous=network.flows_vary, strong=strong)
+        self.layout = Layout(lanes, [(network, 1.0)], optional, continuous=network.flows_vary, strong=strong)
         for rule in network.rules:
             rule.lay_out(network, self.layout)
         self.open = self.add_columns(network.num_sites)
-        self.allocations = [self._allocation(*scenario) for scenario in self.layout.demands]
+        self.allocations = self._allocations()
         self._common = len(self.lower)
         for rule in network.rules:
             rule.add_rows(self)
@@ -153,6 +158,11 @@ class Formulation:
     @property
     def rows(self) -> Rows:
         return Rows(*map(np.concatenate, zip(*self._blocks, strict=True)))
+
+    @property
+    def choosers(self) -> list[Allocation]:
+        """The allocations that have columns of their own."""
+        return self.allocations[:1] if self.layout.held else self.allocations
 
     @property
     def contradictory(self) -> bool:
@@ -258,12 +268,15 @@ class Formulation:
         """Whether a rule's surcharge rests on columns other than the sites' and the customers'."""
         return any(part.columns.max(initial=0) >= self._common for part in self.surcharges.get(objective, ()))
 
-    def _allocation(self, demand: Floats, probability: float) -> Allocation:
-        customers, sites = np.nonzero(self.layout.lanes)
-        whole = self.layout.whole | (demand == 0)  # there is nothing to split
-        columns = self.add_columns(len(sites), integer=whole[customers])
-        unserved = self.add_columns(int(self.layout.optional.sum()), integer=whole[self.layout.optional])
-        return Allocation(customers, sites, columns, unserved, demand, probability)
+    def _allocations(self) -> list[Allocation]:
+        layout, (customers, sites) = self.layout, np.nonzero(self.layout.lanes)
+        demands = np.array([network.demand for network, _ in layout.cases])
+        demands = demands.max(axis=0, keepdims=True) if layout.held else demands
+        whole = layout.whole | (demands == 0)  # there is nothing to split
+        columns = self.add_columns(len(whole) * len(sites), integer=whole[:, customers].ravel())
+        unserved = self.add_columns(whole[:, layout.optional].size, integer=whole[:, layout.optional].ravel())
+        own = itertools.cycle(zip(columns.reshape(len(whole), -1), unserved.reshape(len(whole), -1), strict=True))
+        return [Allocation(customers, sites, *next(own), case.demand, chance, case) for case, chance in layout.cases]
 
 
 def scale_into(value: float, low: int, high: int) -> float:

@@ -54,6 +54,9 @@ class Instance:
         shortage_cost: per customer and unit left unserved; `None` or `inf` if it must be served.
         resources: further capacities, such as `{"cube": Resource(demand=..., capacity=...)}`.
         plants: the `Plants` that sites draw their load from.
+        scenarios: the `Scenarios` to design for, in place of `demand`.
+        demand_sd, reliability: demands are independent and normal, and each open site holds its own with this
+            probability.
         limits: caps on objectives, such as `{"emissions": 900}`.
         customer_xy, site_xy: positions. When `geographic`, x is longitude and y is latitude, in degrees.
         circuity: the factor on distances that come from positions.
@@ -110,7 +113,7 @@ class Instance:
 
     def with_origin(self, origin: Origin) -> "Instance":
         """Return the same network, with this account of its reading."""
-        twin = object.__new__(Instance)
+        twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, origin=origin)
         return twin
 
@@ -139,6 +142,18 @@ class Instance:
     def most_open(self) -> int:
         """`max_open` as a number, at most the number of sites."""
         return min(self.max_open or self.num_sites, self.num_sites)
+
+    @property
+    def original(self) -> "Instance":
+        """This network, unless it is one of another's `cases`."""
+        return self
+
+    @cached_property
+    def cases(self) -> tuple["Instance", ...]:
+        """The network in each of its scenarios, if it has any."""
+        from scnd_fast.model.cases import Case
+
+        return () if self.scenarios is None else tuple(Case(self, demand) for demand in self.scenarios.demand)
 
     @property
     def flows_vary(self) -> bool:

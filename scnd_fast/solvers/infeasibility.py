@@ -1,6 +1,8 @@
 """Why a network has no design, in the planner's terms. Every statement made here is proven."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -26,9 +28,22 @@ class _Least(NamedTuple):
 
 def check_feasible(network: Instance) -> None:
     """Raise `InfeasibleError` if a rule proves by counting alone that there is no design. Passing proves nothing."""
+    if network.scenarios is not None:
+        for name, case in zip(network.scenarios.names, network.cases, strict=True):
+            with _naming(name):
+                check_feasible(case)
+        return
     for rule in network.rules:
         if reasons := list(rule.obstacles(network)):
             raise InfeasibleError("\n  ".join(reasons))
+
+
+@contextmanager
+def _naming(scenario: str) -> Iterator[None]:
+    try:
+        yield
+    except InfeasibleError as error:
+        raise InfeasibleError(f"in scenario {scenario!r}: {error}") from None
 
 
 def nothing_found(network: Instance, status: Status, seconds_left: float | None, threads: int | None) -> BaseException:
@@ -51,6 +66,8 @@ def explain(network: Instance, *, time_limit: float | None = None, threads: int 
     try:
         check_feasible(network)
         find_cause = _limits_cause if network.limits else _packing_cause if _is_plain(network) else _rules_cause
+        if network.scenarios is not None and not network.limits:
+            find_cause = _scenarios_cause
         return InfeasibleError(find_cause(network, seconds, threads))
     except InfeasibleError as error:
         return error
@@ -98,6 +115,20 @@ def _limits_cause(network: Instance, seconds: float, threads: int | None) -> str
     if len(attainable) == len(network.limits):
         return f"each cap can be met alone ({', '.join(attainable)}), but no design meets them together: {caps}"
     return f"no design meets the other rules together with the limits ({caps}); time ran out before a closer cause"
+
+
+def _scenarios_cause(network: Instance, seconds: float, threads: int | None) -> str:
+    """If a scenario has no design even alone, that solve raises. The fullest are tried first."""
+    scenarios = network.scenarios
+    common = "set of sites" if scenarios.reassign else "assignment"
+    for at in np.argsort(-scenarios.demand.sum(axis=1), kind="stable").tolist():
+        with _naming(scenarios.names[at]):
+            found = _least(network.cases[at].replace(), "cost", seconds, threads)
+        if found is None or found.status == "interrupted":
+            return f"no one {common} fits all scenarios; time ran out before a closer cause"
+        seconds -= found.seconds
+    remedy = "" if scenarios.reassign else "; without --hold (reassign=False), customers may change sites"
+    return f"each scenario has a design of its own, but no one {common} fits them all{remedy}"
 
 
 def _is_plain(network: Instance) -> bool:

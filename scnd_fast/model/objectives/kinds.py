@@ -129,9 +129,8 @@ class Sum(Objective):
         network = model.network
         parts = [Linear(model.open, self.site_terms(network), self.constant(network))]
         for lanes in model.allocations:
-            terms = self.lane_terms(network, Lanes.between(lanes.customers, lanes.sites))
-            growth = np.divide(lanes.demand, network.demand, out=np.ones(len(lanes.demand)), where=network.demand > 0)
-            parts.append(Linear(lanes.columns, terms * (lanes.probability * growth)[lanes.customers]))
+            terms = self.lane_terms(lanes.network, Lanes.between(lanes.customers, lanes.sites))
+            parts.append(Linear(lanes.columns, terms * lanes.probability))
         return Linear.total(parts)
 
     def restrict(self, model: Formulation, limit: float) -> None:

@@ -32,25 +32,23 @@ class LongestDistance(Largest):
     def express(self, model: Formulation) -> Linear:
         network, count = model.network, model.network.num_customers
         lengths = [
-            network.distance[lanes.customers, lanes.sites] * model.upper[lanes.columns] for lanes in model.allocations
+            network.distance[lanes.customers, lanes.sites] * model.upper[lanes.columns] for lanes in model.choosers
         ]
         if not model.layout.whole:
-            return _steps(
-                model, np.concatenate([lanes.columns for lanes in model.allocations]), np.concatenate(lengths)
-            )
+            return _steps(model, np.concatenate([lanes.columns for lanes in model.choosers]), np.concatenate(lengths))
         peak, scale = self.add_peak(model, np.max(lengths, initial=0.0))
-        for lanes, length in zip(model.allocations, lengths, strict=True):
+        for lanes, length in zip(model.choosers, lengths, strict=True):
             below_peak = np.arange(count), peak.columns, -1.0
             model.add_rows(count, (lanes.customers, lanes.columns, length * scale), below_peak, upper=0)
         return peak
 
     def restrict(self, model: Formulation, limit: float) -> None:
-        for lanes in model.allocations:
+        for lanes in model.choosers:
             model.upper[lanes.columns[model.network.distance[lanes.customers, lanes.sites] > limit]] = 0
 
     def escape(self, model: Formulation, design: "Design") -> Linear:
         """The farthest customer needs a shorter lane, or none."""
-        distance, (lanes,) = model.network.distance, model.allocations
+        distance, (lanes,) = model.network.distance, model.choosers
         lengths = distance[Lanes.of(design).both]
         if not lengths.any():
             return Linear.tally()

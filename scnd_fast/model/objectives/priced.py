@@ -39,21 +39,22 @@ class Priced(Sum):
         """Return the network's checked terms."""
 
     def site_terms(self, network: "Instance") -> Floats:
-        return self.terms(network).fixed
+        return self.terms(network.original).fixed
 
     def lane_terms(self, network: "Instance", lanes: Lanes = ALL_LANES) -> Floats:
-        terms, demand = self.terms(network), network.demand[lanes.customers]
+        terms, demand = self.terms(network.original), network.demand[lanes.customers]
         values = known_distances(network, lanes) * demand
         values *= terms.rate
         if terms.lane is not None:
             own = terms.lane[lanes.both]
+            own = own if network.original is network else own * network.growth[lanes.customers]
             np.copyto(values, np.ma.getdata(own), where=~np.ma.getmaskarray(own))
         if terms.handling.any():
             values += demand * terms.handling[lanes.sites]
         return values
 
     def lane_rate(self, network: "Instance") -> float | None:
-        terms = self.terms(network)
+        terms = self.terms(network.original)
         return terms.rate if terms.lane is None and not np.count_nonzero(terms.handling) else None
 
 

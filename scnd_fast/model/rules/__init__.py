@@ -21,6 +21,8 @@ _MODULES = (
     "min_load",
     "resources",
     "plants",
+    "reliability",
+    "scenarios",
     "limits",
 )
 

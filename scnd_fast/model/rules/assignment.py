@@ -53,7 +53,7 @@ class Assignment(Rule):
 
     def add_rows(self, model: Formulation) -> None:
         optional = np.flatnonzero(model.layout.optional)
-        for lanes in model.allocations:
+        for lanes in model.choosers:
             served, unserved = (lanes.customers, lanes.columns, 1.0), (optional, lanes.unserved, 1.0)
             model.add_rows(model.network.num_customers, served, unserved, lower=1, upper=1)
             each = np.arange(len(lanes.columns))

@@ -82,7 +82,7 @@ class Resources(Rule):
 
     def add_rows(self, model: Formulation) -> None:
         for resource in model.network.resources.values():
-            for lanes in model.allocations:
+            for lanes in model.choosers:
                 limit_loads(model, lanes, resource.demand, resource.capacity)
 
     def cut_off(self, model: Formulation, design: "Design") -> None:

@@ -23,6 +23,7 @@ from scnd_fast.model.results import Status
 from scnd_fast.solvers.milp.flows import with_best_flows
 from scnd_fast.solvers.milp.program import Cap, Program
 from scnd_fast.solvers.milp.run import Options, Outcome
+from scnd_fast.solvers.milp.scenarios import ScenarioProgram
 from scnd_kernels.tolerance import EQUAL, FIT, ROUNDING
 
 ENGINES = ("cbc", "highs")
@@ -65,6 +66,7 @@ class Solver:
         self._started = time.perf_counter()
         deadline = math.inf if seconds is None else self._started + seconds
         self.options = Options(deadline=deadline, threads=threads, stop=stop)
+        self._program = Program if network.scenarios is None else ScenarioProgram
         self._runs = 0
         self._seconds: dict[str, float] = defaultdict(float)
 
@@ -106,7 +108,9 @@ class Solver:
             best = None
         while True:
             ceiling = _value(goal, best) * (1 + EQUAL)
-            program = Program(self.network, [*caps, *(Cap({name: goal[name]}, ceiling) for name in peaks)], sites=sites)
+            program = self._program(
+                self.network, [*caps, *(Cap({name: goal[name]}, ceiling) for name in peaks)], sites=sites
+            )
             for design in () if program.layout.continuous else outside:
                 program.exclude(design)
             result = self._close_gap(program, goal, eps, best, cutoff)
@@ -143,7 +147,7 @@ class Solver:
 
     def relax(self, goal: Mix, *, strong: bool) -> Result:
         """Bound the goal when sites may be partly open and customers split. If even so nothing fits, it is `inf`."""
-        program = Program(self.network, strong=strong)
+        program = self._program(self.network, strong=strong)
         costs = program.costs(goal)
         if program.contradictory or (floor := program.floor(costs)) == math.inf:
             return Result(None, math.inf, "proven")

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design, score
 from scnd_fast.model.flows import Legs, tidied
-from scnd_fast.model.formulation import Formulation, Linear, Rows
+from scnd_fast.model.formulation import Allocation, Formulation, Linear, Rows
 from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.rules import Rule
 
 __all__ = ["Cap", "Program", "Rows"]
 
@@ -63,7 +64,7 @@ class Program(Formulation):
     def floor(self, costs: Floats) -> float:
         """Return a lower bound: each customer takes some lane, some site is open, and columns keep their bounds."""
         least, total = np.minimum(costs * self.lower, costs * self.upper), 0.0
-        for lanes in self.allocations:
+        for lanes in self.choosers:
             cheapest, live = np.full(self.network.num_customers, np.inf), self.upper[lanes.columns] > 0
             cheapest[self.layout.optional] = costs[lanes.unserved]
             np.minimum.at(cheapest, lanes.customers[live], costs[lanes.columns[live]])
@@ -75,8 +76,11 @@ class Program(Formulation):
 
     def design(self, values: Floats) -> Design | None:
         """Round an engine's columns to a design; `None` if they do not give each customer its due from open sites."""
-        is_open = values[self.open] > 0.5
-        return self._part(0, np.where(self.integer, values.round(), values), is_open)
+        values, is_open = np.where(self.integer, values.round(), values), values[self.open] > 0.5
+        if (legs := self._legs(self.allocations[0], values, is_open)) is None:
+            return None
+        drawn = self._drawn(0, values, legs) if self.inbound else None
+        return score(self.network, np.flatnonzero(is_open).tolist(), legs, drawn)
 
     def start(self, design: Design) -> Floats:
         """Return the design's sites and lanes as columns. An engine completes the others, or passes it over."""
@@ -98,7 +102,10 @@ class Program(Formulation):
 
     def exclude(self, design: Design) -> None:
         """Cut off a design that is not admitted, along with others that fail in the same way."""
-        for rule in self.network.rules:
+        self._exclude_by(self.network.rules, design)
+
+    def _exclude_by(self, rules: Sequence[Rule], design: Design) -> None:
+        for rule in rules:
             if any(rule.violations(design)):
                 rule.cut_off(self, design)
         for cap in self._goal_caps:
@@ -109,8 +116,8 @@ class Program(Formulation):
         """Cut off the design, and others that are no better in any objective of the goal."""
         self.add_cut(Linear.total(self.escape(name, design) for name in goal))
 
-    def _part(self, allocation: int, values: Floats, is_open: NDArray[np.bool_]) -> Design | None:
-        lanes, count = self.allocations[allocation], self.network.num_customers
+    def _legs(self, lanes: Allocation, values: Floats, is_open: NDArray[np.bool_]) -> Legs | None:
+        count = self.network.num_customers
         shares, left = values[lanes.columns], np.zeros(count)
         left[self.layout.optional] = values[lanes.unserved]
         used = (shares > _CRUMB) & is_open[lanes.sites]
@@ -121,9 +128,7 @@ class Program(Formulation):
         quantities = shares / totals[customers] * lanes.demand[customers]
         if not self.layout.whole:
             quantities = np.where(shares < totals[customers], tidied(quantities), quantities)
-        legs = Legs.carrying(customers, sites, quantities, lanes.demand)
-        drawn = self._drawn(allocation, values, legs) if self.inbound else None
-        return score(self.network, np.flatnonzero(is_open).tolist(), legs, drawn)
+        return Legs.carrying(customers, sites, quantities, lanes.demand)
 
     def _drawn(self, allocation: int, values: Floats, legs: Legs) -> Floats:
         """Return plants × sites, with each site's sum set to its load."""
