@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from scnd_fast.model.design import Design
     from scnd_fast.model.instance import Instance
 
-TABLES = ("customers", "sites", "lanes", "settings")
+TABLES = ("customers", "sites", "lanes", "settings", "plants", "inbound")
 _FLAGGED = tuple(sorted((field for field in declared() if field.flag), key=lambda field: field.table != "settings"))
 _READING = (
     ("table", "TABLE=NAME", 'the sheet or file that holds a table or one field, such as lanes="Road km"'),

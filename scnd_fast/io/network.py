@@ -17,6 +17,7 @@ from scnd_fast.io.reading import Reading
 from scnd_fast.model import checks
 from scnd_fast.model.fields import as_arguments
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.plants import Plants
 
 OWN_FORMATS = ("json", "csv", "xlsx")
 _EXAMPLE = "example:"
@@ -68,6 +69,8 @@ def from_tables(
     lanes: Any = None,
     *,
     settings: Any = None,
+    plants: Any = None,
+    inbound: Any = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -83,13 +86,18 @@ def from_tables(
 ) -> Instance:
     """Build a network from tables. Each is a data frame, a dict of columns, a list of dicts, or a file's path.
 
-    `settings` may also be a dict of arguments of `Instance`. The options are those of `load`.
+    `settings` may also be a dict of arguments of `Instance`. `plants` may also be an `sf.Plants`. The
+    options are those of `load`.
     """
     from scnd_fast.io.tables.read import read_tables
 
     if isinstance(settings, Mapping) and not all(np.ndim(value) for value in settings.values()):
         changes, settings = {**settings, **changes}, None
-    given = {"customers": customers, "sites": sites, "lanes": lanes, "settings": settings}
+    given = {"customers": customers, "sites": sites, "lanes": lanes, "settings": settings, "inbound": inbound}
+    if isinstance(plants, Plants):
+        changes["plants"] = plants
+    else:
+        given["plants"] = plants
     with _reading(locals()) as reading:
         return read_tables(None, given, reading, changes)
 

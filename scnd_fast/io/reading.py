@@ -12,7 +12,7 @@ from scnd_fast.errors import InputError
 from scnd_fast.io.source import Note
 from scnd_fast.model import checks
 
-_FLAGS = {"columns": "column", "tables": "table"}
+_FLAGS = {"columns": "column", "tables": "table", "resources": "resource"}
 _MAPPINGS = {
     "columns": "fields to headers, as in {'demand': 'Tonnes'}",
     "tables": "tables to sheets or files, as in {'lanes': 'Road km'}",

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from typing import Any
 
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import listed, quoted
-from scnd_fast.io.tables import doubts, names, pairs, survey, units
+from scnd_fast.io.tables import doubts, names, pairs, schema, survey, units
 from scnd_fast.io.tables.grid import Grid
 from scnd_fast.io.tables.places import Places
 from scnd_fast.io.tables.schema import Columns
@@ -28,11 +29,11 @@ class Account:
         self._warnings: dict[str, None] = {}
         self._titles: dict[str, str] = {}
         self.reading = replace(reading, note=self._notes.setdefault, warn=self._warnings.setdefault)  # type: ignore[arg-type]
-        self.is_own, self.candidates = False, 0
+        self.is_own, self.candidates, self._is_news = False, 0, False
 
     def pass_on(self) -> None:
         """Tables that go by their own names, and of which everything is used, need no account."""
-        for line in self._lines if any(self._lines.values()) or self._warnings else ():
+        for line in self._lines if any(self._lines.values()) or self._warnings or self._is_news else ():
             self._listener.tell(line)
         for note in self._notes:
             self._listener.note(note)
@@ -47,14 +48,15 @@ class Account:
         absent = [
             column
             for column in fields.values()
-            if column.field and column.field.flag and not column.is_recent and column.name not in given
+            if column.field and (column.field.flag or column.field.unlimited) and not column.is_recent
+            if column.name not in given
             if not places.is_filled(column.name)
         ]
         defaults = [doubts.fallback(column) for column in absent]
         defaults += [f"{field} is given for all" for field in given if field in places.parts]
         size = f"{len(places.ids.ids):,} {name if len(places.ids.ids) > 1 else places.ids.kind}"
         if places.table is None:
-            self._lines[_line(f"{size} from the lanes", defaults)] = True
+            self._lines[_line(f"{size} from the {'inbound ' * (name == 'plants')}lanes", defaults)] = True
         else:
             summed = len(places.table.rows) > len(places.ids.ids)
             size += f", adding up {len(places.table.rows):,} rows," * summed
@@ -64,11 +66,12 @@ class Account:
 
     def of_pairs(self, part: pairs.Pairs) -> None:
         table = part.table
-        size = f"{len(part.row):,} {table.name}" if table.grid.role == table.name else table.grid.role
+        noun = "lanes" if table.name == "lanes" else f"{table.name} lanes"
+        size = f"{len(part.row):,} {noun}" if table.grid.role == table.name else table.grid.role
         if part.layout is None:
             self._of_table(table, size, [], False)
             return
-        (holds,), side = part.values, "site" if part.layout.turned else "customer"
+        (holds,), side = part.values, schema.TABLES[table.name].ends[part.layout.turned]
         line = _line(f"{size} from {table.grid.source}", [f"a matrix of {holds}, with a row for each {side}"])
         self._lines[line] = _is_renamed(table.grid, table.name) or holds != "distance"
         self._titles[f"{table.name}.{holds}"] = pairs.caption(table)
@@ -93,20 +96,28 @@ class Account:
         self._lines[line] = is_news or bool(renamed or unused) or _is_renamed(table.grid, table.name)
         for field, column in table.columns.items():
             self._titles[f"{table.name}.{field}"] = table.titles[column]
-            if table.fields[field].is_recent and field not in table.settled and not self.is_own:
+            if table.fields[field].is_recent and field not in table.settled:
                 self._of_recent(table, field, column)
 
     def _of_recent(self, table: Table, field: str, column: int) -> None:
-        """A table from before the field existed gave another answer. Python prints no notes, so there it warns."""
         values = [name for name in table.columns if table.fields[name].kind != "label"]
         is_spelt_out = names.key(table.headers[column]) in table.fields[field].spellings
         if survey.sample(table, column, 1) and is_spelt_out and (len(values) > 1 or "id" in table.fields):
             remark = f"{table.grid.source}: {table.called(column)} counts as {field}"
-            remark += table.offer("to ignore it", {field: None})
-            if self.reading.in_python:
-                self.reading.warn(remark + table.offer("if that is right", {field: column}))
-            else:
-                self.reading.note(remark)
+            self.of_unasked(
+                remark, table.offer("if that is right", {field: column}), columns=table.choices({field: None})
+            )
+
+    def of_unasked(self, remark: str, confirmation: str = "", **to_ignore: Any) -> None:
+        """Tell of what counts by its name, and was once ignored. Python prints no notes, so there it warns."""
+        remark += self.reading.offer("to ignore that", **to_ignore)
+        if self.is_own:
+            return
+        if self.reading.in_python:
+            self.reading.warn(remark + confirmation)
+        else:
+            self.reading.note(remark)
+            self._is_news = True
 
     def settle_units(self, *, on_globe: bool) -> dict[str, str]:
         """Return the settings that the headers' units give. `on_globe`: some lanes are measured from lat and lon."""

@@ -22,12 +22,14 @@ class Context(NamedTuple):
         demand: the total.
         located: the places have positions.
         idle: the fields that seem to play no part, so that only a header can speak for them.
+        explained: the spare columns of which enough has been said.
     """
 
     closed: Collection[str] = ()
     demand: float | None = None
     located: bool = False
     idle: Collection[str] = ()
+    explained: Collection[int] = ()
 
 
 def candidates(table: Table, column: int, context: Context, *, hint: str = "") -> list[tuple[float, str]]:
@@ -37,6 +39,8 @@ def candidates(table: Table, column: int, context: Context, *, hint: str = "") -
     """
     title = table.titles[column]
     title = title if wording.measure(title) else f"{hint} {title}".strip()
+    if column in context.explained:
+        return []
     if any(names.key(title) in table.fields[field].spellings for field in table.settled & table.columns.keys()):
         return []  # the caller chose another column over this one
     closed = {*table.settled, *context.closed}
@@ -49,6 +53,8 @@ def candidates(table: Table, column: int, context: Context, *, hint: str = "") -
 def _score(table: Table, column: int, title: str, field: Column, context: Context) -> float | None:
     said, needed, basis = wording.measure(title), wording.measure(field.name), wording.basis(title)
     by_name = wording.resembles(title, (field.name, *(word for word in field.synonyms if len(word) > 4)))
+    first = field.name.partition("_")[0]
+    by_name |= field.is_recent and first not in ("unit", "demand") and any(map(first[:5].startswith, _stems(title)))
     is_per_unit = any(field.name == other.per_unit for other in table.fields.values())
     if field.is_recent and not by_name and not (is_per_unit and needed):
         return None
@@ -70,6 +76,15 @@ def _score(table: Table, column: int, title: str, field: Column, context: Contex
         is_named = names.key(table.headers[table.columns[field.name]]) == names.key(field.name)
         return None if is_named and score < 1 else score - 0.75
     return score
+
+
+def _stems(title: str) -> list[str]:
+    """By these, "Minimum tonnes" speaks for min_load, and "Closure fee" for closing_cost."""
+    return [
+        word[:3] if word.startswith("min") else word[:4]
+        for word in wording.words(title)
+        if len(word) > 3 or word == "min"
+    ]
 
 
 def ranked(table: Table, context: Context, *, hint: str = "") -> list[tuple[int, str]]:
@@ -117,7 +132,7 @@ def _state(table: Table, name: str, context: Context) -> str:
         return fallback(table.fields[name])
     if name == "distance":
         return "distance comes from the positions" if context.located else "there are no distances"
-    return f"{name} comes from the rate"
+    return f"{name} is 0" if name.startswith("unit_") else f"{name} comes from the rate"
 
 
 def fallback(column: Column) -> str:

@@ -6,7 +6,7 @@ from scnd_fast.io.source import Faults, listed, quoted
 from scnd_fast.io.tables import schema, strays
 from scnd_fast.io.tables.guess import guess_tables
 from scnd_fast.io.tables.locate import Collection
-from scnd_fast.io.tables.roles import Roles
+from scnd_fast.io.tables.roles import Roles, claim
 from scnd_fast.io.tables.table import Table
 
 _SOME_CANDIDATES = 20
@@ -26,8 +26,7 @@ def require_places(collection: Collection | None, roles: Roles, reading: Reading
     is_alone = len(collection.titles) == 1 and not collection.is_folder
     if is_alone and (reading.candidates or guess.get("tables", {}).keys() == {"lanes"}):
         role = "customers" if reading.candidates else "lanes"
-        roles[role] = grid = collection.grid(next(iter(collection.titles)), role)
-        grid.role = role
+        claim(collection, roles, role, next(iter(collection.titles)), reading)
     elif "lanes" not in roles or guess:
         offer = reading.offer("if that is what they hold", **guess) if guess else ""
         if "lanes" in roles:

@@ -13,11 +13,9 @@ from scnd_fast.io.source import Faults, did_you_mean, quoted
 from scnd_fast.io.tables import doubts, header, pairs, schema, survey, wording
 from scnd_fast.io.tables.grid import Grid
 from scnd_fast.io.tables.layout import Ends
-from scnd_fast.io.tables.pairs import Pairs
+from scnd_fast.io.tables.pairs import Pairs, Values
 from scnd_fast.io.tables.table import Table
 from scnd_fast.model.checks import Floats
-
-Values = dict[str, NDArray[Any]]
 
 
 class Setting(NamedTuple):
@@ -113,7 +111,7 @@ def offer_limits(table: Table) -> str:
 
 
 def build_lanes(parts: list[Pairs], demand: Floats, setting: Setting) -> Lanes:
-    customer, site, values = _merged(parts, setting)
+    customer, site, values = pairs.merged(parts, len(setting.ends[1].ids), union=setting.located)
     blank = np.full(len(customer), np.nan)
     allowed = values.pop("allowed", np.ones(len(customer), dtype=np.bool_)) != 0
     for name in [name for part in parts if part.layout is not None for name in part.values]:
@@ -129,23 +127,6 @@ def build_lanes(parts: list[Pairs], demand: Floats, setting: Setting) -> Lanes:
     declared = {name: setting.fields[name].field for name in values.keys() - {"distance", "cost", "emissions"}}
     more = {field.name: values[name] for name, field in declared.items() if field is not None}
     return Lanes(customer, site, distance, cost, emissions, allowed, more)
-
-
-def _merged(parts: list[Pairs], setting: Setting) -> tuple[NDArray[np.int64], NDArray[np.int64], Values]:
-    """The first table's lanes come first. Without positions it alone says which lanes there are."""
-    if len(parts) == 1:
-        return parts[0].first, parts[0].second, dict(parts[0].values)
-    width = len(setting.ends[1].ids)
-    keys = [part.first * width + part.second for part in parts]
-    lanes = np.concatenate([keys[0], np.setdiff1d(np.concatenate(keys[1:]), keys[0])]) if setting.located else keys[0]
-    order, values = np.argsort(lanes), {}
-    for part, own in zip(parts, keys, strict=True):
-        kept = np.isin(own, lanes)
-        at = order[np.searchsorted(lanes, own[kept], sorter=order)]
-        for name, column in part.values.items():
-            values[name] = np.full(len(lanes), np.nan)
-            values[name][at] = column[kept]
-    return lanes // width, lanes % width, values
 
 
 def _within(values: Floats, title: str, limit: float, setting: Setting) -> NDArray[np.bool_]:

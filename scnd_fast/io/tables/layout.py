@@ -43,6 +43,14 @@ def find_layout(trial: Table, ends: Ends) -> Matrix | list[dict[str, int]]:
     return Matrix((first if turned else second)[1], turned)
 
 
+def holds_both(trial: Table, ends: Ends) -> bool:
+    """The table has known ids at both ends."""
+    found = find_layout(trial, ends)
+    if isinstance(found, Matrix):
+        return survey.best_fit(Table(trial.grid, found.at, Reading(), Faults()), ends[found.turned]) is not None
+    return bool(found) and all(survey.fit(trial, found[0][ids.kind], ids) for ids in ends)
+
+
 def _header_of(grid: Grid, across: Ids, down: Ids) -> tuple[int, int]:
     """A row of distances can pass for numeric ids, but it starts with an id, and is not the first."""
     count, at = matrix.header_of_ids(grid, across)

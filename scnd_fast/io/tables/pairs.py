@@ -14,6 +14,8 @@ from scnd_fast.io.tables.grid import Grid, text_of
 from scnd_fast.io.tables.layout import Ends, Matrix
 from scnd_fast.io.tables.table import Table
 
+Values = dict[str, NDArray[Any]]
+
 
 class Pairs(NamedTuple):
     """The index at each end of each pair, and its values by column. NaN is a blank.
@@ -25,7 +27,7 @@ class Pairs(NamedTuple):
     first: NDArray[np.int64]
     second: NDArray[np.int64]
     row: NDArray[np.int64]
-    values: dict[str, NDArray[Any]]
+    values: Values
     layout: Matrix | None = None
 
 
@@ -69,7 +71,7 @@ def read_list(table: Table, ends: Ends) -> Pairs:
         table.fault(row, None, f"this lane is repeated from row {table.numbers[earlier]}")
     rows = np.flatnonzero((first >= 0) & (second >= 0))
     table.pass_over(np.flatnonzero((first < 0) | (second < 0)).tolist() if table.reading.skip_unknown else ())
-    values: dict[str, NDArray[Any]] = {}
+    values: Values = {}
     for name, column in table.columns.items():
         field = table.fields[name]
         if field.kind == "switch":
@@ -95,6 +97,22 @@ def read_matrix(table: Table, found: Matrix, ends: Ends, holds: str) -> Pairs:
     indices = rows[row], np.array(list(columns), dtype=np.int64)[column]
     first, second = indices[::-1] if found.turned else indices
     return Pairs(table, first, second, row, {holds: cells[row, column]}, found)
+
+
+def merged(parts: list[Pairs], width: int, *, union: bool) -> tuple[NDArray[np.int64], NDArray[np.int64], Values]:
+    """Join tables whose second end has `width` places. The first one's pairs come first, and alone unless `union`."""
+    if len(parts) == 1:
+        return parts[0].first, parts[0].second, dict(parts[0].values)
+    keys = [part.first * width + part.second for part in parts]
+    lanes = np.concatenate([keys[0], np.setdiff1d(np.concatenate(keys[1:]), keys[0])]) if union else keys[0]
+    order, values = np.argsort(lanes), {}
+    for part, own in zip(parts, keys, strict=True):
+        kept = np.isin(own, lanes)
+        at = order[np.searchsorted(lanes, own[kept], sorter=order)]
+        for name, column in part.values.items():
+            values[name] = np.full(len(lanes), np.nan)
+            values[name][at] = column[kept]
+    return lanes // width, lanes % width, values
 
 
 def caption(table: Table) -> str:

@@ -15,7 +15,7 @@ from scnd_fast.io.tables.table import Table
 from scnd_fast.model.checks import LARGEST, Floats
 
 _BOUNDS = {"x": LARGEST, "y": LARGEST, "lon": 360.0, "lat": 90.0}
-_NUMBERED = {"customer": "C", "site": "DC"}
+_NUMBERED = {"customer": "C", "site": "DC", "plant": "P"}
 
 
 class Part(NamedTuple):
@@ -40,7 +40,7 @@ class Places:
         if "id" not in table.columns and not table.headers[0] and survey.sample(table, 0) and table.at >= 0:
             table.columns["id"] = 0
         if "id" not in table.columns and table.grid.headed and may_number:
-            labels = [f"{_NUMBERED.get(kind, kind)}{index}" for index in range(len(table.rows))]
+            labels = [f"{_NUMBERED[kind]}{index}" for index in range(len(table.rows))]
             return cls(Ids(kind, labels), Part(table, np.arange(len(labels))))
         _choose_id(table)
         if not table.require("id"):
@@ -79,7 +79,8 @@ class Places:
         if (first < 0).any() and (field.field is None or field.field.required):
             matrix.report_absent(table, place[rows], self.ids, f"no {name}")
         if adds_up(field):
-            return np.bincount(place[rows], _amounts(table, field, table.cells(column), place)[rows], size)
+            amounts, power = _amounts(table, field, table.cells(column), place)[rows], 1 + name.endswith("_sd")
+            return np.bincount(place[rows], amounts**power, size) ** (1 / power)
         cells, later = table.cells(column), rows[first[place[rows]] != rows].tolist()
         for row in later:
             cells[row] = cells[first[place[row]]] if _is_ditto(cells[row]) else cells[row]
@@ -93,8 +94,8 @@ class Places:
 
 
 def adds_up(field: schema.Column) -> bool:
-    """Demands do, of whatever resource; a spread of demand does not."""
-    return field.name.partition("_")[0] == "demand" and not field.name.endswith("_sd")
+    """Demands do, of whatever resource, and so do the squares of their standard deviations."""
+    return field.name.partition("_")[0] == "demand"
 
 
 def _is_ditto(cell: Any) -> bool:
@@ -103,14 +104,14 @@ def _is_ditto(cell: Any) -> bool:
 
 def _blank(column: schema.Column) -> float | None:
     field = column.field
-    if field is None or field.required:
+    if field is None or (field.required and field.default is None):
         return None
     return np.inf if field.unlimited else np.nan if field.default is None else field.default
 
 
 def _amounts(table: Table, field: schema.Column, cells: list[Any], place: NDArray[np.int64]) -> Floats:
     column, unlimited = table.columns[field.name], field.field is not None and field.field.unlimited
-    if unlimited and 0 < (blanks := sum(map(is_blank, cells))) < len(cells):
+    if unlimited and not field.is_recent and 0 < (blanks := sum(map(is_blank, cells))) < len(cells):
         table.reading.note(f"{table.grid.source}: {field.name} is blank, so unlimited, in {blanks:,} of the rows")
     for row in np.flatnonzero(place < 0).tolist():
         cells[row] = 0

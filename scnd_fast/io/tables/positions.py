@@ -43,6 +43,21 @@ def own_positions(places: Places, user: str) -> tuple[tuple[str, str], Floats] |
     return None if kind is None or (xy := _read(places, kind)) is None else (kind, xy)
 
 
+def positions_beside(places: Places, geographic: bool | None) -> Floats | None:
+    """Return the positions of further places, if they are of the sites' kind. `None`: the sites have none."""
+    kind = _GLOBE if geographic else _PLANE
+    if geographic is not None and kind in _kinds(places):
+        return _read(places, kind)
+    for axis in set(_PLANE + _GLOBE).intersection(places.parts):
+        del places.parts.pop(axis).table.columns[axis]
+    return None
+
+
+def offer_beside(table: Table, geographic: bool) -> str:
+    """Return advice on columns that could hold positions of the sites' kind."""
+    return _offer_positions(table, set(), {_GLOBE if geographic else _PLANE})
+
+
 def _kinds(places: Places) -> set[tuple[str, str]]:
     return {kind for kind in (_PLANE, _GLOBE) if any(map(places.is_filled, kind))}
 

@@ -4,10 +4,11 @@ import numpy as np
 
 from scnd_fast.io.records import Lanes
 from scnd_fast.io.source import listed, quoted
-from scnd_fast.io.tables import doubts, lanes, positions, strays, wording
+from scnd_fast.io.tables import doubts, families, lanes, layout, positions, schema, strays, upstream, wording
 from scnd_fast.io.tables.grid import Grid
 from scnd_fast.io.tables.locate import Collection
 from scnd_fast.io.tables.study import Study
+from scnd_fast.io.tables.table import Table
 
 
 def review(study: Study) -> None:
@@ -16,6 +17,7 @@ def review(study: Study) -> None:
     if not study.faults.count:
         _review_places(study)
         _review_lanes(study)
+        _review_inbound(study)
         units = study.account.settle_units(on_globe=study.values.get("geographic", False) and _is_measured(study))
         study.values = units | study.values
     if study.collection is not None:
@@ -31,11 +33,12 @@ def _context(study: Study, name: str) -> doubts.Context:
 
 def _review_places(study: Study) -> None:
     tables = [places.table for places in study.places.values() if places.table is not None]
+    for table in tables:
+        table.shared = {c for twin in tables if twin.grid.source == table.grid.source for c in twin.columns.values()}
+    explained = families.doubt_families(tables, study.known, study.reading)
     for name, places in study.places.items():
         if places.table is not None:
-            twins = [table for table in tables if table.grid.source == places.table.grid.source]
-            places.table.shared = {column for table in twins for column in table.columns.values()}
-            doubts.doubt_columns(places.table, _context(study, name))
+            doubts.doubt_columns(places.table, _context(study, name)._replace(explained=explained.get(name, ())))
         study.account.of_places(name, places, study.fields[name], study.given(name))
     if "customer_xy" in study.values and not study.account.is_own:
         ends = study.places["customers"], study.places["sites"]
@@ -74,6 +77,13 @@ def _review_lanes(study: Study) -> None:
                 study.reading.note(f"{part.table.grid.source}: no lane is banned for its time{offers}")
 
 
+def _review_inbound(study: Study) -> None:
+    for part in study.inbound:
+        study.account.of_pairs(part)
+        if part.layout is None and part.table.grid.role == "inbound":
+            doubts.doubt_columns(part.table, _context(study, "inbound")._replace(located="plant_xy" in study.values))
+
+
 def _review_spare_tables(study: Study, collection: Collection) -> None:
     for grid in strays.spare_grids(collection):
         holds, uses = _uses_of(study, grid)
@@ -86,12 +96,35 @@ def _uses_of(study: Study, grid: Grid) -> tuple[str, list[strays.Use]]:
     """Return what a spare table holds that the network lacks, and the ways to read it."""
     if "settings" not in study.roles and strays.holds_settings(grid):
         return "settings", [("settings", {"tables": {"settings": grid.name}})]
+    if found := _upstream_uses(study, grid):
+        return found
     if (uses := _lane_uses(study, grid)) is not None:
         return "the ids of customers and of sites, as lanes do", uses
     for name, places in study.places.items():
         if uses := strays.place_uses(grid, places, name, study.fields[name], _context(study, name)):
             return f"the ids of {name}", uses
     return "", []
+
+
+def _upstream_uses(study: Study, grid: Grid) -> tuple[str, list[strays.Use]] | None:
+    if plants := study.places.get("plants"):
+        ends = plants.ids, study.places["sites"].ids
+        if not study.inbound and layout.holds_both(Table.trial(grid, "inbound", study.reading), ends):
+            return "the ids of plants and of sites", [("inbound lanes", {"tables": {"inbound": grid.name}})]
+    elif "plants" not in study.chosen and len(grid.rows) > 1:
+        inbound, own = (Table.trial(grid, name, study.reading) for name in ("inbound", "plants"))
+        is_placed = "customer_xy" in study.values and not schema.POSITIONS.keys().isdisjoint(own.columns)
+        if _is_headed(inbound, "plant") and "site" in inbound.columns:
+            return "lanes from plants", [("inbound lanes", {"tables": {"inbound": grid.name}})]
+        if is_placed and _is_headed(own, "supply"):
+            rates = {rate.column: study.known.get(rate.column.removeprefix("inbound_")) or 0 for rate in upstream.RATES}
+            return "supplies", [("plants, which send at the lanes' rates", {"tables": {"plants": grid.name}, **rates})]
+    return None
+
+
+def _is_headed(table: Table, field: str) -> bool:
+    """The field is there under its own name, and not merely a synonym."""
+    return field in table.columns and field in schema.key(table.headers[table.columns[field]])
 
 
 def _lane_uses(study: Study, grid: Grid) -> list[strays.Use] | None:

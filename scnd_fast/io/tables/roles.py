@@ -24,7 +24,7 @@ def open_roles(collection: Collection | None, given: Mapping[str, Any], reading:
     for role, choice in by_role(reading.tables, "--table").items():
         if role not in openers and role.partition(".")[0] in schema.TABLES:
             openers[role] = _chosen(collection, role, choice, reading)
-    for table in schema.TABLES if collection is not None else ():
+    for table in [table for table, kind in schema.TABLES.items() if not kind.on_request]:
         if collection is not None and table not in openers and (name := collection.named(table)):
             openers[table] = partial(collection.grid, name, table)
     roles: Roles = dict.fromkeys(openers)
@@ -35,9 +35,13 @@ def open_roles(collection: Collection | None, given: Mapping[str, Any], reading:
             faults.add(str(error))
     for role, grid in roles.items():
         if grid is not None:
-            grid.role = role
-    _skip_rows(roles, reading)
+            _cast(grid, role, reading)
     return roles
+
+
+def claim(collection: Collection, roles: Roles, role: str, name: str, reading: Reading) -> None:
+    """Give a role to one of the collection."""
+    roles[role] = _cast(collection.grid(name, role), role, reading)
 
 
 def _chosen(collection: Collection | None, role: str, choice: Any, reading: Reading) -> Callable[[], Grid] | None:
@@ -56,14 +60,19 @@ def _chosen(collection: Collection | None, role: str, choice: Any, reading: Read
     return partial(open_table, choice, role, Reading(encoding=reading.encoding, note=reading.note))
 
 
-def _skip_rows(roles: Roles, reading: Reading) -> None:
-    for role, numbers in by_role(reading.skip_rows, "--skip-rows").items():
-        if (grid := roles.get(role)) is None:
-            raise InputError(f"--skip-rows {role}: no such table is read")
-        skipped = set(numbers) - {0}
+def _cast(grid: Grid, role: str, reading: Reading) -> Grid:
+    grid.role = role
+    if skipped := set(by_role(reading.skip_rows, "--skip-rows").get(role, ())) - {0}:
         kept = [at for at, number in enumerate(grid.numbers) if number not in skipped]
         reading.note(f"{grid.source}: skipped {len(grid.rows) - len(kept):,} of the rows, as asked")
         grid.rows, grid.numbers = [grid.rows[at] for at in kept], [grid.numbers[at] for at in kept]
+    return grid
+
+
+def check_skipped(roles: Roles, reading: Reading) -> None:
+    for role in by_role(reading.skip_rows, "--skip-rows"):
+        if role not in roles:
+            raise InputError(f"--skip-rows {role}: no such table is read")
 
 
 def single_fields(roles: Roles, table: str, fields: schema.Columns) -> dict[str, Grid]:

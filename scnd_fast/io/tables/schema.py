@@ -48,10 +48,14 @@ Columns = Mapping[str, Column]
 
 
 class Kind(NamedTuple):
-    """A kind of table. It has a row for each of one kind of place, or for each pair of two kinds: its `ends`."""
+    """A kind of table. It has a row for each of one kind of place, or for each pair of two kinds: its `ends`.
+
+    One that is `on_request` is not read for its name alone.
+    """
 
     ends: tuple[str, ...]
     synonyms: str
+    on_request: bool = False
 
 
 TABLES = {
@@ -59,13 +63,19 @@ TABLES = {
     "sites": Kind(("site",), "site candidates candidatesites dcs warehouses facilities depots"),
     "lanes": Kind(("customer", "site"), "lane distances distance distancematrix matrix"),
     "settings": Kind((), "setting parameters"),
+    "plants": Kind(("plant",), "plant factories suppliers", on_request=True),
+    "inbound": Kind(("plant", "site"), "inboundlanes", on_request=True),
 }
 NAME_WORDS = ("name", "label", "city", "location")
 """These head an id column only for want of a better one."""
 
 _ID = ("id", "code")
-_PLACE = {"customer": labels("customer client zone"), "site": labels("site dc warehouse facility depot")}
-_END = {"customer": (*labels("destination"), "to"), "site": (*labels("origin"), "from")}
+_PLACE = {
+    "customer": labels("customer client zone"),
+    "site": labels("site dc warehouse facility depot"),
+    "plant": labels("plant factory supplier"),
+}
+_FROM, _TO = (*labels("origin"), "from"), (*labels("destination"), "to")
 POSITIONS = {
     "x": Column("x", "position", ("xcoord", "xcoordinate", "coordx", "easting")),
     "y": Column("y", "position", ("ycoord", "ycoordinate", "coordy", "northing")),
@@ -97,11 +107,12 @@ def _with_structure(own: list[Column], ends: tuple[str, ...]) -> list[Column]:
     names = {column.name for column in own}
     if len(ends) == 1:
         twins = {name: twin for name in names if (twin := name.replace("fixed_", "handling_")) in names - {name}}
-        keys = [Column("id", "label", (*_ID, *_PLACE.get(ends[0], labels(ends[0])), *NAME_WORDS)), *POSITIONS.values()]
+        keys = [Column("id", "label", (*_ID, *_PLACE[ends[0]], *NAME_WORDS)), *POSITIONS.values()]
     else:
         terms = [c.name for c in own if ends and c.kind == "amount" and not c.name.startswith(("distance", "unit_"))]
         twins = {name: f"unit_{name}" for name in terms}
-        keys = [Column(end, "label", (*_PLACE.get(end, labels(end)), *_END.get(end, ()))) for end in ends]
+        source = "plant" if "plant" in ends else "site"
+        keys = [Column(end, "label", (*_PLACE[end], *(_FROM if end == source else _TO))) for end in ends]
     added = [Column(twin, "amount") for twin in twins.values() if twin not in names]
     return [*keys, *(replace(column, per_unit=twins.get(column.name, "")) for column in own), *added]
 

@@ -26,12 +26,12 @@ def spare_grids(collection: locate.Collection) -> list[Grid]:
 def lane_uses(grid: Grid, ends: Ends, fields: schema.Columns, *, beside_lanes: bool) -> list[Use]:
     """Return the ways to read the grid as the lanes, or as one field `beside_lanes` that are read already."""
     trial = Table.trial(grid, "lanes", Reading(), fields)
+    if not layout.holds_both(trial, ends):
+        return []
     found = layout.find_layout(trial, ends)
     if isinstance(found, Matrix):
         table = Table(grid, found.at, Reading(), Faults())
         table.skip_units()
-        if survey.best_fit(table, ends[found.turned]) is None:
-            return []
         if beside_lanes and wording.measure(pairs.caption(table)) == "time":
             limit = {"time": max(survey.largest(table, column) for column in survey.spare(table)[1:])}
             return [("time, to limit at this or less", {"tables": {"lanes.time": grid.name}, "max_lane": limit})]
@@ -39,11 +39,7 @@ def lane_uses(grid: Grid, ends: Ends, fields: schema.Columns, *, beside_lanes: b
         if wording.measure(pairs.caption(table)) is None:
             held += ["unit_cost", "cost"]
         return [(name, _as_lanes(grid, name, beside_lanes, matrix=name != "distance")) for name in held]
-    if not found:
-        return []
     table = Table.of_fields(grid, "lanes", Reading(), Faults(), fields, known=found[0])
-    if not all(survey.fit(table, found[0][ids.kind], ids) for ids in ends):
-        return []
     labels = survey.labels_in(table, found[0]["customer"])
     if len(set(labels)) == len(labels) == len(ends[0].ids) > 1 < len(ends[1].ids):
         return []  # a site for each customer is a design, not the lanes to choose from

@@ -9,15 +9,16 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.io import records
 from scnd_fast.io.source import Faults, quoted
-from scnd_fast.io.tables import doubts, lanes, layout, positions, schema
+from scnd_fast.io.tables import doubts, lanes, layout, positions, schema, upstream
 from scnd_fast.io.tables.account import Account
+from scnd_fast.io.tables.grid import Grid
 from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.lacking import require_places
 from scnd_fast.io.tables.locate import Collection, by_role
 from scnd_fast.io.tables.pairs import Pairs
 from scnd_fast.io.tables.places import Places
 from scnd_fast.io.tables.proposal import propose_sites
-from scnd_fast.io.tables.roles import open_roles, single_fields
+from scnd_fast.io.tables.roles import check_skipped, open_roles, single_fields
 from scnd_fast.io.tables.settings import read_settings, split_changes
 from scnd_fast.io.tables.table import Table
 from scnd_fast.model.instance import Instance, require_size
@@ -38,8 +39,11 @@ class Study:
         self.values, self.changes = self._settings(changes)
         self.settings_sound = not self.faults.count
         known = self.known
+        if self.collection is not None and upstream.claim_upstream(self.collection, self.roles, known, self.reading):
+            account.of_unasked("the tables plants and inbound count", tables={"plants": ""})
+        check_skipped(self.roles, self.reading)
         schema.require_known_columns(self.reading.columns, known)
-        self.fields = {name: schema.columns_of(name, known) for name in (*_PLACES, "lanes")}
+        self.fields = {name: schema.columns_of(name, known) for name, kind in schema.TABLES.items() if kind.ends}
         self.fields["lanes"] = lanes.with_limits(self.fields["lanes"], self.reading)
         self.single = {name: single_fields(self.roles, name, fields) for name, fields in self.fields.items()}
         own = self.roles.get("lanes")
@@ -47,6 +51,7 @@ class Study:
         self.has_lanes = self.lane_grid is not None or bool(self.single["lanes"])
         self.places: dict[str, Places] = {}
         self.parts: list[Pairs] = []
+        self.inbound: list[Pairs] = []
         self.lanes: records.Lanes | None = None
 
     @property
@@ -91,25 +96,31 @@ class Study:
             self.faults.add(
                 f"{'--matrix' if self.reading.matrix else '--max-lane'} needs a lanes table, and none is read"
             )
+        self._read_upstream()
         self._check_choices()
+        self._offer_to_ignore()
 
     def _find_places(self) -> None:
         for name in _PLACES:
-            grid = self.roles.get(name)
-            own = {field: column for field, column in self.fields[name].items() if field not in self.single[name]}
-            table = Table.of_fields(grid, name, self.reading, self.faults, own) if grid and grid.rows else None
-            if grid is not None and (table is None or not table.rows):
-                self.faults.add(f"{grid.source} has no {name}: it needs a header, and a row for each below it")
-            elif table is not None and (places := Places.of_table(table, may_number=not self.has_lanes)):
-                self.places[name] = places
+            self._open_places(name, may_number=not self.has_lanes)
         unlisted = [name for name in _PLACES if self.roles.get(name) is None]
         if unlisted and not self.faults.count and not self.reading.candidates:
-            self._places_from_lanes(unlisted)
+            self._places_from_pairs(self.lane_grid, "lanes", unlisted)
         self.places = {name: self.places[name] for name in _PLACES if name in self.places}
 
-    def _places_from_lanes(self, unlisted: list[str]) -> None:
-        trial = self.lane_grid and Table.trial(self.lane_grid, "lanes", self.reading)
-        ends = trial and layout.own_ends(trial, {places.ids.kind: places.ids for places in self.places.values()})
+    def _open_places(self, name: str, *, may_number: bool) -> None:
+        grid = self.roles.get(name)
+        own = {field: column for field, column in self.fields[name].items() if field not in self.single[name]}
+        table = Table.of_fields(grid, name, self.reading, self.faults, own) if grid and grid.rows else None
+        if grid is not None and (table is None or not table.rows):
+            self.faults.add(f"{grid.source} has no {name}: it needs a header, and a row for each below it")
+        elif table is not None and (places := Places.of_table(table, may_number=may_number)):
+            self.places[name] = places
+
+    def _places_from_pairs(self, grid: Grid | None, table: str, unlisted: list[str]) -> None:
+        trial = grid and Table.trial(grid, table, self.reading)
+        known = {p.ids.kind: p.ids for p in self.places.values() if p.ids.kind in schema.TABLES[table].ends}
+        ends = trial and layout.own_ends(trial, known)
         for name in unlisted:
             (kind,) = schema.TABLES[name].ends
             if ends and ends[kind]:
@@ -168,6 +179,42 @@ class Study:
         if self.parts:
             self.lanes = lanes.build_lanes(self.parts, self.demand, self.lane_setting)
 
+    def _read_upstream(self) -> None:
+        own, single = self.roles.get("inbound"), self.single["inbound"]
+        own = own if own is not None and len(own.rows) > 1 else None
+        first = own or next(iter(single.values()), None)
+        if self.roles.get("plants") is not None:
+            self._open_places("plants", may_number=first is None)
+        elif first is not None:
+            self._places_from_pairs(first, "inbound", ["plants"])
+        if (plants := self.places.get("plants")) is None:
+            return
+        self._read_fields("plants", plants)
+        if (xy := positions.positions_beside(plants, self.values.get("geographic"))) is not None:
+            self.values["plant_xy"] = xy
+        ends = plants.ids, self.places["sites"].ids
+        setting = lanes.Setting(ends, self.fields["inbound"], xy is not None, self.reading, self.faults)
+        self.inbound = upstream.read_parts(own, single, setting)
+        if self.inbound:
+            self.values["inbound"] = upstream.build_inbound(self.inbound, setting)
+        elif first is None and xy is None and plants.table is not None and "geographic" in self.values:
+            offer = positions.offer_beside(plants.table, self.values["geographic"])
+            self.faults.add(f"{plants.table.place}: without an inbound table, the plants need positions{offer}")
+
+    @property
+    def tables(self) -> list[Table]:
+        """All that have been read as places or as pairs."""
+        parts = [part.table for places in self.places.values() for part in places.parts.values()]
+        owns = [places.table for places in self.places.values() if places.table]
+        return list(dict.fromkeys([*owns, *parts, *(part.table for part in (*self.parts, *self.inbound))]))
+
+    def _offer_to_ignore(self) -> None:
+        """A column that earlier releases passed over may not be what its name now says."""
+        for table in self.tables:
+            for name, column in table.columns.items():
+                if table.fields[name].is_recent and name not in table.settled and table.has_faults(column):
+                    self.faults.advise(table.offer(f"to ignore the column {table.called(column)}", {name: None}))
+
     @property
     def demand(self) -> Any:
         """Each customer's, or 1 where it is at fault, which is reported elsewhere."""
@@ -179,12 +226,11 @@ class Study:
 
     def _check_choices(self) -> None:
         """A header chosen without naming its table must be in some table. Customer and site may be an assignment's."""
-        tables = [part.table for places in self.places.values() for part in places.parts.values()]
-        tables += [places.table for places in self.places.values() if places.table] + [p.table for p in self.parts]
+        tables = self.tables
         for name, fields in self.fields.items() if self.parts or not self.has_lanes else ():
             for field, (title, named_table) in schema.chosen_columns(self.reading.columns, name, fields).items():
                 is_found = any(field in table.settled for table in tables)
-                if title and not named_table and not is_found and field not in ("customer", "site"):
+                if title and not named_table and not is_found and field not in ("customer", "site", "plant"):
                     self.faults.add(
                         f"--column {field}={title}: no table with a field {field} has a column {quoted(title)}"
                     )

@@ -154,6 +154,9 @@ class Table:
             place += f", column {quoted(title) if title else column + 1}"
         self.faults.add(f"{place}: {cause}")
 
+    def has_faults(self, column: int) -> bool:
+        return self._reported[column] > 0
+
     def set_aside(self, row: int, column: int | None, cause: str) -> None:
         """Report a row that is no proper record, and say nothing more about its cells."""
         self.fault(row, column, cause)

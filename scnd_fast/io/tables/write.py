@@ -1,4 +1,4 @@
-"""A network as four tables. Optional columns and settings are written blank, so that they serve as a template."""
+"""A network as its tables. Optional columns and settings are written blank, so that they serve as a template."""
 
 from contextlib import ExitStack
 from pathlib import Path
@@ -8,17 +8,33 @@ from scnd_fast.io import records
 from scnd_fast.io.cells import Verbatim, is_total
 from scnd_fast.io.files import replacing, writable_folder
 from scnd_fast.io.sheets import write_csv, write_workbook
-from scnd_fast.model.fields import declared_for
+from scnd_fast.model.field import Table
+from scnd_fast.model.fields import declared, declared_for
 from scnd_fast.model.instance import Instance
+
+_UPSTREAM: tuple[Table, Table] = ("plants", "inbound")
 
 
 def write_folder(network: Instance, path: Path) -> None:
-    """All four files are always written, so that none is left over from another network."""
+    """Blank tables are written too, so that none is left over from another network, but never over a stranger."""
     tables = _tables(network)
     folder = writable_folder(path)
+    if network.plants is None:
+        tables = {
+            n: table for n, table in tables.items() if n not in _UPSTREAM or _is_free(folder / f"{n}.csv", table[0])
+        }
     with ExitStack() as together:
         for name, (header, rows) in tables.items():
             write_csv(together.enter_context(replacing(folder / f"{name}.csv")), header, rows)
+
+
+def _is_free(path: Path, header: list[str]) -> bool:
+    """There is no such file, or its header ends as ours does."""
+    try:
+        with path.open("rb") as file:
+            return file.readline(1000).strip().endswith(",".join(header[-3:]).encode())
+    except OSError:
+        return not path.exists()
 
 
 def write_book(network: Instance, path: Path) -> None:
@@ -34,7 +50,13 @@ def _tables(network: Instance) -> dict[str, tuple[list[str], list[tuple[Any, ...
         "lanes": records.lanes_of(network),
         "settings": {"setting": list(settings), "value": list(settings.values())},
     }
-    texts = (*network.customer_ids, *network.site_ids, network.name)
+    if network.plants is None:
+        axes = [title for title in tables["sites"] if title in ("x", "y", "lat", "lon")]
+        for name, keys in zip(_UPSTREAM, (["id", *axes], ["plant", "site"]), strict=True):
+            tables[name] = {title: [] for title in (*keys, *(field.column for field in declared(name)))}
+    else:
+        tables |= {"plants": records.plants_of(network), "inbound": records.inbound_of(network)}
+    texts = (*network.customer_ids, *network.site_ids, *tables["plants"]["id"], network.name)
     if escaped := {text: Verbatim(text) for text in texts if is_total(text.lstrip("'"))}:
         tables = {
             name: {title: [escaped.get(value, value) for value in values] for title, values in columns.items()}
