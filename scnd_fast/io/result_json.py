@@ -43,6 +43,7 @@ def result_lines(result: Front | Solution, *, choice: Choice | None = None, netw
         fields["instance"] = instance_to_dict(result.network)
         if (origin := result.network.origin) != Origin():
             fields["origin"] = {"lines": list(origin.lines), "warnings": list(origin.warnings)}
+            fields["origin"] |= {"candidates": origin.candidates} if origin.candidates else {}
     yield "{" + ",\n ".join(f"{json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in fields.items())
     if isinstance(result, Front):
         yield ',\n "designs": ['
@@ -176,9 +177,8 @@ def _network(document: Mapping[str, Any], given: Instance | None) -> Instance:
     if given is not None and given != saved.replace(name=given.name):
         raise InputError("it holds its own network, which differs from the one given")
     origin = member(document, "origin", dict, {})
-    return given or saved.with_origin(
-        Origin(*(tuple(map(str, member(origin, key, list, []))) for key in ("lines", "warnings")))
-    )
+    lines, warnings = (tuple(map(str, member(origin, key, list, []))) for key in ("lines", "warnings"))
+    return given or saved.with_origin(Origin(lines, warnings, member(origin, "candidates", int, 0)))
 
 
 def _front(document: Mapping[str, Any], network: Instance, shared: Mapping[str, Any]) -> Front:

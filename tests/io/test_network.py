@@ -99,6 +99,13 @@ def test_examples():
     assert europe.distance[lane] / europe.circuity == pytest.approx(373, abs=3)
 
 
+def test_the_example_with_plants_has_sizes_and_a_service_level():
+    network = sf.example("europe-plants")
+    assert network.customer_ids == sf.example("europe").customer_ids and "illustrative" in network.name
+    assert (len(network.plants), len(set(network.exclusive_group)), network.num_sites) == (3, 8, 16)
+    assert (network.service_distance, dict(network.limits)) == (500, {"demand_share_beyond": 0.2})
+
+
 def test_json_loads_without_table_code_or_numba():
     code = "import sys, scnd_fast; scnd_fast.example('paper'); scnd_fast.load('example:paper'); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
