@@ -42,9 +42,6 @@ class Reliability(Rule):
             "the standard deviation of the demand, for reliability",
             synonyms=("demandstd", "demandstdev", "demandstddev", "sddemand"),
             default=0.0,
-            check=lambda spread, network: (
-                None if spread is None else checks.amounts("demand_sd", spread, network.axes("customers"))
-            ),
         ),
         _Probability("reliability", "settings", "the probability with which each open site holds its demand"),
     )
@@ -54,7 +51,7 @@ class Reliability(Rule):
 
     def check(self, network: "Instance") -> None:
         if network.demand_sd is None:
-            raise InputError("reliability needs demand_sd, each customer's standard deviation: as a column, or --noise")
+            raise InputError("reliability needs a demand_sd above 0 for some customer: as a column, or from --noise")
         if network.scenarios is not None:
             raise InputError("reliability and scenarios are two descriptions of the demand; give only one")
         if network.split:
