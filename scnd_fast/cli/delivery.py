@@ -1,6 +1,7 @@
 """How `front`, `solve` and `report` hand over a result: on standard output, and as files."""
 
 import argparse
+import shutil
 import sys
 from collections.abc import Mapping
 from typing import Any
@@ -12,6 +13,7 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front, Solution, require_baseline
 from scnd_fast.reports import summary, terminal, text
+from scnd_fast.reports.design_summary import design_blocks
 from scnd_fast.reports.folder import FIGURE_FORMATS, prepare_folder, write_folder
 from scnd_fast.reports.overview import Overview, overview
 
@@ -77,11 +79,11 @@ def _print(shown: Overview, arguments: argparse.Namespace) -> None:
     if arguments.json:
         sys.stdout.writelines(result_lines(shown.result, choice=shown.choice))
     else:
-        most = len(shown.front) if arguments.all else arguments.show or summary.SHOWN_DESIGNS
+        most = None if arguments.all else arguments.show or summary.SHOWN_DESIGNS
         blocks = list(summary.result_blocks(shown, most=most, more="--all lists every one"))
         if shown.choice is not None and (arguments.details or arguments.within is not None):
-            blocks += summary.design_blocks(shown.choice.design, within=shown.within)
+            blocks += design_blocks(shown.choice.design, within=shown.within, asked=shown.objectives)
         if shown.choice is not None and arguments.abatement:
             blocks += summary.abatement_blocks(shown.front, most=None if arguments.all else summary.SHOWN_DESIGNS * 2)
-        print(terminal.render(blocks, columns=None if arguments.all else text.WIDTH))
+        print(terminal.render(blocks, columns=shutil.get_terminal_size((text.WIDTH, 24)).columns))
     sys.stdout.flush()

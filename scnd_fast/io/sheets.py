@@ -4,15 +4,20 @@ import csv
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import chain
 from typing import Any, TextIO
+
+import numpy as np
 
 from scnd_fast.errors import InputError
 from scnd_fast.io.cells import needs_escape
 from scnd_fast.io.files import PathLike, replacing
 
 Rows = Iterable[Sequence[Any]]
+Columns = dict[str, Any]
+"""Lists or arrays of one length, by header."""
 
 SHEET_ROWS, SHEET_COLUMNS, CELL_LENGTH = 1_048_576, 16_384, 32_767
 # XML cannot hold these characters. Workbooks write them as _xHHHH_, so that spelling needs the escape too.
@@ -21,11 +26,32 @@ _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Rows) -> None:
     """Write a table as UTF-8. `None` and NaN are blank; text that starts like a formula gets an apostrophe."""
-    with replacing(path) as draft:
-        with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
-            _write_rows(file, header, rows)
-        if not (data := draft.read_bytes()).isascii():  # without the mark, Excel takes UTF-8 for a code page
-            draft.write_bytes(b"\xef\xbb\xbf" + data)
+    with _csv_file(path) as file:
+        _write_rows(file, chain([header], rows))
+
+
+def write_csv_blocks(path: PathLike, blocks: Iterable[Columns]) -> None:
+    """`write_csv` for millions of rows, given as blocks with the same headers. Each distinct text is checked once."""
+    with _csv_file(path) as file:
+        for number, block in enumerate(blocks):
+            _write_rows(file, [list(block)] * (number == 0))
+            columns = list(map(cells, block.values()))
+            if all(map(_needs_no_care, block.values())):
+                flags = [getattr(column, "dtype", None) == "bool" for column in block.values()]
+                columns = [
+                    map(_csv_cell, column) if flag else column for column, flag in zip(columns, flags, strict=True)
+                ]
+                csv.writer(file).writerows(zip(*columns, strict=True))
+            else:
+                _write_rows(file, zip(*columns, strict=True))
+
+
+def cells(column: Any) -> Sequence[Any]:
+    """Return a list or an array as plain values, with `None` for NaN."""
+    if not isinstance(column, np.ndarray):
+        return column
+    blank = np.isnan(column)
+    return (np.where(blank, None, column) if blank.any() else column).tolist()  # type: ignore[call-overload]
 
 
 def write_workbook(path: PathLike, sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> None:
@@ -55,13 +81,30 @@ def write_workbook(path: PathLike, sheets: Mapping[str, tuple[Sequence[str], Row
         book.save(file)
 
 
-def _write_rows(file: TextIO, header: Sequence[str], rows: Rows) -> None:
+@contextmanager
+def _csv_file(path: PathLike) -> Iterator[TextIO]:
+    with replacing(path) as draft:
+        with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+            yield file
+        if not (data := draft.read_bytes()).isascii():  # without the mark, Excel takes UTF-8 for a code page
+            draft.write_bytes(b"\xef\xbb\xbf" + data)
+
+
+def _needs_no_care(column: Any) -> bool:
+    return isinstance(column, np.ndarray) or all(text is None or _is_harmless(text) for text in set(column))
+
+
+def _is_harmless(text: Any) -> bool:
+    return isinstance(text, str) and not (";" in text or "\t" in text or needs_escape(text))
+
+
+def _write_rows(file: TextIO, rows: Rows) -> None:
     plain, quoting = csv.writer(file), csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-    for row in chain([header], rows):
-        cells = [_csv_cell(_plain(value)) for value in row]
+    for row in rows:
+        values = [_csv_cell(_plain(value)) for value in row]
         # Where a semicolon or a tab is the list separator, an unquoted one would start a new cell.
-        splits = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in cells)
-        (quoting if splits else plain).writerow(cells)
+        splits = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in values)
+        (quoting if splits else plain).writerow(values)
 
 
 def _plain(value: Any) -> str | float | None:

@@ -87,11 +87,11 @@ def _service(design: "Design", within: float | None) -> dict[str, Any]:
     return found | {"distance_gini": _gini(lengths, quantities)}
 
 
-def change(design: "Design", baseline: "Design") -> dict[str, Any]:
+def change(design: "Design", baseline: "Design", names: Sequence[str] = ()) -> dict[str, Any]:
     """Return each objective's change from the baseline, as an amount and a share, and what has to move."""
     found: dict[str, Any] = {}
-    for name in design.network.standard_objectives:
-        before, after = getattr(baseline, name), getattr(design, name)
+    for name in names or design.network.standard_objectives:
+        before, after = baseline.value(name), design.value(name)
         difference = 0.0 if math.isclose(after, before, rel_tol=EQUAL) else after - before
         found[f"{name}_change"] = difference
         found[f"{name}_change_share"] = ratio(difference, before) if difference else 0.0

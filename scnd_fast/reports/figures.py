@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from scnd_fast.errors import InputError
 from scnd_fast.io.files import PathLike, replacing
@@ -17,7 +16,6 @@ from scnd_fast.reports.folder import FIGURE_FORMATS
 from scnd_fast.reports.network_plot import draw_network
 
 _FRONT_BARS = 8
-_PAD = 0.09  # inches
 
 
 class _Figure(Figure):
@@ -31,7 +29,7 @@ class _Figure(Figure):
 def comparison_figure(
     rows: Sequence[tuple[str, str, Design]] = (), *, star: Design | None = None, front: Front | None = None
 ) -> Figure:
-    """Draw the three pairwise projections of the objectives over three bar charts.
+    """Draw pairwise projections of the objectives over a bar chart for each.
 
     Args:
         rows: (label, group, design), with a group of "exact", "fptas" or "baseline". Without rows, the bars
@@ -49,16 +47,19 @@ def comparison_figure(
     ]
     if front is not None and not entries:
         entries = _front_entries(front, star)
-    figure = _Figure(layout=ConstrainedLayoutEngine(w_pad=_PAD, h_pad=_PAD))
+    figure = _Figure(layout="none")
     draw_comparison(figure, entries, star, front)
     return figure
 
 
 def network_figure(design: Design) -> Figure:
-    """Draw open and closed sites, customers and lanes. Without positions, each site's customers by distance."""
+    """Draw sites, customers and lanes, on a map if the network has latitudes and longitudes.
+
+    Without positions, each site's customers are drawn by distance; without distances, its load.
+    """
     if not isinstance(design, Design):
         raise InputError(f"a network drawing needs a Design, such as front[0], not {type(design).__name__}")
-    figure = _Figure(layout=ConstrainedLayoutEngine(w_pad=_PAD, h_pad=_PAD))
+    figure = _Figure(layout="none")
     draw_network(figure, design)
     return figure
 

@@ -13,7 +13,8 @@ from scnd_fast.model import checks, choosing
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front
 from scnd_fast.reports.overview import Overview
-from scnd_fast.reports.records import TABLES, Record, records
+from scnd_fast.reports.quantities import units
+from scnd_fast.reports.records import TABLES, Record, blocks, records
 from scnd_fast.reports.text import printable
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
@@ -41,7 +42,7 @@ def write_folder(
     shown: Overview, path: PathLike, *, workbook: bool = False, geojson: bool = False, figures: str | None = None
 ) -> list[Path]:
     """Write the result and return the paths. The JSON file comes first: all others can be redrawn from it."""
-    from scnd_fast.io.sheets import write_csv, write_workbook
+    from scnd_fast.io.sheets import write_csv_blocks, write_workbook
     from scnd_fast.reports.page import report_html
 
     if figures is not None:
@@ -55,7 +56,7 @@ def write_folder(
     name = "front.json" if isinstance(shown.result, Front) else "solution.json"
     save_result(shown.result, file(name), choice=shown.choice)
     for table in TABLES:
-        write_csv(file(f"{table}.csv"), *_sheet(records(shown, table)))
+        write_csv_blocks(file(f"{table}.csv"), blocks(shown, table))
     write_text(file("report.html"), report_html(shown))
     if workbook:
         write_workbook(file("results.xlsx"), _sheets(shown))
@@ -89,6 +90,8 @@ def _sheets(shown: Overview) -> dict[str, Sheet]:
     front, network = shown.front, shown.front.network
     notes = [["network", printable(network.name)], ["size", shown.heading], ["status", front.status]]
     notes += [["proof", shown.proof]] + [["choice", shown.recommendation]] * bool(shown.recommendation)
+    notes += [["note", note] for note in shown.notes]
+    notes += [[f"unit of {what}", label] for what, label in units(network).items() if label]
     sheets: dict[str, Sheet] = {"summary": (["about", "value"], notes), "designs": _sheet(records(shown, "designs"))}
     for table, rows_each in (("sites", network.num_sites), ("assignments", network.num_customers)):
         kept = choosing.representatives(front, max(SHEET_ROWS // rows_each, 1), first=shown.recommended)

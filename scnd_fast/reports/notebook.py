@@ -5,8 +5,11 @@ from collections.abc import Iterable, Sequence
 
 from scnd_fast.model.design import Design
 from scnd_fast.model.results import Front, Solution
+from scnd_fast.reports.blocks import Alternatives, Block
+from scnd_fast.reports.design_summary import design_blocks
 from scnd_fast.reports.overview import overview
-from scnd_fast.reports.summary import Block, design_blocks, result_blocks
+from scnd_fast.reports.quantities import titled
+from scnd_fast.reports.summary import result_blocks
 from scnd_fast.reports.text import printable
 
 _SIDES = {"<": "left", ">": "right"}
@@ -22,24 +25,23 @@ def design_html(design: Design) -> str:
 
 
 def _render(blocks: Iterable[Block]) -> str:
-    parts = []
-    for block in blocks:
-        if isinstance(block, str):
-            parts.append(f"<p>{_escaped(block)}</p>")
-        else:
-            body = "".join(_row("td", row, block.align) for row in block.rows)
-            parts.append(f"<table><thead>{_row('th', block.header, block.align)}</thead><tbody>{body}</tbody></table>")
     # The classes keep a notebook from reading dollar signs in ids as mathematics.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(map(_block, blocks))}</div>'
 
 
-def _row(tag: str, cells: Sequence[str | list[str]], align: str) -> str:
+def _block(block: Block) -> str:
+    if isinstance(block, str):
+        return f"<p>{html.escape(printable(block))}</p>"
+    if isinstance(block, Alternatives):
+        return "".join(map(_block, block.ways[0]))
+    header = list(map(titled, block.header, block.units)) or block.header
+    body = "".join(_row("td", row, block.align) for row in block.rows)
+    return f"<table><thead>{_row('th', header, block.align)}</thead><tbody>{body}</tbody></table>"
+
+
+def _row(tag: str, cells: Sequence[str], align: str) -> str:
     tags = (
-        f'<{tag} style="text-align: {_SIDES[side]}">{_escaped(cell)}</{tag}>'
+        f'<{tag} style="text-align: {_SIDES[side]}">{html.escape(printable(cell))}</{tag}>'
         for cell, side in zip(cells, align, strict=True)
     )
     return f"<tr>{''.join(tags)}</tr>"
-
-
-def _escaped(cell: str | list[str]) -> str:
-    return html.escape(printable(cell if isinstance(cell, str) else ", ".join(cell)))

@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from scnd_fast.errors import InputError
-from scnd_fast.model import checks
+from scnd_fast.model import checks, choosing, measures
+from scnd_fast.model.checks import Floats
 from scnd_fast.model.choosing import Choice, rounded_up
-from scnd_fast.model.instance import OBJECTIVES
+from scnd_fast.model.design import Design
 from scnd_fast.model.results import Front, Solution
+from scnd_fast.reports.quantities import quantity, with_unit
 from scnd_fast.reports.text import counted
 from scnd_kernels.tolerance import EQUAL
 
@@ -39,12 +42,50 @@ class Overview:
             status=result.status,
             eps=math.inf,
             seconds=result.seconds,
+            objective_names=tuple(result.goal.mix),
             baseline=result.baseline,
         )
 
     @property
     def recommended(self) -> int:
         return 0 if self.choice is None else self.choice.index
+
+    @property
+    def traded_off(self) -> tuple[str, ...]:
+        """The objectives of the front, or those in the solution's goal."""
+        return self.front.objective_names
+
+    @cached_property
+    def objectives(self) -> tuple[str, ...]:
+        """Those to show: the standard ones, those traded off, and those that the network sets up or caps."""
+        return measures.reported_objectives(self.front.network, self.traded_off)
+
+    @cached_property
+    def values(self) -> dict[str, Floats]:
+        """For each of `objectives`, every design's value."""
+        return dict(zip(self.objectives, measures.values(self.front.designs, self.objectives).T, strict=True))
+
+    @cached_property
+    def gaps(self) -> dict[str, Floats]:
+        return {name: choosing.gaps_to_best(values) for name, values in self.values.items()}
+
+    @cached_property
+    def figures(self) -> list[dict[str, Any]]:
+        return [self.figures_of(design) for design in self.front]
+
+    def figures_of(self, design: Design) -> dict[str, Any]:
+        """Return the design's objectives and measures."""
+        objectives = {name: design.value(name) for name in self.objectives}
+        return objectives | measures.measures(design, within=self.within)
+
+    def change(self, index: int) -> dict[str, Any]:
+        assert self.front.baseline is not None
+        return measures.change(self.front[index], self.front.baseline, self.objectives)
+
+    @property
+    def notes(self) -> list[str]:
+        """What qualifies the proof."""
+        return []
 
     @property
     def heading(self) -> str:
@@ -78,7 +119,7 @@ def _holds(front: Front, choice: Choice) -> bool:
 
 
 def _front_claim(front: Front) -> str:
-    names = f"{', '.join(front.objective_names[:-1])} and {front.objective_names[-1]}"
+    names = " and ".join(filter(None, [", ".join(front.objective_names[:-1]), front.objective_names[-1]]))
     if front.eps == 0:
         return f"Proven exact: every feasible design is matched or beaten in {names} by a design of this front."
     if math.isfinite(front.eps):
@@ -88,13 +129,14 @@ def _front_claim(front: Front) -> str:
 
 
 def _solution_claim(solution: Solution) -> str:
-    terms = [term for term in zip(OBJECTIVES, solution.weights, solution.scale, strict=True) if term[1]]
-    named = len(terms) == 1 and terms[0][1] == terms[0][2]
-    goal = terms[0][0] if named else f"the sum with weights {', '.join(f'{weight:g}' for weight in solution.weights)}"
-    value = f"{goal} is {solution.value:,.10g}"
+    (name, factor), *others = solution.goal.mix.items()
+    named = not others and factor == 1
+    unit = quantity(solution.network, name).unit if named else ""
+    goal = name if named else f"the sum with weights {solution.goal.phrase}"
+    value = f"{goal} is {with_unit(f'{solution.value:,.10g}', unit)}"
     if solution.eps <= EQUAL:
         return f"Proven optimal: {value}, and no feasible design has less."
     if math.isfinite(solution.eps):
-        bound = f"no feasible design has less than {solution.lower_bound:,.10g}"
+        bound = f"no feasible design has less than {with_unit(f'{solution.lower_bound:,.10g}', unit)}"
         return f"Proven within {rounded_up(solution.eps)} of the optimum: {value}, and {bound}."
     return f"Nothing is proven: {value}, and a better design may exist."

@@ -1,99 +1,118 @@
-"""A result as flat rows. CSV files, the workbook, GeoJSON and data frames all take these."""
+"""A result as flat tables. CSV files, the workbook, GeoJSON and data frames all take these."""
 
-import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from scnd_fast.model import checks, choosing, measures
+from scnd_fast.io.sheets import Columns, cells
+from scnd_fast.model import checks, measures
 from scnd_fast.model.design import Design
-from scnd_fast.model.instance import OBJECTIVES
+from scnd_fast.model.objectives import Sum
+from scnd_fast.model.objectives.kinds import Lanes
 from scnd_fast.reports.overview import Overview
+from scnd_fast.reports.traffic import traffic
 
 Record = dict[str, Any]
 
 
 def records(shown: Overview, table: str, designs: Iterable[int] | None = None) -> Iterator[Record]:
     """Yield the rows of a table, for the given designs or for all. Each row starts with its design's number."""
-    rows = TABLES[checks.choice("table", table, TABLES)]
-    return rows(shown, range(len(shown.front)) if designs is None else designs)
+    return (row for block in blocks(shown, table, designs) for row in _rows(block))
+
+
+def blocks(shown: Overview, table: str, designs: Iterable[int] | None = None) -> Iterator[Columns]:
+    """Yield the same rows as columns, a design at a time."""
+    indices = range(len(shown.front)) if designs is None else list(designs)
+    return TABLES[checks.choice("table", table, TABLES)](shown, indices)
 
 
 def design_records(design: Design, table: str) -> Iterator[Record]:
-    wanted = checks.choice("table", table, ("sites", "assignments"))
-    return site_records(design) if wanted == "sites" else assignment_records(design)
+    columns = _OF_A_DESIGN[checks.choice("table", table, _OF_A_DESIGN)]
+    return _rows(columns(design, measures.reported_objectives(design.network)))
 
 
-def site_records(design: Design) -> Iterator[Record]:
-    """Yield a row for every site, open or not. Each objective's column sums to the design's value."""
-    network, opened = design.network, np.zeros(design.network.num_sites, dtype=np.bool_)
-    opened[list(design.open_sites)] = True
-    loads, capacity = design.loads.tolist(), network.capacity.tolist()
-    lanes = [np.bincount(design.assignment, values, network.num_sites) for values in measures.lane_values(design)]
-    return _rows(
-        site=network.site_ids,
-        open=opened.tolist(),
-        customers=np.bincount(design.assignment, minlength=network.num_sites).tolist(),
-        load=loads,
-        capacity=_finite(capacity),
-        utilisation=map(measures.ratio, loads, capacity),
-        **dict(zip(OBJECTIVES, (network.site_terms * opened + lanes).tolist(), strict=True)),
-    )
+def _site_columns(design: Design, names: Sequence[str]) -> Columns:
+    """A row for every site, open or not. Each objective's column sums to the design's value."""
+    network, lanes = design.network, traffic(design)
+    count, capacity = network.num_sites, np.where(np.isfinite(network.capacity), network.capacity, np.nan)
+    sums = {
+        name: objective.site_terms(network) * design.is_open + np.bincount(lanes.site, values, count)
+        for name, objective, values in _lane_values(design, names)
+    }
+    return {
+        "site": network.site_ids,
+        "open": design.is_open,
+        "customers": np.bincount(lanes.site, minlength=count),
+        "load": design.loads,
+        "capacity": capacity,
+        "utilisation": design.loads / np.where(capacity > 0, capacity, np.nan),
+        **sums,
+    }
 
 
-def assignment_records(design: Design) -> Iterator[Record]:
-    """Yield a row for every customer, with what its lane adds to each objective."""
-    network = design.network
-    return _rows(
-        customer=network.customer_ids,
-        site=map(network.site_ids.__getitem__, design.assignment.tolist()),
-        demand=network.demand.tolist(),
-        distance=measures.lane_lengths(design).tolist(),
-        **dict(zip(OBJECTIVES, measures.lane_values(design).tolist(), strict=True)),
-    )
+def _assignment_columns(design: Design, names: Sequence[str]) -> Columns:
+    """A row for every customer, with what its lane adds to each objective."""
+    network, lanes = design.network, traffic(design)
+    return {
+        "customer": network.customer_ids,
+        "site": _named(network.site_ids, lanes.site),
+        "demand": network.demand,
+        **({"distance": lanes.distance} if network.has_distances else {}),
+        **{name: values for name, _, values in _lane_values(design, names)},
+    }
 
 
-def _designs(shown: Overview, indices: Iterable[int]) -> Iterator[Record]:
-    front, gaps = shown.front, choosing.relative_gaps(shown.front, OBJECTIVES)
+def _lane_values(design: Design, names: Sequence[str]) -> Iterator[tuple[str, Sum, np.ndarray]]:
+    """Yield what each row of the design's traffic adds, handling included, for the objectives that are sums."""
+    for name in names:
+        if isinstance(objective := design.network.objective(name), Sum) and objective.unit != "count":
+            yield name, objective, objective.lane_terms(design.network, Lanes.of(design))
+
+
+def _designs(shown: Overview, indices: Sequence[int]) -> Iterator[Columns]:
+    front, rows = shown.front, []
     for index in indices:
-        design = front[index]
+        figures = shown.figures[index]
         row: Record = {"design": index, "recommended": index == shown.recommended}
-        row |= zip(OBJECTIVES, design.objectives.tolist(), strict=True)
+        row |= {name: figures[name] for name in shown.objectives}
         if shown.choice is not None:
-            row |= zip((f"{name}_gap" for name in OBJECTIVES), _finite(gaps[index].tolist()), strict=True)
-        sites: Record = {"open_sites": " | ".join(front.network.site_ids[site] for site in design.open_sites)}
-        changes = {} if front.baseline is None else measures.change(design, front.baseline)
-        yield row | sites | measures.measures(design, within=shown.within) | changes
+            gaps = {f"{name}_gap": float(shown.gaps[name][index]) for name in shown.objectives}
+            row |= {name: gap if gap < np.inf else None for name, gap in gaps.items()}
+        row["open_sites"] = " | ".join(front.network.site_ids[site] for site in front[index].open_sites)
+        rows.append(row | figures | ({} if front.baseline is None else shown.change(index)))
+    yield {name: [row[name] for row in rows] for name in rows[0]}
 
 
-def _sites(shown: Overview, indices: Iterable[int]) -> Iterator[Record]:
-    shares = shown.front.open_shares
+def _sites(shown: Overview, indices: Sequence[int]) -> Iterator[Columns]:
+    shares = measures.open_shares(shown.front.network, shown.front.designs)
     for index in indices:
-        for row in site_records(shown.front[index]):
-            yield {"design": index, **row, "open_share": shares[row["site"]]}
+        yield _numbered(index, _site_columns(shown.front[index], shown.objectives)) | {"open_share": shares}
 
 
-def _assignments(shown: Overview, indices: Iterable[int]) -> Iterator[Record]:
+def _assignments(shown: Overview, indices: Sequence[int]) -> Iterator[Columns]:
     baseline = shown.front.baseline
-    today = {} if baseline is None else {row["customer"]: row["site"] for row in assignment_records(baseline)}
+    today = {} if baseline is None else {"baseline_site": _named(baseline.network.site_ids, baseline.assignment)}
     for index in indices:
-        for row in assignment_records(shown.front[index]):
-            yield (
-                {"design": index, **row, "baseline_site": today[row["customer"]]} if today else {"design": index, **row}
-            )
+        yield _numbered(index, _assignment_columns(shown.front[index], shown.objectives)) | today
 
 
-TABLES: dict[str, Callable[[Overview, Iterable[int]], Iterator[Record]]] = {
+TABLES: dict[str, Callable[[Overview, Sequence[int]], Iterator[Columns]]] = {
     "designs": _designs,
     "sites": _sites,
     "assignments": _assignments,
 }
+_OF_A_DESIGN = {"sites": _site_columns, "assignments": _assignment_columns}
 
 
-def _rows(**columns: Iterable[Any]) -> Iterator[Record]:
-    return (dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True))
+def _numbered(index: int, columns: Columns) -> Columns:
+    return {"design": np.full(len(next(iter(columns.values()))), index), **columns}
 
 
-def _finite(values: Iterable[float]) -> list[float | None]:
-    return [value if math.isfinite(value) else None for value in values]
+def _named(ids: Sequence[str], indices: np.ndarray) -> list[str | None]:
+    """An index of -1 has no name."""
+    return list(map([*ids, None].__getitem__, indices.tolist()))
+
+
+def _rows(columns: Columns) -> Iterator[Record]:
+    return (dict(zip(columns, values, strict=True)) for values in zip(*map(cells, columns.values()), strict=True))

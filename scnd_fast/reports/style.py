@@ -3,11 +3,15 @@
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from scnd_fast.reports.text import printable, shortened
 
 BLUE, GREEN, RED, GOLD, GREY, INK = "#2f6db5", "#3a9a5b", "#cf4a3c", "#f5bf2a", "#b4bac2", "#1f2933"
+SOFT = "#5f6b7a"
+_PAD = 0.09  # inches
 
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Options for any text that holds a user's words, where a dollar sign is only a dollar sign."""
@@ -15,6 +19,11 @@ LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 def caption(text: str, columns: int) -> str:
     return shortened(printable(text), columns)
+
+
+def constrained(figure: Figure) -> Figure:
+    figure.set_layout_engine(ConstrainedLayoutEngine(w_pad=_PAD, h_pad=_PAD))
+    return figure
 
 
 def tidy(axes: Axes, *, ticks: int = 5) -> None:

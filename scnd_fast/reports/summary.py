@@ -1,73 +1,54 @@
-"""What a person reads first: sentences and small tables, before they are laid out as text or HTML."""
+"""What a person reads first about a result: its designs, what they change, and what is proven."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from scnd_fast.model import choosing, measures
 from scnd_fast.model.design import Design
-from scnd_fast.model.instance import OBJECTIVES
 from scnd_fast.model.results import Front
+from scnd_fast.reports import site_changes
+from scnd_fast.reports.blocks import Alternatives, Block, Table
+from scnd_fast.reports.design_summary import broken_rules, design_blocks
 from scnd_fast.reports.overview import Overview
-from scnd_fast.reports.records import site_records
+from scnd_fast.reports.quantities import quantity, unit
 from scnd_fast.reports.text import counted, number, percent
 
 SHOWN_DESIGNS = 12
-_SHOWN_VIOLATIONS = 5
 
 
-class Table(NamedTuple):
-    """Formatted cells, with "<" or ">" per column. A cell that is a list of ids may be cut to fit."""
-
-    header: Sequence[str]
-    rows: Sequence[Sequence[str | list[str]]]
-    align: str
+class _Column(NamedTuple):
+    title: str
+    unit: str
+    cells: list[str]
 
 
-Block = str | Table
+def result_blocks(
+    shown: Overview, *, most: int | None = SHOWN_DESIGNS, more: str = "records() has all"
+) -> Iterator[Block]:
+    """Describe a result.
 
-
-def result_blocks(shown: Overview, *, most: int = SHOWN_DESIGNS, more: str = "records() has all") -> Iterator[Block]:
-    """Describe a result. Of a long front, `most` designs are listed, and `more` says how to see the rest."""
+    Args:
+        most: how many designs of a long front to list; `None` for every design, with all its sites.
+        more: says how to see the rest.
+    """
     result, name = shown.result, shown.result.network.name
     found = f"{counted(len(result), 'design')} in" if isinstance(result, Front) else "Solved in"
     seconds = f"{result.seconds:,.{3 if result.seconds < 10 else 0}f}"
     yield f"{name}{': ' if name else ''}{shown.heading}. {found} {seconds} s."
+    indices = choosing.representatives(shown.front, most or len(shown.front), first=shown.recommended)
     if isinstance(result, Front):
-        indices = choosing.representatives(result, most, first=shown.recommended)
-        yield _front_table(result, indices, shown.recommended)
         part = f" Shown: {len(indices)} well-spread designs of {len(result):,}; {more}."
-        legend = "* recommended. Gap: above the best value on this front."
-        yield legend + part if len(indices) < len(result) else legend
+        yield Alternatives(list(_listings(shown, indices, part * (len(indices) < len(result)), whole=most is None)))
     else:
-        indices = [0]
-        yield from design_blocks(result.design, within=shown.within)
+        yield from design_blocks(result.design, within=shown.within, asked=shown.objectives)
     if result.baseline is not None:
         yield from _baseline_blocks(shown, result.baseline, indices)
     yield shown.proof
+    yield from shown.notes
     if shown.recommendation:
         yield shown.recommendation
-
-
-def design_blocks(design: Design, *, within: float | None = None) -> Iterator[Block]:
-    """Describe one design: its objectives and their parts, its sites, and its service."""
-    found = measures.measures(design, within=within)
-    parts = ["fixed", "transport"] + ["handling"] * bool(found["handling_cost"] or found["handling_emissions"])
-    rows = []
-    for name in OBJECTIVES:
-        total = getattr(design, name)
-        shares = [measures.ratio(found.get(f"{part}_{name}", math.nan), total) for part in parts]
-        rows.append([name, number(total, like=total), *("" if share is None else percent(share) for share in shares)])
-    yield Table(["objective", "value", *parts], rows, "<" + ">" * (1 + len(parts)))
-    yield _site_table(design)
-    reach = "" if within is None else f" {percent(found['demand_share_within'])} of demand is within {number(within)}."
-    gini = "n/a" if found["distance_gini"] is None else f"{found['distance_gini']:.2f}"
-    yield (
-        f"Distance to customers: mean {number(found['mean_distance'])}, longest {number(found['longest_distance'])}, "
-        f"Gini {gini} (0 is equal service).{reach}"
-    )
-    if design.violations:
-        yield f"Not feasible. {broken_rules(design)}"
 
 
 def abatement_blocks(front: Front, *, most: int | None = None) -> Iterator[Block]:
@@ -82,64 +63,68 @@ def abatement_blocks(front: Front, *, most: int | None = None) -> Iterator[Block
         [str(step["from_design"]), str(step["to_design"]), *(number(step[key], like=largest[key]) for key in amounts)]
         for step in steps[:most]
     ]
-    yield Table(["from", "to", "extra cost", "avoided", "cost per unit"], rows, ">>>>>")
+    money, mass = unit(front.network, "money_unit"), unit(front.network, "emissions_unit")
+    units = ["", "", money, mass, f"{money} per {mass}" if money and mass else ""]
+    yield Table(["from", "to", "extra cost", "avoided", "cost per unit"], rows, ">>>>>", units)
     if len(rows) < len(steps):
         yield f"Shown: the first {len(rows)} of {len(steps):,} steps; --all lists them."
-
-
-def broken_rules(design: Design) -> str:
-    listed, rest = design.violations[:_SHOWN_VIOLATIONS], len(design.violations) - _SHOWN_VIOLATIONS
-    return f"It breaks {'; '.join(listed)}{f'; and {rest:,} more' if rest > 0 else ''}."
 
 
 def _label(index: int, recommended: int) -> str:
     return f"{'*' if index == recommended else ''}{index}"
 
 
-def _front_table(front: Front, indices: Sequence[int], recommended: int) -> Table:
-    gaps, largest = choosing.relative_gaps(front, OBJECTIVES), front.objectives.max(axis=0)
-    columns = [OBJECTIVES.index(name) for name in front.objective_names]
-    rows = []
-    for index in indices:
-        row: list[str | list[str]] = [_label(index, recommended)]
-        for column in columns:
-            gap = gaps[index, column]
-            row += [number(front.objectives[index, column], like=largest[column]), percent(gap) if gap else "best"]
-        rows.append([*row, [front.network.site_ids[site] for site in front[index].open_sites]])
-    titles = [title for name in front.objective_names for title in (name.replace("dissatisfaction", "dissat."), "gap")]
-    return Table(["#", *titles, "open sites"], rows, ">" * (1 + len(titles)) + "<")
+def _listings(shown: Overview, indices: list[int], part: str, *, whole: bool) -> Iterator[list[str | Table]]:
+    """Yield ever narrower tables of the designs. The gaps give way before the names of sites do."""
+    front = shown.front
+    if whole:
+        notations = [site_changes.whole_lists(front, indices)]
+    else:
+        notations = list(site_changes.notations(front, indices, shown.recommended))
+    for notation in notations:
+        for gaps in (True,) if whole else (True, False):
+            columns = [_Column("#", "", [_label(index, shown.recommended) for index in indices])]
+            columns += [column for name in front.objective_names for column in _columns(shown, name, indices, gaps)]
+            columns.append(_Column(notation.title, "", notation.cells))
+            titles, units, cells = zip(*columns, strict=True)
+            table = Table(titles, list(zip(*cells, strict=True)), ">" * (len(columns) - 1) + "<", units)
+            legend = "* recommended." + " Gap: above the best value on this front." * ("gap" in titles)
+            legend += " Mean: the distance that dissatisfaction stands for." * ("mean" in titles)
+            yield [table, *notation.key, legend + part]
 
 
-def _site_table(design: Design) -> Table:
-    sites = [row for row in site_records(design) if row["open"] or row["customers"]]
-    largest = max(max(row["load"], row["capacity"] or 0) for row in sites)
-    whole = all(row["load"] % 1 == 0 and (row["capacity"] or 0) % 1 == 0 for row in sites) and largest < 1e12
+def _columns(shown: Overview, name: str, indices: list[int], gaps: bool) -> Iterator[_Column]:
+    def column(name: str, values: Sequence[float | None]) -> _Column:
+        kind = quantity(shown.front.network, name)
+        largest = max((value for value in values if value is not None and np.isfinite(value)), default=0.0)
+        return _Column(kind.heading, kind.unit, [kind.number(value, like=largest) for value in values])
 
-    def amount(value: float | None) -> str:
-        return "unlimited" if value is None else f"{value:,.0f}" if whole else number(value, like=largest)
-
-    rows = [
-        [
-            row["site"],
-            f"{row['customers']:,}",
-            amount(row["load"]),
-            amount(row["capacity"]),
-            percent(row["utilisation"]),
-        ]
-        for row in sites
-    ]
-    return Table(["site", "customers", "load", "capacity", "utilisation"], rows, "<>>>>")
+    yield column(name, shown.values[name][indices].tolist())
+    if name == "dissatisfaction":
+        yield column("mean_distance", [measures.measures(shown.front[index])["mean_distance"] for index in indices])
+    if gaps and quantity(shown.front.network, name).kind not in ("count", "share"):
+        yield _Column("gap", "", [percent(gap) if gap else "best" for gap in shown.gaps[name][indices].tolist()])
 
 
 def _baseline_blocks(shown: Overview, baseline: Design, indices: Sequence[int]) -> Iterator[Block]:
-    values = ", ".join(f"{name} {number(getattr(baseline, name))}" for name in OBJECTIVES)
+    network = baseline.network
+    kinds = {name: quantity(network, name) for name in shown.objectives}
+    values = ", ".join(f"{name} {kind.text(baseline.value(name))}" for name, kind in kinds.items())
     yield f"Change against the baseline ({values}):"
     rows = []
     for index in indices:
-        change = measures.change(shown.front[index], baseline)
-        shares = [percent(change[f"{name}_change_share"], signed=True) for name in OBJECTIVES]
+        change = shown.change(index)
+        steps = [
+            f"{change[f'{name}_change'] * 100:+.1f} pts"
+            if kind.kind == "share"
+            else f"{change[f'{name}_change']:+,.0f}"
+            if kind.kind == "count"
+            else percent(change[f"{name}_change_share"], signed=True)
+            for name, kind in kinds.items()
+        ]
         moves = [f"{change[key]:,}" for key in ("sites_opened", "sites_closed", "customers_moved")]
-        rows.append([_label(index, shown.recommended), *shares, *moves])
-    yield Table(["#", "cost", "emissions", "dissat.", "opened", "closed", "customers moved"], rows, ">" * 7)
+        rows.append([_label(index, shown.recommended), *steps, *moves])
+    header = ["#", *(kind.heading for kind in kinds.values()), "opened", "closed", "customers moved"]
+    yield Table(header, rows, ">" * len(header))
     if baseline.violations:
         yield f"The baseline is not feasible. {broken_rules(baseline)}"

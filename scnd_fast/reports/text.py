@@ -37,17 +37,21 @@ def shortened(text: str, columns: int) -> str:
     return f"{text}..."
 
 
-def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], *, align: str | None = None) -> str:
+def table(
+    header: Sequence[Any], rows: Iterable[Sequence[Any]], *, align: str | None = None, units: Sequence[str] = ()
+) -> str:
     """Lay out rows under a header and a rule. Columns of numbers go to the right, others to the left.
 
     Args:
         align: "<" or ">" for each column, to decide otherwise.
+        units: a second line for the header, shown if any column has one.
     """
-    lines = [[_cell(value) for value in row] for row in (header, *rows)]
+    heads = [header, units] if any(units) else [header]
+    lines = [[_cell(value) for value in row] for row in (*heads, *rows)]
     columns = list(zip(*lines, strict=True))
     widths = [max(map(width, column)) for column in columns]
-    sides = align or "".join(">" if all(map(_NUMERIC.fullmatch, column[1:])) else "<" for column in columns)
-    lines.insert(1, ["-" * size if title else "" for size, title in zip(widths, lines[0], strict=True)])
+    sides = align or "".join(">" if all(map(_NUMERIC.fullmatch, column[len(heads) :])) else "<" for column in columns)
+    lines.insert(len(heads), ["-" * size if title else "" for size, title in zip(widths, lines[0], strict=True)])
     return "\n".join("  ".join(map(_padded, line, widths, sides)).rstrip() for line in lines)
 
 
@@ -56,14 +60,14 @@ def paragraph(text: str, *, indent: str = "") -> str:
     return textwrap.fill(printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False)
 
 
-def number(value: float | None, *, like: float | None = None) -> str:
-    """Write about six significant digits, with the decimals that suit `like`, so that a column lines up."""
+def number(value: float | None, *, like: float | None = None, digits: int = 6) -> str:
+    """Write about this many significant digits, with the decimals that suit `like`, so that a column lines up."""
     if value is None or math.isnan(value):
         return "-"
     size = abs(value if like is None else like)
     if size == 0 or not 1e-4 <= size < 1e12:
-        return f"{value:.6g}"
-    text = f"{value:,.{max(0, 5 - math.floor(math.log10(size)))}f}"
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(size)))}f}"
     return text.rstrip("0").rstrip(".") if like is None and "." in text else text
 
 

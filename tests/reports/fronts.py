@@ -12,12 +12,12 @@ HOSTILE = ["=1+1", "</script><script>window.pwned=1</script>", "<b>$\\frac$</b>&
 
 def front_of(network, designs, *, eps=0.0, status="proven", names=("cost", "emissions", "dissatisfaction")):
     """The designs that no other one dominates in the named objectives."""
-    designs = sorted(designs, key=lambda design: [getattr(design, name) for name in names])
-    points, kept = np.array([[getattr(design, name) for name in names] for design in designs]), []
+    designs = sorted(designs, key=lambda design: [design.value(name) for name in names])
+    points, kept = np.array([[design.value(name) for name in names] for design in designs]), []
     for index, point in enumerate(points):
         if not (points[kept] <= point * (1 + 1e-9)).all(axis=1).any():
             kept.append(index)
-    chosen = tuple(sorted((designs[index] for index in kept), key=lambda design: tuple(design.objectives)))
+    chosen = tuple(sorted((designs[index] for index in kept), key=lambda design: (design.cost, design.emissions)))
     return sf.Front(network=network, designs=chosen, status=status, eps=eps, seconds=0.25, objective_names=names)
 
 

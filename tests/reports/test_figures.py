@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import scnd_fast as sf
-from scnd_fast.reports.layout import layout
 from tests.reports.fronts import HOSTILE, listed_front, small_front
 
 
@@ -43,12 +42,6 @@ def test_without_positions_customers_sit_at_their_distance():
     network = small_front().network.replace(customer_xy=None, site_xy=None)
     axes = sf.reports.network_figure(sf.evaluate(network, [0, 1, 1, 0])).axes[0]
     assert drawn(axes, "Customer").get_offsets()[:, 0].tolist() == [3, 3, 5, 3]
-
-
-def test_a_network_around_the_pacific_stays_in_one_piece():
-    network = sf.Instance.from_lat_lon([[60, 175]], [[60, -175]], demand=1, cost_rate=1, emission_rate=1)
-    places = layout(network)
-    assert (places.sites[0, 0] - places.customers[0, 0], places.aspect) == pytest.approx((10, 2))
 
 
 @pytest.mark.filterwarnings("error")

@@ -1,11 +1,17 @@
 """Click through report.html in headless Chromium."""
 
+import itertools
+import re
 import shutil
 
 import numpy as np
 import pytest
 
 import scnd_fast as sf
+from scnd_fast.model.origin import Origin
+from scnd_fast.reports.maps.clipping import bounds
+from scnd_fast.reports.maps.layout import layout
+from scnd_fast.reports.maps.projections import Azimuthal
 from scnd_fast.reports.overview import overview
 from scnd_fast.reports.page import report_html
 from tests.reports.fronts import (
@@ -67,7 +73,7 @@ def centre(element):
 
 def click_point(page, index, *, baseline=False):
     page.mouse.move(*centre(point(page, 0, trace=2) if baseline else point(page, index)))
-    page.locator("#front .hovertext", has_text="Baseline" if baseline else f"Design {index}cost").wait_for()
+    page.locator("#front .hovertext", has_text="Baseline" if baseline else f"Design {index}Cost").wait_for()
     page.mouse.down()
     page.mouse.up()
     wait_for(page, index)
@@ -79,16 +85,34 @@ def cells(page, table):
     )
 
 
-def drawn_lanes(page):
-    """The lanes in the plot, as {customer position: site position}."""
-    traces = page.evaluate("document.getElementById('network').data.slice(0, 2).map(trace => [trace.x, trace.y])")
-    ends = [end for x, y in traces for end in zip(x, y, strict=True)]
-    return dict(zip(ends[1::3], ends[::3], strict=True))
+def on_map(page, network, place):
+    """Where a position of the plane lies in the window, as the map first opens."""
+    page.locator("#map").scroll_into_view_if_needed()
+    box, view = page.locator("#map").bounding_box(), layout(network).view
+    size = np.array([box["width"], box["height"]])
+    shift = (place - view.mean(axis=0)) * (size / (view[1] - view[0])).min() * (1, -1)
+    return (np.array([box["x"], box["y"]]) + size / 2 + shift).tolist()
 
 
-def true_lanes(design):
-    sites = design.network.site_xy[design.assignment]
-    return dict(zip(map(tuple, design.network.customer_xy), map(tuple, sites), strict=True))
+def colour_at(page, x, y):
+    script = """([x, y]) => { const map = document.getElementById('map'), box = map.getBoundingClientRect();
+        return [...map.getContext('2d').getImageData(x - box.x, y - box.y, 1, 1).data]; }"""
+    return page.evaluate(script, [x, y])[:3]
+
+
+def told_sites(page, network, customers):
+    """The site that the map names for each customer, under the pointer."""
+    sites = []
+    for place in layout(network).customers[customers]:
+        page.mouse.move(*on_map(page, network, place))
+        sites.append(network.site_ids.index(re.search(r"from (.*?),", page.inner_text("#tip"))[1]))
+    return sites
+
+
+def assert_nothing_is_undefined_or_empty(page):
+    assert not {"NaN", "Infinity", "undefined", "null"} & set(re.split(r"\W+", page.inner_text("body")))
+    for card in page.locator("section:visible").all():
+        assert card.locator("tbody tr, canvas, .main-svg, #origin p").count(), card.inner_text()
 
 
 def test_clicking_a_point_shows_that_design(show):
@@ -96,10 +120,15 @@ def test_clicking_a_point_shows_that_design(show):
     page = show(front)
     assert page.inner_text("#status") == "Proven exact"
     assert page.inner_text("#selected") == "Design 6 (recommended)"
+    assert page.inner_text("#changes-against") == "against design 0"
+    assert_nothing_is_undefined_or_empty(page)
     click_point(page, 0)
     assert page.inner_text("#selected") == "Design 0"
     assert centre(page.locator("#ring")) == pytest.approx(centre(point(page, 0)), abs=1)
-    assert drawn_lanes(page) == true_lanes(front[0])
+    assert told_sites(page, front.network, slice(4)) == front[0].assignment.tolist()
+    colours = [colour_at(page, *on_map(page, front.network, place)) for place in front.network.customer_xy]
+    pairs = itertools.combinations(zip(np.array(colours), front[0].assignment, strict=True), 2)
+    assert all((np.abs(one - other).max() < 20) == (site == rival) for (one, site), (other, rival) in pairs)
     assert cells(page, "loads") == [["DC0", "2", "50", "80", "62.5%"], ["DC2", "2", "50", "70", "71.4%"]]
     assert page.inner_text("#changes").startswith("Opens DC2. Closes DC1.")
     assert len(cells(page, "moves")) == np.count_nonzero(front[0].assignment != front[6].assignment)
@@ -122,14 +151,15 @@ def test_clicking_a_point_shows_that_design(show):
 
 
 def test_a_baseline_no_positions_and_ids_that_look_like_markup(show):
-    network = hostile_front().network.replace(customer_xy=None, site_xy=None)
+    network = hostile_front().network.replace(customer_xy=None, site_xy=None, money_unit="<b>$", distance_unit="<i>")
     page = show(front_of(network, feasible_designs(network)).with_baseline(sf.evaluate(network, [0] * 4)))
     assert page.title() == network.name
+    assert page.text_content("#front .xtitle") == "Cost (<b>$)"
     assert page.inner_text("#changes").startswith(f"Opens {HOSTILE[1]}.")
     assert "over its capacity" in page.inner_text("#faults")
     click_point(page, 1)
     assert [row[0] for row in cells(page, "loads")] == HOSTILE[1:3]
-    assert page.locator("#network .ytick").all_text_contents() == [f"{name[:23]}…" for name in HOSTILE[1:3]]
+    assert set(page.locator("#labels span").all_text_contents()) == {f"{name[:23]}…" for name in HOSTILE[1:3]}
     page.select_option("#reference", label="the recommended design")
     assert page.inner_text("#changes-against") == "against design 6"
     click_point(page, 7, baseline=True)
@@ -142,7 +172,10 @@ def test_a_thousand_customers_and_three_hundred_designs(show):
     page = show(front)
     assert "Nothing is proven" in page.inner_text("#status")
     click_point(page, 299)
-    assert drawn_lanes(page) == true_lanes(front[299])
+    lonely = (
+        np.linalg.norm(front.network.customer_xy[:, None] - front.network.site_xy, axis=2).min(axis=1).argsort()[-5:]
+    )
+    assert told_sites(page, front.network, lonely) == front[299].assignment[lonely].tolist()
     assert [row[2] for row in cells(page, "loads")] == [f"{load:,.0f}" for load in front[299].loads if load]
 
 
@@ -152,7 +185,7 @@ def test_a_customer_with_more_lanes_than_a_byte_counts(show):
     page.keyboard.press("Enter")
     wait_for(page, 290)
     assert cells(page, "loads") == [["DC290", "1", "1", "unlimited", "n/a"]]
-    assert not {"NaN", "Infinity", "undefined"} & set(page.inner_text("body").replace("%", " ").split())
+    assert_nothing_is_undefined_or_empty(page)
 
 
 def test_a_solution_has_no_front_to_click(show):
@@ -160,4 +193,99 @@ def test_a_solution_has_no_front_to_click(show):
     page = show(sf.Solution(design=design, value=375, lower_bound=300, status="time_limit", seconds=1))
     assert "Proven within 25%" in page.inner_text("#status")
     assert not page.is_visible("#front")
-    assert drawn_lanes(page) == true_lanes(design)
+    assert told_sites(page, design.network, slice(4)) == design.assignment.tolist()
+    assert_nothing_is_undefined_or_empty(page)
+
+
+def listed(page):
+    return [int(row[0].split()[0]) for row in cells(page, "shortlist")]
+
+
+def test_caps_narrow_the_shortlist(show):
+    front = listed_front([(100 + step, 200 - step, 0) for step in range(41)], names=("cost", "emissions"))
+    page = show(front)
+    assert len(listed(page)) == 12 and {0, 40} <= set(listed(page))
+    page.fill("#cap-box-emissions", "190")
+    page.wait_for_selector("#shortlist-note:has-text('of 31 designs with emissions ≤ 190')")
+    line = page.locator("#x-cap").bounding_box()
+    page.mouse.move(line["x"], line["y"] - 15)
+    page.mouse.down()
+    page.mouse.move((centre(point(page, 14))[0] + centre(point(page, 15))[0]) / 2, line["y"], steps=3)
+    page.mouse.up()
+    page.wait_for_selector("#shortlist-note:text-matches('^5 designs')")
+    assert listed(page) == [10, 11, 12, 13, 14]
+    assert [row[0] for row in cells(page, "shares")] == [f"DC{site}" for site in range(10, 15)]
+    assert page.inner_text("#selected").endswith("outside the caps")
+    page.click("#previous")
+    wait_for(page, 14)
+    page.locator("#cap-cost").fill("0")
+    page.wait_for_selector("#shortlist-note:has-text('no design of this front')")
+    page.click("#uncap")
+    assert len(listed(page)) == 12 and page.input_value("#cap-box-cost") == ""
+
+
+def crowded_europe():
+    network = sf.example("europe").replace(max_open=None)
+    designs = [sf.evaluate(network, network.distance[:, :most].argmin(axis=1)) for most in (12, 14, 16)]
+    return front_of(network, designs)
+
+
+def assert_labels_lie_apart(page):
+    boxes = [label.bounding_box() for label in page.locator("#labels span").all()]
+    for one, other in itertools.combinations(boxes, 2):
+        sides = (("x", "width"), ("y", "height"))
+        assert any(
+            max(one[at], other[at]) >= min(one[at] + one[size], other[at] + other[size]) - 0.5 for at, size in sides
+        )
+    return len(boxes)
+
+
+def test_the_map_has_land_and_sea_and_names_that_lie_apart_at_any_width(show):
+    front = crowded_europe()
+    page = show(front)
+    assert "GSHHG" in page.inner_text("#credit")
+    plane = Azimuthal(*bounds(np.vstack([front.network.customer_xy, front.network.site_xy])).mean(axis=0))
+    biscay, spain = (on_map(page, front.network, place) for place in plane(np.array([[-6.0, 46.0], [-6.0, 42.3]])))
+    assert (colour_at(page, *biscay), colour_at(page, *spain)) == ([223, 234, 243], [251, 250, 247])
+    assert assert_labels_lie_apart(page) >= 12
+    page.click("#zoom-in")
+    page.wait_for_selector("#map.zoomed")
+    assert 0 < assert_labels_lie_apart(page) < 12
+    page.click("#zoom-fit")
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.wait_for_function("document.getElementById('map').width < 375 && document.body.scrollWidth <= 375")
+    assert assert_labels_lie_apart(page) >= 5
+
+
+def test_the_plots_are_drawn_again_to_fit_the_paper(show):
+    page = show(crowded_europe())
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert not page.locator("button:visible, select:visible").count()
+    for card in page.locator("section:visible").all():
+        assert card.evaluate("card => card.scrollWidth <= card.clientWidth"), card.inner_text()
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert 1 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 3
+    assert page.is_visible("#next")
+
+
+def test_what_was_read_is_shown_and_no_distance_is_invented(show):
+    network = sf.Instance(lane_cost=[[1, 9], [8, 2]], demand=[1, 2], fixed_emissions=[3, 4])
+    network = network.with_origin(Origin(("sites: <b>depots.csv</b>",), ("fixed_cost is 0",)))
+    page = show(front_of(network, feasible_designs(network), names=("cost", "emissions")))
+    assert (page.inner_text("#origin"), page.inner_text("#warnings")) == ("sites: <b>depots.csv</b>", "fixed_cost is 0")
+    assert not re.search("distance|dissatisfaction", page.inner_text("body"), re.IGNORECASE)
+    assert_nothing_is_undefined_or_empty(page)
+
+
+def test_any_two_objectives_go_on_the_axes(show):
+    network = small_front(extra={"risk": sf.Terms(fixed=[5, 1, 3])}, service_distance=4).network
+    front = front_of(network, feasible_designs(network), names=("risk", "demand_share_beyond", "backup_distance"))
+    page = show(front)
+    assert (page.input_value("#x"), page.input_value("#y")) == ("risk", "demand_share_beyond")
+    page.select_option("#x", "backup_distance")
+    drawn = page.evaluate("document.getElementById('front').data[0].x")
+    assert drawn == [value if value < np.inf else None for value in front.values[:, 2]] and None in drawn
+    page.fill("#cap-box-demand_share_beyond", "50")
+    page.wait_for_selector("#shortlist-note:has-text('≤ 50.0%')")
+    assert listed(page) == np.flatnonzero(front.values[:, 1] <= 0.5).tolist()
+    assert_nothing_is_undefined_or_empty(page)

@@ -1,91 +1,104 @@
-// The data of the page, and how its numbers are written.
+// The data of the page, and one design unpacked from it.
 
-const data = JSON.parse(document.getElementById("data").textContent);
-const { network, lanes, values } = data;
+const ARRAYS = { u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, i4: Int32Array, f4: Float32Array, f8: Float64Array };
+
+/** Replace each packed array, wherever it lies, by a typed one. */
+async function inflated(item) {
+  if (item === null || typeof item !== "object") return item;
+  if (typeof item.$packed === "string") {
+    const text = atob(item.$packed), bytes = new Uint8Array(text.length);
+    for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+    return new ARRAYS[item.type](await new Response(stream).arrayBuffer());
+  }
+  for (const [key, value] of Object.entries(item)) if (typeof value === "object") item[key] = await inflated(value);
+  return item;
+}
+
+const byId = (id) => document.getElementById(id);
+const data = await inflated(JSON.parse(byId("data").textContent));
+const { network, lanes, values, quantities } = data;
 const BASELINE = data.count;
-const OBJECTIVES = ["cost", "emissions", "dissatisfaction"];
 const EQUAL = 1e-9;
 
-// Keys of `values`: a label, and whether the value is a share.
-const FIGURES = {
-  cost: ["Cost"],
-  emissions: ["Emissions"],
-  dissatisfaction: ["Dissatisfaction"],
-  sites_open: ["Open sites"],
-  fixed_cost: ["Fixed cost"],
-  transport_cost: ["Transport cost"],
-  handling_cost: ["Handling cost"],
-  fixed_cost_share: ["Fixed share of cost", true],
-  fixed_emissions: ["Fixed emissions"],
-  transport_emissions: ["Transport emissions"],
-  handling_emissions: ["Handling emissions"],
-  fixed_emissions_share: ["Fixed share of emissions", true],
-  mean_distance: ["Mean distance"],
-  longest_distance: ["Longest distance"],
-  distance_gini: ["Inequality of distance (Gini)"],
-  highest_utilisation: ["Highest utilisation", true],
-  largest_site_share: ["Demand at the busiest site", true],
-};
-
-const picks = atob(lanes.picks);
 const sum = (numbers) => numbers.reduce((total, value) => total + value, 0);
+const least = (numbers) => numbers.reduce((low, value) => Math.min(low, value), Infinity);
 const largest = (numbers) => numbers.reduce((most, value) => Math.max(most, value), 0);
+const upTo = (count) => Array.from({ length: count }, (_, index) => index);
 const totalDemand = sum(network.demand);
-const onFront = (key) => values[key].slice(0, data.count);
-const best = Object.fromEntries(OBJECTIVES.map((key) => [key, onFront(key).reduce((a, b) => Math.min(a, b))]));
+const onFront = (key) => values[key].subarray(0, data.count);
+const best = Object.fromEntries(data.objectives.map((key) => [key, least(onFront(key))]));
 
-/** Unpack one design: each customer's site and distance, and each site's load and number of customers. */
+/** The rows of a table of columns that belong to one design. */
+function rowsOf(table, index) {
+  if (!table) return [];
+  const { starts, ...columns } = table, names = Object.keys(columns);
+  return upTo(starts[index + 1] - starts[index]).map((row) =>
+    Object.fromEntries(names.map((name) => [name, columns[name][starts[index] + row]])),
+  );
+}
+
+/** Each customer's main site (-1 for none) and its distance, and the `parts` of those that it does not serve whole. */
 function unpack(index) {
-  const site = [], distance = [];
-  const load = network.sites.map(() => 0), served = network.sites.map(() => 0);
-  network.demand.forEach((demand, customer) => {
-    const at = (index * network.demand.length + customer) * lanes.pickBytes;
-    let lane = lanes.first[customer];
-    for (let byte = 0; byte < lanes.pickBytes; byte++) lane += picks.charCodeAt(at + byte) * 256 ** byte;
-    site.push(lanes.site[lane]);
-    distance.push(lanes.distance[lane]);
-    load[lanes.site[lane]] += demand;
-    served[lanes.site[lane]] += 1;
+  const count = network.demand.length, site = new Int32Array(count), distance = new Float64Array(count);
+  for (let customer = 0; customer < count; customer++) {
+    const lane = lanes.first[customer] + lanes.picks[index * count + customer];
+    site[customer] = lanes.site[lane];
+    distance[customer] = lanes.distance[lane];
+  }
+  const parts = new Map();
+  for (const row of rowsOf(data.parts, index)) parts.set(row.customer, [...(parts.get(row.customer) ?? []), row]);
+  const design = {
+    index, site, distance, parts,
+    open: new Set(rowsOf(data.openSites, index).map((row) => row.site)),
+    inbound: rowsOf(data.inbound, index),
+    load: new Float64Array(network.sites.length),
+    served: new Uint32Array(network.sites.length),
+  };
+  eachFlow(design, (_, from, quantity) => {
+    design.load[from] += quantity;
+    design.served[from] += 1;
   });
-  return { index, site, distance, load, served, open: new Set(data.openSites[index]) };
+  return design;
+}
+
+/** Call `visit(customer, site, quantity, distance)` for every lane in use. */
+function eachFlow({ site, distance, parts }, visit) {
+  for (let customer = 0; customer < site.length; customer++) {
+    if (parts.has(customer)) {
+      for (const part of parts.get(customer)) if (part.site >= 0) visit(customer, part.site, part.quantity, part.distance);
+    } else if (site[customer] >= 0) visit(customer, site[customer], network.demand[customer], distance[customer]);
+  }
+}
+
+/** One customer's sites and quantities. Site -1 stands for what is left unserved. */
+function partsOf({ site, distance, parts }, customer) {
+  return parts.get(customer) ?? [{ site: site[customer], quantity: network.demand[customer], distance: distance[customer] }];
 }
 
 function shareWithin(design, reach) {
-  const near = network.demand.filter((_, customer) => design.distance[customer] <= reach * (1 + 1e-12));
-  return totalDemand ? sum(near) / totalDemand : null;
+  let near = 0;
+  eachFlow(design, (_, __, quantity, distance) => void (distance <= reach * (1 + 1e-12) && (near += quantity)));
+  return near / totalDemand;
 }
 
-const SIGNIFICANT = new Intl.NumberFormat("en", { maximumSignificantDigits: 6 });
-const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
-
-function amount(value) {
-  if (value === null) return "n/a";
-  const size = Math.abs(value);
-  if (size >= 1e15 || (size && size < 1e-5)) return value.toExponential(4);
-  return (size >= 1e5 ? WHOLE : SIGNIFICANT).format(value);
-}
-
-function percent(share) {
-  if (share === null || !Number.isFinite(share)) return "n/a";
-  return `${(100 * share).toFixed(share && Math.abs(share) < 0.001 ? 2 : 1)}%`;
-}
-
-const same = (a, b) => Math.abs(a - b) <= EQUAL * Math.max(Math.abs(a), Math.abs(b));
-const signed = (value, write) => (value > 0 ? "+" : value < 0 ? "−" : "") + write(Math.abs(value));
-const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
-const nameOf = (index) => (index === BASELINE ? "Baseline" : `Design ${index}`);
-
-function figure(key, index) {
-  const value = values[key][index];
-  if (key === "distance_gini" && value !== null) return value.toFixed(3);
-  return FIGURES[key][1] ? percent(value) : amount(value);
-}
-
-/** The change of a figure from one design to another: in points for a share, and else relative where it can be. */
-function changeOf(key, index, reference) {
-  const after = values[key][index], before = values[key][reference];
-  if (after === null || before === null) return "n/a";
-  if (same(after, before)) return "same";
-  if (FIGURES[key][1]) return signed(after - before, (size) => `${(100 * size).toFixed(1)}\u00a0pts`);
-  return before && key !== "sites_open" ? signed(after / before - 1, percent) : signed(after - before, amount);
+/** Of these designs: `first`, the best in each objective, and then each time the one most unlike those taken. */
+function wellSpread(indices, count, first) {
+  if (indices.length <= count) return indices;
+  const columns = data.tradedOff.map((key) => {
+    const column = indices.map((index) => values[key][index]), finite = column.filter(Number.isFinite);
+    const low = least(finite), span = largest(finite) - low || 1;
+    return column.map((value) => (Number.isFinite(value) ? (value - low) / span : 2));
+  });
+  const wanted = [...new Set([indices.indexOf(first), ...columns.map((column) => column.indexOf(least(column)))])];
+  const queue = wanted.filter((at) => at >= 0), nearest = indices.map(() => Infinity), picked = [];
+  while (picked.length < count) {
+    const pick = queue.shift() ?? nearest.indexOf(largest(nearest));
+    nearest.forEach((gap, at) => {
+      nearest[at] = Math.min(gap, sum(columns.map((column) => (column[at] - column[pick]) ** 2)));
+    });
+    nearest[pick] = -1;
+    picked.push(indices[pick]);
+  }
+  return picked.sort((a, b) => a - b);
 }

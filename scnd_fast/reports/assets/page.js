@@ -1,201 +1,169 @@
-// The tables and controls. Users' text enters the page through textContent alone.
+// The controls, and what each of them redraws.
 
-const byId = (id) => document.getElementById(id);
-const LISTED_MOVES = 200;
-let design, reference;
-
-function element(tag, text = "", className = "") {
-  return Object.assign(document.createElement(tag), { textContent: text, className });
-}
-
-/** Fill a table. A cell is text, or a ready element. */
-function fill(id, header, rows) {
-  const row = (tag, cells) => {
-    const line = element("tr");
-    line.append(...cells.map((cell) => (cell instanceof Element ? cell : element(tag, cell))));
-    return line;
-  };
-  const head = element("thead"), body = element("tbody");
-  head.append(row("th", header));
-  for (const cells of rows) body.append(row("td", cells));
-  byId(id).replaceChildren(...(rows.length ? [head, body] : []));
-}
-
-function meter(share) {
-  const cell = element("td", percent(share), share > 1 + EQUAL ? "meter over" : "meter");
-  cell.style.setProperty("--share", `${100 * (share ?? 0)}%`);
-  return cell;
-}
-
-function showTiles() {
-  const tiles = [...OBJECTIVES, "sites_open"].map((key) => {
-    const tile = element("div", "", "tile"), value = values[key][design.index];
-    const ranked = data.count > 1 && data.objectiveNames.includes(key) && design.index !== BASELINE;
-    const gap = same(value, best[key]) ? "the best" : best[key] ? `${percent(value / best[key] - 1)} above best` : "";
-    tile.append(element("small", [FIGURES[key][0], ranked && gap].filter(Boolean).join(" · ")));
-    tile.append(element("b", figure(key, design.index)));
-    const change = changeOf(key, design.index, reference.index);
-    const tone = key === "sites_open" || change === "same" ? "" : change.startsWith("+") ? "worse" : "better";
-    const against = `${change} ${change === "same" ? "as" : "against"} ${nameOf(reference.index).toLowerCase()}`;
-    tile.append(element("span", design.index === reference.index ? "\u00a0" : against, tone));
-    return tile;
-  });
-  byId("tiles").replaceChildren(...tiles);
-}
-
-function showLoads() {
-  const rows = [...network.sites.keys()]
-    .filter((site) => design.open.has(site) || design.served[site])
-    .map((site) => {
-      const capacity = network.capacity[site], load = design.load[site];
-      const cells = [network.sites[site], amount(design.served[site]), amount(load)];
-      return [...cells, capacity === null ? "unlimited" : amount(capacity), meter(capacity ? load / capacity : null)];
-    });
-  fill("loads", ["Site", "Customers", "Load", "Capacity", "Utilisation"], rows);
-}
-
-function showChanges() {
-  const only = (one, other) => [...one.open].filter((site) => !other.open.has(site)).map((at) => network.sites[at]);
-  const opens = only(design, reference), closes = only(reference, design);
-  const moved = [...design.site.keys()].filter((customer) => design.site[customer] !== reference.site[customer]);
-  const share = totalDemand ? sum(moved.map((customer) => network.demand[customer])) / totalDemand : null;
-  const sentences = [
-    opens.length && `Opens ${opens.join(", ")}.`,
-    closes.length && `Closes ${closes.join(", ")}.`,
-    !opens.length && !closes.length && "The same sites are open.",
-    `Moves ${counted(moved.length, "customer")}, with ${percent(share)} of demand.`,
-    moved.length > LISTED_MOVES && `The largest ${LISTED_MOVES} are listed.`,
-  ];
-  const itself = design.index === reference.index;
-  const hint = data.count > 1 ? " Select another design to see what changes." : "";
-  byId("changes-against").textContent = itself ? "" : `against ${nameOf(reference.index).toLowerCase()}`;
-  const story = itself ? `Changes are measured from this design.${hint}` : sentences.filter(Boolean).join(" ");
-  byId("changes").textContent = story;
-  const faulty = data.baselineFaults && [design.index, reference.index].includes(BASELINE);
-  byId("faults").textContent = faulty ? `The baseline is not feasible. ${data.baselineFaults}` : "";
-  const rows = moved
-    .sort((a, b) => network.demand[b] - network.demand[a])
-    .slice(0, LISTED_MOVES)
-    .map((customer) => [
-      network.customers[customer],
-      network.sites[reference.site[customer]],
-      network.sites[design.site[customer]],
-      amount(network.demand[customer]),
-      signed(Number((design.distance[customer] - reference.distance[customer]).toPrecision(4)), amount),
-    ]);
-  fill("moves", ["Customer", "From", "To", "Demand", "Distance change"], rows);
-}
-
-function showFigures() {
-  const compared = design.index !== reference.index;
-  const keys = Object.keys(FIGURES).slice(4).filter((key) => !key.startsWith("handling") || values[key].some(Boolean));
-  const rows = keys.map((key) => {
-    const others = compared ? [figure(key, reference.index), changeOf(key, design.index, reference.index)] : [];
-    return [FIGURES[key][0], figure(key, design.index), ...others];
-  });
-  fill("figures", ["", nameOf(design.index), ...(compared ? [nameOf(reference.index), "Change"] : [])], rows);
-}
+const SHORTLIST = 12;
+const alone = data.count === 1 && !data.hasBaseline;
+const axes = () => [byId("x").value, byId("y").value];
+let design, reference, preferred, kept = upTo(data.count), shortlist = [];
 
 function showService() {
+  if (!network.hasDistances) return;
   const reach = byId("within").valueAsNumber;
-  byId("share").textContent = percent(reach >= 0 ? shareWithin(design, reach) : null);
+  byId("share").textContent = percent(reach >= 0 ? shareWithin(design, reach) : NaN);
   return drawService(design, reference, reach);
 }
 
-function showRing() {
-  if (!byId("front-card").hidden) placeRing(byId("x").value, byId("y").value, design.index);
+function showOverlays() {
+  if (alone || !design) return;
+  placeRing(...axes(), design.index);
+  placeCapLines(...axes());
 }
 
-async function select(index) {
-  design = unpack(index);
-  reference = unpack(Number(byId("reference").value));
-  const starred = index === data.recommended && data.recommendation ? " (recommended)" : "";
-  byId("selected").textContent = nameOf(index) + starred;
-  byId("number").value = index === BASELINE ? "" : index;
-  byId("previous").disabled = index === 0;
-  byId("next").disabled = index >= data.count - 1;
+function showSelection() {
+  const starred = design.index === data.recommended && data.recommendation ? " (recommended)" : "";
+  byId("selected").textContent = nameOf(design.index) + starred + (withinCaps(design.index) ? "" : ", outside the caps");
+  byId("number").value = design.index === BASELINE ? "" : design.index;
+  byId("previous").disabled = neighbour(-1) === undefined;
+  byId("next").disabled = neighbour(1) === undefined;
   byId("shortlist").querySelectorAll("tbody tr").forEach((row, at) => {
-    row.classList.toggle("current", data.shortlist[at] === index);
+    row.classList.toggle("current", shortlist[at] === design.index);
   });
-  showTiles();
-  showLoads();
-  showChanges();
-  showFigures();
-  showRing();
-  await Promise.all([drawNetwork(design, reference), showService()]);
+}
+
+function showDesign() {
+  for (const show of [showTiles, showLoads, showChanges, showFigures, showInbound, showParts, showScenarios]) {
+    show(design, reference);
+  }
+  if (!byId("network-card").hidden) drawNetwork(design, reference);
+  return showService();
+}
+
+/** A design is never compared with itself: the next choice in the list stands in. */
+async function select(index) {
+  const options = [...byId("reference").options];
+  for (const option of options) option.disabled = Number(option.value) === index;
+  const other = [preferred, ...options.map((option) => Number(option.value))].find((candidate) => candidate !== index);
+  design = unpack(index);
+  reference = other === undefined ? design : other === reference?.index ? reference : unpack(other);
+  byId("reference").value = reference.index;
+  showSelection();
+  await showDesign();
+  showOverlays();
   document.body.dataset.drawn = index;
 }
+
+/** The next design within the caps, or the one before. */
+const neighbour = (way) => (way > 0 ? kept.find((at) => at > design.index) : kept.findLast((at) => at < design.index));
 
 function step(index) {
   if (Number.isInteger(index) && index >= 0 && index < data.count) select(index);
 }
 
-function showWholeFront() {
-  const rows = data.shortlist.map((index) => [
-    index === data.recommended ? `${index} ★` : `${index}`,
-    ...[...OBJECTIVES, "sites_open"].map((key) => figure(key, index)),
-  ]);
-  fill("shortlist", ["Design", "Cost", "Emissions", "Dissatisfaction", "Sites"], rows);
+function showShortlist() {
+  shortlist = wellSpread(kept, SHORTLIST, data.recommended);
+  const keys = [...new Set([...data.tradedOff, "sites_open"])].flatMap((key) => (key === "dissatisfaction" ? [key, "mean_distance"] : key));
+  const rows = shortlist.map((index) => [index === data.recommended ? `${index}\u00a0★` : `${index}`, ...keys.map((key) => figure(key, index))]);
+  fill("shortlist", ["Design", ...keys.map(titleOf)], rows);
   byId("shortlist").querySelectorAll("tbody tr").forEach((row, at) => {
     row.tabIndex = 0;
-    row.onclick = () => select(data.shortlist[at]);
+    row.onclick = () => select(shortlist[at]);
     row.onkeydown = (event) => void (event.key === "Enter" && row.click());
   });
-  const shares = data.openShares, used = [...shares.keys()].filter((site) => shares[site] > 0);
-  used.sort((a, b) => shares[b] - shares[a]);
-  fill("shares", ["Site", "Share of the front"], used.map((site) => [network.sites[site], meter(shares[site])]));
-  const never = shares.length - used.length;
-  byId("never-open").textContent = never ? `never open: ${counted(never, "site")}` : "";
+  const spread = shortlist.length < kept.length ? `${shortlist.length} well-spread of ` : "";
+  const found = kept.length ? spread + counted(kept.length, "design") : "no design of this front";
+  byId("shortlist-note").textContent = caps.size ? `${found} with ${capPhrase()}` : found;
+  byId("uncap").hidden = !caps.size;
+}
+
+function showFront() {
+  kept = upTo(data.count).filter(withinCaps);
+  showShortlist();
+  showShares(kept);
+  if (design) showSelection();
+  if (data.count > 1) showCaps(...axes());
+  return alone || drawFront(...axes(), caps.size ? kept : null);
 }
 
 function showHeader() {
-  const colon = data.proof.indexOf(":");
+  const colon = data.proof.indexOf(":"), paragraphs = (id, texts) => byId(id).append(...texts.map((text) => element("p", text)));
   byId("status").textContent = data.proof.slice(0, colon);
   byId("status").classList.toggle("proven", data.status === "proven");
   byId("proof").textContent = data.proof[colon + 2].toUpperCase() + data.proof.slice(colon + 3);
   byId("recommendation").textContent = data.recommendation;
   byId("heading").textContent = `${data.heading} · ${counted(data.count, "design")}`;
-  byId("network-note").textContent = network.places ? "" : "no positions given, so customers are placed by distance";
+  byId("network-note").textContent = network.places ? "" : titled("no positions given: by distance from the site", data.units.distance);
+  byId("credit").textContent = network.places?.credit ?? "";
+  byId("within-unit").textContent = data.units.distance;
+  for (const id of ["notes", "warnings", "origin"]) paragraphs(id, data[id]);
+}
+
+function addReferences() {
+  const options = new Map(data.hasBaseline ? [[BASELINE, "the baseline"]] : []);
+  options.set(data.recommended, data.recommendation ? "the recommended design" : "the design found");
+  for (const key of data.tradedOff) {
+    const index = onFront(key).indexOf(best[key]);
+    if (!options.has(index)) options.set(index, `design ${index}, best in ${quantities[key].label.toLowerCase()}`);
+  }
+  if (options.size === 1 && data.count > 1) options.set(data.recommended ? 0 : 1, `design ${data.recommended ? 0 : 1}`);
+  for (const [index, label] of options) byId("reference").append(new Option(label, index));
+  [preferred] = options.keys();
+  byId("reference").onchange = () => {
+    preferred = Number(byId("reference").value);
+    select(design.index);
+  };
 }
 
 function addControls() {
+  const first = [...new Set([...data.tradedOff, ...data.axes])];
   ["x", "y"].forEach((id, at) => {
-    const keys = [...OBJECTIVES, "sites_open", "mean_distance", "longest_distance", "distance_gini"];
-    byId(id).append(...keys.map((key) => new Option(FIGURES[key][0].replace(" of distance", ""), key)));
-    byId(id).value = data.objectiveNames[at];
-    byId(id).onchange = () => drawFront(byId("x").value, byId("y").value);
+    byId(id).append(...data.axes.map((key) => new Option(quantities[key].label, key)));
+    byId(id).value = first[at];
+    byId(id).onchange = showFront;
   });
-  if (data.hasBaseline) byId("reference").append(new Option("the baseline", BASELINE));
-  const recommended = data.recommendation ? "the recommended design" : "the design found";
-  byId("reference").append(new Option(recommended, data.recommended));
-  byId("reference").onchange = () => select(design.index);
-  byId("within").value = data.within ?? Number((1.5 * (values.mean_distance[data.recommended] ?? 0)).toPrecision(2));
+  let waiting;
+  onCaps = () => {
+    cancelAnimationFrame(waiting);
+    waiting = requestAnimationFrame(showFront);
+  };
+  byId("uncap").onclick = () => (caps.clear(), showFront());
+  if (network.hasDistances) {
+    byId("within").value = data.within ?? Number((1.5 * (values.mean_distance[data.recommended] || 0)).toPrecision(2));
+  }
   byId("within").oninput = showService;
   byId("number").max = data.count - 1;
   byId("number").onchange = () => step(byId("number").valueAsNumber);
-  byId("previous").onclick = () => step(design.index - 1);
-  byId("next").onclick = () => step(design.index + 1);
+  byId("previous").onclick = () => step(neighbour(-1));
+  byId("next").onclick = () => step(neighbour(1));
   byId("reset").onclick = () => select(data.recommended);
   document.addEventListener("keydown", (event) => {
-    const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    if (move && !event.altKey && !event.metaKey && !event.target.matches("input, select")) step(design.index + move);
+    const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    if (way && !event.altKey && !event.metaKey && !event.target.matches("input, select")) step(neighbour(way));
   });
 }
 
-async function start() {
-  const single = data.count === 1, alone = single && !data.hasBaseline;
-  for (const id of ["stepper", "shortlist-card", "shares-card"]) byId(id).hidden = single;
-  for (const id of ["front-card", "against"]) byId(id).hidden = alone;
-  byId("changes").parentElement.hidden = alone;
-  showHeader();
-  addControls();
-  showWholeFront();
-  if (!alone) {
-    await drawFront(byId("x").value, byId("y").value);
-    byId("front").on("plotly_click", (event) => select(event.points[0].customdata));
-    byId("front").on("plotly_afterplot", showRing);
-  }
-  await select(data.recommended);
+function fitTo(paper) {
+  document.body.classList.toggle("printing", paper);
+  showDesign();
+  for (const plot of document.querySelectorAll(".js-plotly-plot")) Plotly.relayout(plot, { autosize: true });
+  showOverlays();
 }
 
-start();
+for (const id of ["stepper", "shortlist-card"]) byId(id).hidden = data.count === 1;
+for (const id of ["front-card", "against", "changes-card", "only-label"]) byId(id).hidden = alone;
+byId("network-card").hidden = !network.places && !network.hasDistances;
+byId("service-card").hidden = !network.hasDistances;
+byId("origin-card").hidden = !data.origin.length;
+showHeader();
+addReferences();
+addControls();
+addMapControls();
+await showFront();
+if (!alone) {
+  byId("front").on("plotly_click", (event) => select(event.points[0].customdata));
+  byId("front").on("plotly_afterplot", showOverlays);
+}
+addEventListener("beforeprint", () => fitTo(true));
+addEventListener("afterprint", () => fitTo(false));
+for (const plot of document.querySelectorAll(".plot")) {
+  new ResizeObserver(() => plot.layout && Plotly.Plots.resize(plot)).observe(plot); // a panel beside it may come or go
+}
+await select(data.recommended);

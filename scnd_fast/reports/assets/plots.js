@@ -1,180 +1,120 @@
-// The three plots.
+// The front and the service curve.
 
-const BLUE = "#2f6db5", GREEN = "#3a9a5b", RED = "#cf4a3c", GOLD = "#f5bf2a", GREY = "#b4bac2", INK = "#1f2933";
-const ORANGE = "#e07b1a";
-const LABELLED_SITES = 30;
-const LEGEND = { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false };
-const CONFIG = {
-  responsive: true,
-  displaylogo: false,
-  typesetMath: false,
-  modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
-};
+const BLUE = "#2f6db5", RED = "#cf4a3c", GOLD = "#f5bf2a", GREY = "#b4bac2", INK = "#1f2933";
+const CURVE_POINTS = 1000;
+const NARROW = 420; // pixels; a colour bar would leave too little for the plot
+const LEGEND = { orientation: "h", x: 0, y: 1.03, yanchor: "bottom", itemclick: false, itemdoubleclick: false };
+const CONFIG = { responsive: true, displayModeBar: false, typesetMath: false, showTips: false };
 
-/** Plotly reads a little HTML in labels; an id has to stay text. */
+/** Plotly reads a little HTML in labels; a user's text has to stay text. */
 const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-const clipped = (text) => ([...text].length > 24 ? `${[...text].slice(0, 23).join("")}…` : text);
 
 function axis(title, more = {}) {
-  return { title: { text: title, standoff: 6 }, zeroline: false, gridcolor: "#eef0f3", ...more };
+  return { title: { text: literal(title), standoff: 6 }, zeroline: false, gridcolor: "#eef0f3", ...more };
+}
+
+function ticks(key) {
+  const { kind } = quantities[key];
+  return kind === "share" ? { tickformat: ".3~%" } : kind === "count" && largest(values[key]) < 9 ? { dtick: 1 } : {};
 }
 
 function draw(id, traces, layout) {
   const common = {
-    margin: { l: 62, r: 10, t: 32, b: 42 }, // fixed, because each automatic margin costs a redraw
+    margin: { l: 66, r: 22, t: 38, b: 42 }, // fixed, because each automatic margin costs a redraw
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
     legend: LEGEND,
     hovermode: "closest",
     hoverlabel: { bgcolor: "white" },
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger scrolls the page
   };
   return Plotly.react(id, traces, { ...common, ...layout }, CONFIG);
 }
 
-const frontLabels = values.cost.map((_, index) =>
-  [`<b>${nameOf(index)}</b>`, ...OBJECTIVES.map((key) => `${key} ${figure(key, index)}`)].join("<br>"),
-);
+const frontLabels = Array.from(values.cost, (_, index) => {
+  const figures = data.objectives.map((key) => literal(`${quantities[key].label} ${figureWithUnit(key, index)}`));
+  return [`<b>${nameOf(index)}</b>`, ...figures].join("<br>");
+});
 
-function drawFront(x, y) {
+/** Designs that are not among `kept` fade. */
+function drawFront(x, y, kept) {
+  const finite = (key, indices) => indices.map((index) => (Number.isFinite(values[key][index]) ? values[key][index] : null));
   const points = (indices, name, marker) => ({
     mode: "markers",
     name,
     marker,
-    x: indices.map((index) => values[x][index]),
-    y: indices.map((index) => values[y][index]),
+    x: finite(x, indices),
+    y: finite(y, indices),
     text: indices.map((index) => frontLabels[index]),
     customdata: indices,
     hoverinfo: "text",
   });
-  const colour = data.objectiveNames.find((key) => key !== x && key !== y);
+  const all = upTo(data.count), colour = data.tradedOff.find((key) => key !== x && key !== y);
   const marker = { size: data.count > 1000 ? 5 : data.count > 100 ? 8 : 12, color: BLUE };
-  if (colour) {
-    marker.color = onFront(colour);
+  if (colour && byId("front").clientWidth > NARROW) {
+    const top = largest(onFront(colour).filter(Number.isFinite));
+    marker.color = all.map((index) => Math.min(values[colour][index], top));
     marker.colorscale = [[0, "#12315e"], [0.5, "#3f86cf"], [1, "#a9d3ee"]];
-    marker.colorbar = { title: { text: FIGURES[colour][0], side: "right" }, thickness: 10, outlinewidth: 0 };
+    const title = { text: literal(titleOf(colour)), side: "right" };
+    marker.colorbar = { title, thickness: 10, outlinewidth: 0, xpad: 4, ...ticks(colour) };
   }
   const outlined = { line: { color: INK, width: 1 } };
+  const faded = { selectedpoints: kept, unselected: { marker: { color: GREY, opacity: 0.35 } } };
   const traces = [
-    { ...points([...Array(data.count).keys()], "Designs", marker), showlegend: false },
+    { ...points(all, "Designs", marker), ...faded, showlegend: false },
     points([data.recommended], "Recommended", { symbol: "star", size: 17, color: GOLD, ...outlined }),
     points(data.hasBaseline ? [BASELINE] : [], "Baseline", { symbol: "diamond", size: 12, color: RED, ...outlined }),
   ];
-  const layout = { xaxis: axis(FIGURES[x][0]), yaxis: axis(FIGURES[y][0]), showlegend: true, uirevision: x + y };
-  return draw("front", traces, layout);
+  const axes = { xaxis: axis(titleOf(x), ticks(x)), yaxis: axis(titleOf(y), ticks(y)) };
+  return draw("front", traces, { ...axes, showlegend: true, uirevision: x + y });
+}
+
+/** Where the plotted area of the front lies in its frame, and how values map to shares of its sides. */
+function frontArea() {
+  const plot = byId("front"), box = plot.querySelector(".nsewdrag").getBoundingClientRect();
+  const frame = plot.getBoundingClientRect(), range = (name) => plot.layout[`${name}axis`].range;
+  return {
+    box,
+    left: box.left - frame.left,
+    top: box.top - frame.top,
+    share: (name, value) => (value - range(name)[0]) / (range(name)[1] - range(name)[0]),
+    value: (name, share) => range(name)[0] + share * (range(name)[1] - range(name)[0]),
+  };
 }
 
 /** The ring lies over the plot, not in it, so that moving it does not redraw thousands of points. */
 function placeRing(x, y, selected) {
-  const plot = document.getElementById("front"), ring = document.getElementById("ring");
-  const area = plot.querySelector(".nsewdrag").getBoundingClientRect(), frame = plot.getBoundingClientRect();
-  const along = (value, [low, high]) => (value === null ? NaN : (value - low) / (high - low));
-  const across = along(values[x][selected], plot.layout.xaxis.range);
-  const up = along(values[y][selected], plot.layout.yaxis.range);
-  ring.hidden = ![across, up].every((share) => share >= 0 && share <= 1);
-  ring.style.left = `${area.left - frame.left + across * area.width}px`;
-  ring.style.top = `${area.bottom - frame.top - up * area.height}px`;
+  const { box, left, top, share } = frontArea(), ring = byId("ring");
+  const across = share("x", values[x][selected]), up = share("y", values[y][selected]);
+  ring.hidden = ![across, up].every((part) => part >= 0 && part <= 1);
+  Object.assign(ring.style, { left: `${left + across * box.width}px`, top: `${top + (1 - up) * box.height}px` });
 }
 
-/** Without positions, each site in use gets a row, and its customers sit at their true distance from it. */
-function placesByDistance(design) {
-  const rows = [...network.sites.keys()].filter((site) => design.open.has(site) || design.served[site]);
-  const sites = [], seen = network.sites.map(() => 0);
-  rows.forEach((site, row) => (sites[site] = [0, row]));
-  const customers = design.site.map((site, customer) => [
-    design.distance[customer],
-    sites[site][1] + 0.8 * ((seen[site]++ + 0.5) / design.served[site] - 0.5),
-  ]);
-  const ticks = { tickvals: [...rows.keys()], ticktext: rows.map((site) => literal(clipped(network.sites[site]))) };
-  const yaxis = axis("", { ...ticks, autorange: "reversed", showgrid: false, automargin: true });
-  return { customers, sites, layout: { xaxis: axis("Distance from the site"), yaxis } };
-}
-
-function placesByPosition() {
-  const { customers, sites, aspect } = network.places;
-  const yaxis = axis("", { scaleanchor: "x", scaleratio: aspect });
-  const margin = { l: 36, r: 6, t: 46, b: 20 };
-  return { customers, sites, layout: { xaxis: axis(""), yaxis, margin, uirevision: "map" } };
-}
-
-function drawNetwork(design, reference) {
-  const { customers, sites, layout } = network.places ? placesByPosition() : placesByDistance(design);
-  const everyone = [...customers.keys()], heaviest = largest(network.demand) || 1;
-  const crowding = Math.sqrt(Math.min(1, Math.max(0.005, 30 / customers.length)));
-  const xy = (places) => ({ x: places.map((place) => place[0]), y: places.map((place) => place[1]) });
-  const laneTrace = (name, color, moved) => ({
-    mode: "lines",
-    name,
-    hoverinfo: "skip",
-    opacity: 0.45 + 0.35 * crowding,
-    line: { color, width: 0.6 + 1.2 * crowding },
-    ...xy(
-      everyone
-        .filter((customer) => (design.site[customer] !== reference.site[customer]) === moved)
-        .flatMap((customer) => [sites[design.site[customer]], customers[customer], [null, null]]),
-    ),
+function serviceCurve(design) {
+  const distances = [], amounts = [];
+  eachFlow(design, (_, __, quantity, distance) => void (distances.push(distance), amounts.push(quantity)));
+  const order = Uint32Array.from(distances.keys()).sort((a, b) => distances[a] - distances[b]);
+  const every = Math.ceil(order.length / CURVE_POINTS), x = [0], y = [0];
+  let reached = 0;
+  order.forEach((flow, rank) => {
+    reached += amounts[flow];
+    if ((order.length - 1 - rank) % every === 0) x.push(distances[flow]), y.push(reached / (totalDemand || 1));
   });
-  const siteTrace = (name, keep, marker, labelled) => {
-    const kept = [...network.sites.keys()].filter((site) => sites[site] && keep(site));
-    return {
-      mode: labelled && network.places && kept.length <= LABELLED_SITES ? "markers+text" : "markers",
-      name,
-      marker: { symbol: "square", ...marker },
-      ...xy(kept.map((site) => sites[site])),
-      text: kept.map((site) => `<b>${literal(clipped(network.sites[site]))}</b>`),
-      textposition: "top center",
-      textfont: { shadow: "0 0 2px white, 0 0 2px white, 0 0 3px white" },
-      cliponaxis: false,
-      hovertext: kept.map((site) => `<b>${literal(network.sites[site])}</b><br>load ${amount(design.load[site])}`),
-      hoverinfo: "text",
-    };
-  };
-  const customerTrace = {
-    mode: "markers",
-    name: "Customer",
-    ...xy(customers),
-    marker: {
-      color: GREEN,
-      opacity: 1,
-      line: { width: 0 },
-      size: network.demand.map((demand) => 2 + 12 * crowding ** 0.75 * Math.sqrt(demand / heaviest)),
-    },
-    hovertext: everyone.map(
-      (customer) =>
-        `<b>${literal(network.customers[customer])}</b><br>demand ${amount(network.demand[customer])}<br>` +
-        `${amount(design.distance[customer])} from ${literal(network.sites[design.site[customer]])}`,
-    ),
-    hoverinfo: "text",
-  };
-  const isOpen = (site) => design.open.has(site), wasOpen = (site) => reference.open.has(site);
-  const unusedSize = network.sites.length > LABELLED_SITES ? 6 : 9;
-  const traces = [
-    laneTrace("Lane", BLUE, false),
-    laneTrace("Changed", ORANGE, true),
-    siteTrace("Unused", (site) => !isOpen(site) && !wasOpen(site), { color: GREY, size: unusedSize }, false),
-    customerTrace,
-    siteTrace("Closes", (site) => !isOpen(site) && wasOpen(site), { color: RED, size: 11, symbol: "x" }, true),
-    siteTrace("Open", isOpen, { color: GOLD, size: 13, line: { color: INK, width: 1 } }, true),
-  ];
-  return draw("network", traces, layout);
+  return { x, y };
 }
 
 function drawService(design, reference, reach) {
-  const curve = ({ index, distance }, line) => {
-    const order = [...distance.keys()].sort((a, b) => distance[a] - distance[b]);
-    let reached = 0;
-    return {
-      mode: "lines",
-      name: nameOf(index),
-      line: { shape: "hv", ...line },
-      x: [0, ...order.map((customer) => distance[customer])],
-      y: [0, ...order.map((customer) => (reached += network.demand[customer]) / (totalDemand || 1))],
-      hovertemplate: "%{y:.1%} within %{x:,.4~r}",
-    };
-  };
+  const curve = (shown, line) => ({
+    mode: "lines",
+    name: nameOf(shown.index),
+    line: { shape: "hv", ...line },
+    ...(shown.curve ??= serviceCurve(shown)),
+    hovertemplate: "%{y:.1%} within %{x:,.4~r}",
+  });
   const traces = [curve(design, { color: BLUE, width: 2.5 })];
-  if (reference.index !== design.index) traces.unshift(curve(reference, { color: GREY, width: 2 }));
+  if (reference !== design) traces.unshift(curve(reference, { color: GREY, width: 2 }));
   const mark = { type: "line", x0: reach, x1: reach, yref: "paper", y0: 0, y1: 1 };
   return draw("service", traces, {
-    xaxis: axis("Distance from the serving site", { rangemode: "tozero" }),
+    xaxis: axis(titled("Distance from the serving site", data.units.distance), { rangemode: "tozero" }),
     yaxis: axis("Share of demand", { tickformat: ".0%", range: [0, 1.03] }),
     shapes: reach >= 0 ? [{ ...mark, line: { color: INK, width: 1, dash: "dot" } }] : [],
     showlegend: true,

@@ -1,0 +1,85 @@
+"""One design in sentences and small tables: its objectives and their parts, its sites, and its service."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from scnd_fast.model import measures
+from scnd_fast.model.design import Design
+from scnd_fast.reports.blocks import Block, Table
+from scnd_fast.reports.quantities import PARTS, quantity, unit, with_unit
+from scnd_fast.reports.records import design_records
+from scnd_fast.reports.text import number, percent
+
+_SHOWN_VIOLATIONS = 5
+
+
+def design_blocks(design: Design, *, within: float | None = None, asked: Sequence[str] = ()) -> Iterator[Block]:
+    """Describe a design. `asked` names the objectives to show besides those that the network sets up."""
+    found = measures.measures(design, within=within)
+    yield _objective_table(design, measures.reported_objectives(design.network, asked), found)
+    yield from _site_table(design)
+    if design.network.has_distances:
+        yield _service(design, found, within)
+    if design.violations:
+        yield f"Not feasible. {broken_rules(design)}"
+
+
+def broken_rules(design: Design) -> str:
+    listed, rest = design.violations[:_SHOWN_VIOLATIONS], len(design.violations) - _SHOWN_VIOLATIONS
+    return f"It breaks {'; '.join(listed)}{f'; and {rest:,} more' if rest > 0 else ''}."
+
+
+def _objective_table(design: Design, names: Sequence[str], found: dict[str, Any]) -> Table:
+    present = {part for part in PARTS for name in ("cost", "emissions") if found.get(f"{part}_{name}")}
+    parts = [part for part in PARTS if part in present | {"fixed", "transport"}]
+    rows = []
+    for name in names:
+        total, shown = design.value(name), quantity(design.network, name)
+        shares = [measures.ratio(found[key], total) if (key := f"{part}_{name}") in found else None for part in parts]
+        cells = ["" if share is None else percent(share) for share in shares]
+        rows.append([name, shown.number(total, like=total), shown.unit, *cells])
+    columns = [at for at in range(len(rows[0])) if at != 2 or any(row[2] for row in rows)]
+    header, align = ["objective", "value", "", *parts], "<><" + ">" * len(parts)
+    return Table(
+        [header[at] for at in columns],
+        [[row[at] for at in columns] for row in rows],
+        "".join(align[at] for at in columns),
+    )
+
+
+def _site_table(design: Design) -> Iterator[Table]:
+    sites = [row for row in design_records(design, "sites") if row["open"] or row["customers"]]
+    amounts = [amount for row in sites for amount in (row["load"], row["capacity"] or 0)]
+    largest = max(amounts, default=0)
+    whole = all(amount % 1 == 0 for amount in amounts) and largest < 1e12
+
+    def amount(value: float | None) -> str:
+        return "unlimited" if value is None else f"{value:,.0f}" if whole else number(value, like=largest)
+
+    rows = [
+        [
+            row["site"],
+            f"{row['customers']:,}",
+            amount(row["load"]),
+            amount(row["capacity"]),
+            percent(row["utilisation"]),
+        ]
+        for row in sites
+    ]
+    if rows:
+        size = unit(design.network, "demand_unit")
+        yield Table(["site", "customers", "load", "capacity", "utilisation"], rows, "<>>>>", ["", "", size, size, ""])
+
+
+def _service(design: Design, found: dict[str, Any], within: float | None) -> str:
+    length = quantity(design.network, "mean_distance")
+    gini = "n/a" if found["distance_gini"] is None else f"{found['distance_gini']:.2f}"
+    said = (
+        f"Distance to customers: mean {length.text(found['mean_distance'])}, "
+        f"longest {length.text(found['longest_distance'])}, Gini {gini} (0 is equal service)."
+    )
+    if within is None:
+        return said
+    return (
+        f"{said} {percent(found['demand_share_within'])} of demand is within {with_unit(number(within), length.unit)}."
+    )

@@ -1,0 +1,127 @@
+"""Everything that report.html shows, as plain values and arrays. A baseline is the design after the front's last."""
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from scnd_fast.model.design import Design
+from scnd_fast.model.instance import Instance
+from scnd_fast.reports import traffic
+from scnd_fast.reports.design_summary import broken_rules
+from scnd_fast.reports.maps.atlas import CREDIT
+from scnd_fast.reports.maps.colours import site_colours
+from scnd_fast.reports.maps.layout import Layout, layout
+from scnd_fast.reports.overview import Overview
+from scnd_fast.reports.quantities import PARTS, quantity, units
+from scnd_fast.reports.text import printable
+
+_AXES = ("sites_open", "mean_distance", "longest_distance", "distance_gini", "largest_site_share")
+
+
+def page_data(shown: Overview) -> dict[str, Any]:
+    front, network, baseline = shown.front, shown.front.network, shown.front.baseline
+    designs = front.designs if baseline is None else (*front.designs, baseline)
+    places, origin = layout(network), network.origin
+    return {
+        "heading": shown.heading,
+        "status": front.status,
+        "proof": shown.proof,
+        "recommendation": shown.recommendation,
+        "notes": _texts(shown.notes),
+        "origin": _texts(origin.lines if origin else ()),
+        "warnings": _texts(origin.warnings if origin else ()),
+        "recommended": shown.recommended,
+        "count": len(front),
+        "hasBaseline": baseline is not None,
+        "baselineFaults": printable(broken_rules(baseline)) if baseline is not None and baseline.violations else "",
+        "within": shown.within,
+        "units": units(network),
+        **_figures(shown),
+        "network": {
+            "customers": _texts(network.customer_ids),
+            "sites": _texts(network.site_ids),
+            "demand": network.demand,
+            "capacity": network.capacity,
+            "hasDistances": network.has_distances,
+            "colours": site_colours([front[shown.recommended], *designs], places and places.sites),
+            "places": places and _places(places),
+        },
+        "openSites": _by_design({"site": np.array(design.open_sites, np.int64)} for design in designs),
+        "lanes": _lanes(network, designs),
+    }
+
+
+def _texts(texts: Iterable[str]) -> list[str]:
+    return list(map(printable, texts))
+
+
+def _figures(shown: Overview) -> dict[str, Any]:
+    """Each objective and measure of each design, with its name and where the page offers it."""
+    rows, baseline = shown.figures, shown.front.baseline
+    rows = rows if baseline is None else [*rows, shown.figures_of(baseline)]
+    values = {key: np.array([row[key] for row in rows], np.float64) for key in rows[0] if key != "demand_share_within"}
+    tiles = list(dict.fromkeys([*shown.traded_off, *shown.objectives, "sites_open"]))
+    optional = tuple(f"{part}_" for part in PARTS if part not in ("fixed", "transport"))
+    idle = {
+        key
+        for key, column in values.items()
+        if np.isnan(column).all() or (key.startswith(optional) and not column.any())
+    }
+    return {
+        "tradedOff": shown.traded_off,
+        "objectives": tiles,
+        "axes": list(dict.fromkeys([*tiles, *(key for key in _AXES if key in values)])),
+        "figures": [key for key in values if key not in tiles and key not in idle],
+        "quantities": {key: quantity(shown.front.network, key)._asdict() for key in values},
+        "values": values,
+    }
+
+
+def _places(places: Layout) -> dict[str, Any]:
+    gap = np.full((1, 2), np.nan)
+    layers = [
+        {
+            "points": np.concatenate([rows for shape in layer.shapes for rows in (shape, gap)], dtype=np.float32),
+            **{key: getattr(layer, key) for key in ("name", "fill", "stroke", "width")},
+        }
+        for layer in places.layers
+    ]
+    return {
+        "customers": places.customers,
+        "sites": places.sites,
+        "plants": places.plants,
+        "view": places.view,
+        "layers": layers,
+        "trueScale": places.true_scale,
+        "credit": CREDIT if layers else "",
+    }
+
+
+def _by_design(tables: Iterable[Mapping[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    """Join a table for each design into one. A design's rows begin at its entry of `starts`."""
+    listed = list(tables)
+    columns = {name: np.concatenate([table[name] for table in listed]) for name in listed[0]}
+    return {"starts": np.cumsum([0, *(len(next(iter(table.values()))) for table in listed)]), **columns}
+
+
+def _lanes(network: Instance, designs: Sequence[Design]) -> dict[str, np.ndarray]:
+    """List only the lanes that some design uses, by customer; a design then takes under a byte per customer."""
+    slots = network.num_sites + 1
+    bases = np.arange(network.num_customers) * slots + 1
+    news = [bases + designs[0].assignment]
+    news += [
+        (bases + after.assignment)[after.assignment != before.assignment]
+        for before, after in itertools.pairwise(designs)
+    ]
+    used = np.unique(np.concatenate(news))
+    customers, sites = used // slots, used % slots - 1
+    first, kind = np.searchsorted(used, bases - 1), np.min_scalar_type(np.bincount(customers).max())
+    picks = [(np.searchsorted(used, bases + design.assignment) - first).astype(kind) for design in designs]
+    return {
+        "first": first,
+        "site": sites,
+        "distance": traffic.lengths(network, customers, sites),
+        "picks": np.array(picks),
+    }

@@ -1,0 +1,92 @@
+"""What each objective and measure is called, its unit, and how its values are written."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from scnd_fast.model import geometry
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.objectives import objectives_of
+from scnd_fast.reports.text import number, percent, printable
+
+PARTS = ("fixed", "closing", "inbound", "transport", "handling", "shortage")
+"""What cost and emissions are made of. A measure such as `inbound_cost` exists where the network has that part."""
+
+_LENGTH = ("distance_unit",)
+# Label, kind and unit of the measures that are not objectives, in the order in which they are shown.
+_MEASURES: dict[str, tuple[str, str, tuple[str, ...]]] = {
+    **{f"{part}_cost": (f"{part.capitalize()} cost", "amount", ("money_unit",)) for part in PARTS},
+    "fixed_cost_share": ("Fixed share of cost", "share", ()),
+    **{f"{part}_emissions": (f"{part.capitalize()} emissions", "amount", ("emissions_unit",)) for part in PARTS},
+    "fixed_emissions_share": ("Fixed share of emissions", "share", ()),
+    "mean_distance": ("Mean distance", "length", _LENGTH),
+    "demand_share_within": ("Demand within the distance", "share", ()),
+    "distance_gini": ("Inequality of distance (Gini)", "index", ()),
+    "highest_utilisation": ("Highest utilisation", "share", ()),
+}
+_PROBES = 16  # lanes compared with their great circles
+_MOST_CIRCUITY = 2.0  # past this, or below 1, the factor may well convert to another unit
+
+
+class Quantity(NamedTuple):
+    """`kind` is "amount", "length", "count", "share" or "index". `heading` is the label for a narrow table."""
+
+    label: str
+    heading: str
+    kind: str
+    unit: str
+
+    @property
+    def title(self) -> str:
+        return titled(self.label, self.unit)
+
+    def number(self, value: float | None, *, like: float | None = None) -> str:
+        """Write the value without its unit. A column that shares `like`, its largest value, lines up."""
+        if value is None or not math.isfinite(value):
+            return number(value)
+        if self.kind == "share":
+            return percent(value)
+        if self.kind == "count":
+            return f"{value:,.0f}"
+        return number(value, like=like, digits={"length": 4, "index": 3}.get(self.kind, 6))
+
+    def text(self, value: float | None) -> str:
+        return self.number(value) if value is None else with_unit(self.number(value), self.unit)
+
+
+def quantity(network: Instance, name: str) -> Quantity:
+    if (objective := objectives_of(network).get(name)) is not None:
+        kind = "length" if objective.measured_in == _LENGTH else objective.unit
+        return Quantity(objective.label, objective.heading, kind, unit(network, *objective.measured_in))
+    label, kind, settings = _MEASURES.get(name, (name.replace("_", " ").capitalize(), "amount", ()))
+    return Quantity(label, name.removesuffix("_distance"), kind, unit(network, *settings))
+
+
+def unit(network: Instance, *settings: str) -> str:
+    """Return one unit, or the product of two, such as "t-km"; nothing unless each is known."""
+    labels = [printable(getattr(network, setting)).strip() or _implied(network, setting) for setting in settings]
+    return ("-" if all(label.isalnum() for label in labels) else " x ").join(labels) if all(labels) else ""
+
+
+def units(network: Instance) -> dict[str, str]:
+    return {what: unit(network, f"{what}_unit") for what in ("money", "emissions", "demand", "distance")}
+
+
+def titled(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {unit}" if unit else text
+
+
+def _implied(network: Instance, setting: str) -> str:
+    """Distances that come from latitudes and longitudes are in km."""
+    if setting != "distance_unit" or not network.geographic or not 1 <= network.circuity <= _MOST_CIRCUITY:
+        return ""
+    assert network.customer_xy is not None and network.site_xy is not None
+    customers, sites = network.customer_xy[:_PROBES], network.site_xy[:_PROBES]
+    direct = geometry.distances(customers, sites, geographic=True, circuity=network.circuity)
+    held = network.distance[np.arange(len(customers))[:, None], np.arange(len(sites))]
+    return "km" if 2 * np.isclose(held, direct, rtol=1e-9, atol=0)[direct > 0].sum() > np.count_nonzero(direct) else ""
