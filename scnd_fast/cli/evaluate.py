@@ -12,6 +12,7 @@ from scnd_fast.io.files import writable_folder, write_text
 from scnd_fast.model.design import Design
 from scnd_fast.model.measures import reported_objectives
 from scnd_fast.reports import text
+from scnd_fast.reports.quantities import quantity, unit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,17 +45,18 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _report(design: Design, names: tuple[str, ...]) -> str:
+    units, size = [quantity(design.network, name).unit for name in names], unit(design.network, "demand_unit")
+    sites = [_site(design, site) for site in design.open_sites]
     blocks = [
-        text.table(names, [[design.value(name) for name in names]])
+        text.table(names, [[design.value(name) for name in names]], units=units)
         if math.isfinite(design.cost)
         else "There is no score: the design uses a lane whose distance is not known.",
-        text.table(("site", "customers", "load", "capacity", "used"), [_site(design, s) for s in design.open_sites]),
+        text.table(("site", "customers", "load", "capacity", "used"), sites, units=("", "", size, size, "")),
     ]
     if design.inbound:
-        plants, sites = design.network.plants.ids, design.network.site_ids
-        blocks.append(
-            text.table(("plant", "site", "quantity"), [(plants[p], sites[s], q) for p, s, q in design.inbound])
-        )
+        plants, ids = design.network.plants.ids, design.network.site_ids
+        lanes = [(plants[plant], ids[site], amount) for plant, site, amount in design.inbound]
+        blocks.append(text.table(("plant", "site", "quantity"), lanes, units=("", "", size)))
     broken = [text.paragraph(f"- {violation}", indent="  ") for violation in design.violations]
     verdict = f"Not feasible: {text.counted(len(broken), 'violation')}." if broken else "The design meets every rule."
     return "\n\n".join([*blocks, "\n".join([verdict, *broken])])

@@ -35,7 +35,7 @@ def write_csv_blocks(path: PathLike, blocks: Iterable[Columns]) -> None:
     with _csv_file(path) as file:
         for number, block in enumerate(blocks):
             _write_rows(file, [list(block)] * (number == 0))
-            columns = list(map(cells, block.values()))
+            columns: list[Iterable[Any]] = list(map(cells, block.values()))
             if all(map(_needs_no_care, block.values())):
                 flags = [getattr(column, "dtype", None) == "bool" for column in block.values()]
                 columns = [

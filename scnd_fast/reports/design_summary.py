@@ -1,9 +1,12 @@
 """One design in sentences and small tables: its objectives and their parts, its sites, and its service."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from scnd_fast.model import measures
+from scnd_fast.model.checks import Indices
 from scnd_fast.model.design import Design
 from scnd_fast.reports.blocks import Block, Table
 from scnd_fast.reports.quantities import PARTS, quantity, unit, with_unit
@@ -11,6 +14,7 @@ from scnd_fast.reports.records import design_records
 from scnd_fast.reports.text import number, percent
 
 _SHOWN_VIOLATIONS = 5
+_SHOWN_CUSTOMERS = 10
 
 
 def design_blocks(design: Design, *, within: float | None = None, asked: Sequence[str] = ()) -> Iterator[Block]:
@@ -18,7 +22,9 @@ def design_blocks(design: Design, *, within: float | None = None, asked: Sequenc
     found = measures.measures(design, within=within)
     yield _objective_table(design, measures.reported_objectives(design.network, asked), found)
     yield from _site_table(design)
-    if design.network.has_distances:
+    yield from _inbound_table(design)
+    yield from _exceptions(design)
+    if design.network.has_distances and len(design.legs.sites):
         yield _service(design, found, within)
     if design.violations:
         yield f"Not feasible. {broken_rules(design)}"
@@ -49,13 +55,8 @@ def _objective_table(design: Design, names: Sequence[str], found: dict[str, Any]
 
 def _site_table(design: Design) -> Iterator[Table]:
     sites = [row for row in design_records(design, "sites") if row["open"] or row["customers"]]
-    amounts = [amount for row in sites for amount in (row["load"], row["capacity"] or 0)]
-    largest = max(amounts, default=0)
-    whole = all(amount % 1 == 0 for amount in amounts) and largest < 1e12
-
-    def amount(value: float | None) -> str:
-        return "unlimited" if value is None else f"{value:,.0f}" if whole else number(value, like=largest)
-
+    resources, size = list(design.network.resources), unit(design.network, "demand_unit")
+    amount = _amounts([value or 0 for row in sites for value in (row["load"], row["capacity"])])
     rows = [
         [
             row["site"],
@@ -64,11 +65,48 @@ def _site_table(design: Design) -> Iterator[Table]:
             amount(row["capacity"]),
             percent(row["utilisation"]),
         ]
+        + [percent(measures.ratio(row[f"load_{name}"], row[f"capacity_{name}"] or 0)) for name in resources]
         for row in sites
     ]
     if rows:
-        size = unit(design.network, "demand_unit")
-        yield Table(["site", "customers", "load", "capacity", "utilisation"], rows, "<>>>>", ["", "", size, size, ""])
+        header = ["site", "customers", "load", "capacity", "utilisation", *(f"of {name}" for name in resources)]
+        yield Table(header, rows, "<>>>>" + ">" * len(resources), ["", "", size, size, "", *[""] * len(resources)])
+
+
+def _inbound_table(design: Design) -> Iterator[Table]:
+    if design.inbound:
+        network, amount = design.network, _amounts([lane.quantity for lane in design.inbound])
+        rows = [
+            [network.plants.ids[plant], network.site_ids[site], amount(size)] for plant, site, size in design.inbound
+        ]
+        yield Table(["plant", "to site", "quantity"], rows, "<<>", ["", "", unit(network, "demand_unit")])
+
+
+def _exceptions(design: Design) -> Iterator[str]:
+    """Name the customers that no one site serves whole."""
+    network, size = design.network, unit(design.network, "demand_unit")
+    split = np.flatnonzero(np.bincount(design.legs.customers) > 1)
+    short = np.flatnonzero(design.unserved > 0)
+
+    def listed(customers: Indices) -> str:
+        names, rest = (
+            [network.customer_ids[at] for at in customers[:_SHOWN_CUSTOMERS]],
+            len(customers) - _SHOWN_CUSTOMERS,
+        )
+        return ", ".join(names) + f" and {rest:,} more" * (rest > 0)
+
+    if len(split):
+        yield f"Served by several sites: {listed(split)}."
+    if len(short):
+        lacking = with_unit(number(float(design.unserved.sum())), size)
+        yield f"Left unserved: {lacking} of the demand of {listed(short)}."
+
+
+def _amounts(values: Sequence[float]) -> Callable[[float | None], str]:
+    """Return a way to write these that lines up, without decimals if none has any."""
+    largest = max(values, default=0)
+    whole = all(value % 1 == 0 for value in values) and largest < 1e12
+    return lambda value: "unlimited" if value is None else f"{value:,.0f}" if whole else number(value, like=largest)
 
 
 def _service(design: Design, found: dict[str, Any], within: float | None) -> str:

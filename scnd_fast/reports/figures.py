@@ -47,7 +47,7 @@ def comparison_figure(
     ]
     if front is not None and not entries:
         entries = _front_entries(front, star)
-    figure = _Figure(layout="none")
+    figure = _Figure()
     draw_comparison(figure, entries, star, front)
     return figure
 
@@ -59,7 +59,7 @@ def network_figure(design: Design) -> Figure:
     """
     if not isinstance(design, Design):
         raise InputError(f"a network drawing needs a Design, such as front[0], not {type(design).__name__}")
-    figure = _Figure(layout="none")
+    figure = _Figure()
     draw_network(figure, design)
     return figure
 

@@ -2,26 +2,27 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from scnd_fast.errors import InputError
 from scnd_fast.io.files import PathLike, writable_folder, write_text
 from scnd_fast.io.result_json import save_result
+from scnd_fast.io.sheets import Columns, cells, write_csv_blocks, write_workbook
 from scnd_fast.model import checks, choosing
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front
 from scnd_fast.reports.overview import Overview
 from scnd_fast.reports.quantities import units
-from scnd_fast.reports.records import TABLES, Record, blocks, records
+from scnd_fast.reports.records import blocks, table_names
 from scnd_fast.reports.text import printable
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
 SHEET_ROWS = 100_000
 """A longer sheet of sites or assignments is cut to well-spread designs. The CSV files always hold all."""
 
-Sheet = tuple[list[str], Iterable[list[Any]]]
+Sheet = tuple[list[str], Iterable[Sequence[Any]]]
 
 
 def prepare_folder(path: PathLike, network: Instance, *, geojson: bool = False) -> Path:
@@ -29,7 +30,7 @@ def prepare_folder(path: PathLike, network: Instance, *, geojson: bool = False) 
     if geojson and not (network.geographic and network.site_xy is not None):
         raise InputError("GeoJSON needs a network with latitudes and longitudes")
     folder = writable_folder(path)
-    tables = [f"{table}.csv" for table in TABLES]
+    tables = [f"{table}.csv" for table in table_names(network)]
     for file in folder.iterdir():
         if file.name in (*tables, "front.json", "solution.json", "report.html") and file.is_dir():
             raise InputError(f"cannot write {file}: it is a folder")
@@ -42,7 +43,6 @@ def write_folder(
     shown: Overview, path: PathLike, *, workbook: bool = False, geojson: bool = False, figures: str | None = None
 ) -> list[Path]:
     """Write the result and return the paths. The JSON file comes first: all others can be redrawn from it."""
-    from scnd_fast.io.sheets import write_csv_blocks, write_workbook
     from scnd_fast.reports.page import report_html
 
     if figures is not None:
@@ -55,7 +55,7 @@ def write_folder(
 
     name = "front.json" if isinstance(shown.result, Front) else "solution.json"
     save_result(shown.result, file(name), choice=shown.choice)
-    for table in TABLES:
+    for table in table_names(shown.result.network):
         write_csv_blocks(file(f"{table}.csv"), blocks(shown, table))
     write_text(file("report.html"), report_html(shown))
     if workbook:
@@ -81,9 +81,10 @@ def _is_result_table(file: Path) -> bool:
         return False
 
 
-def _sheet(rows: Iterator[Record]) -> Sheet:
-    first = next(rows)
-    return list(first), (list(row.values()) for row in itertools.chain([first], rows))
+def _sheet(parts: Iterator[Columns]) -> Sheet:
+    first = next(parts)
+    columns = (map(cells, part.values()) for part in itertools.chain([first], parts))
+    return list(first), (row for block in columns for row in zip(*block, strict=True))
 
 
 def _sheets(shown: Overview) -> dict[str, Sheet]:
@@ -92,12 +93,13 @@ def _sheets(shown: Overview) -> dict[str, Sheet]:
     notes += [["proof", shown.proof]] + [["choice", shown.recommendation]] * bool(shown.recommendation)
     notes += [["note", note] for note in shown.notes]
     notes += [[f"unit of {what}", label] for what, label in units(network).items() if label]
-    sheets: dict[str, Sheet] = {"summary": (["about", "value"], notes), "designs": _sheet(records(shown, "designs"))}
-    for table, rows_each in (("sites", network.num_sites), ("assignments", network.num_customers)):
+    sheets: dict[str, Sheet] = {"summary": (["about", "value"], notes), "designs": _sheet(blocks(shown, "designs"))}
+    for table in table_names(network)[1:]:
+        rows_each = len(next(blocks(shown, table, [shown.recommended]))["design"]) or 1
         kept = choosing.representatives(front, max(SHEET_ROWS // rows_each, 1), first=shown.recommended)
-        sheets[table] = _sheet(records(shown, table, kept))
+        sheets[table] = _sheet(blocks(shown, table, kept))
         if len(kept) < len(front):
             notes.append([table, f"This sheet holds {len(kept):,} of {len(front):,} designs; {table}.csv holds all."])
     if steps := front.abatement():
-        sheets["abatement"] = _sheet(iter(steps))
+        sheets["abatement"] = list(steps[0]), [list(step.values()) for step in steps]
     return sheets

@@ -68,4 +68,5 @@ def draw_names(axes: Axes, names: Sequence[Name], inches: Floats) -> None:
     for name, font, centre in zip(names, fonts, centres, strict=True):
         if centre is not None:
             look = {"ha": "center", "va": "center", "color": INK, "bbox": _PLATE, "zorder": 6, **LITERAL}
-            axes.text(*centre / area, name.text, transform=axes.transAxes, fontproperties=font, **look)
+            x, y = centre / area
+            axes.text(x, y, name.text, transform=axes.transAxes, fontproperties=font, **look)

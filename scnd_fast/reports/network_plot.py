@@ -12,13 +12,14 @@ from matplotlib.lines import Line2D
 from scnd_fast.model import measures
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design
+from scnd_fast.model.flows import UNSERVED
 from scnd_fast.reports import map_plot
 from scnd_fast.reports.maps.colours import site_colours
 from scnd_fast.reports.maps.layout import Layout, layout
 from scnd_fast.reports.quantities import quantity, titled, unit
 from scnd_fast.reports.style import GREY, INK, LITERAL, SOFT, caption, constrained, tidy
 from scnd_fast.reports.text import counted, number
-from scnd_fast.reports.traffic import UNSERVED, lengths, traffic
+from scnd_fast.reports.traffic import inbound, lengths, traffic
 
 _LABELLED_CUSTOMERS = 20
 _MANY_SITES = 30
@@ -41,8 +42,8 @@ def draw_network(figure: Figure, design: Design) -> None:
         tidy(axes, ticks=7)
         (_by_distance if network.has_distances else _by_load)(figure, axes, design, colours)
     axes.set_title("\n".join(values), fontsize=10, color=INK, **LITERAL)
-    place = "outside lower center" if places is None else "lower center"
-    figure.legend(handles=_keys(axes), loc=place, ncols=4, frameon=False, fontsize=9)
+    place: Any = "outside lower center" if places is None else "lower center"
+    figure.legend(handles=_keys(axes), loc=place, ncols=5, frameon=False, fontsize=9)
 
 
 def _values(design: Design) -> list[str]:
@@ -59,15 +60,20 @@ def _by_position(figure: Figure, design: Design, places: Layout, colours: Any, *
     network, (wide, high) = design.network, places.view[1] - places.view[0]
     size = (_WIDTH - 2 * _SIDE) * np.array([1, np.clip(high / wide, 0.53, 0.85)])
     height = size[1] + above + _BELOW
+    figure.set_layout_engine("none")
     figure.set_size_inches(_WIDTH, height)
     axes = figure.add_axes((_SIDE / _WIDTH, _BELOW / height, size[0] / _WIDTH, size[1] / height))
     map_plot.draw_base(axes, places, size)
     closed, opened = np.flatnonzero(~design.is_open), sorted(design.open_sites, key=lambda site: -design.loads[site])
     if len(closed):
         look: Any = {"s": 45 if network.num_sites <= _MANY_SITES else 14, "color": "none", "edgecolors": SOFT}
-        axes.scatter(*places.sites[closed].T, marker="s", lw=0.6, zorder=3, label="Closed site", **look)
+        _scatter(axes, places.sites[closed], marker="s", lw=0.6, zorder=3, label="Closed site", **look)
     _draw_flows(axes, design, places.customers, places.sites, colours)
     names = [map_plot.Name(caption(network.site_ids[site], 24), places.sites[site], True) for site in opened]
+    if places.plants is not None:
+        _draw_plants(axes, design, places.plants, places.sites)
+        plants = zip(network.plants.ids, places.plants, strict=True)
+        names += [map_plot.Name(caption(name, 24), place, True) for name, place in plants]
     if max(network.num_customers, network.num_sites) <= _LABELLED_CUSTOMERS:
         names += [map_plot.Name(caption(network.site_ids[site], 24), places.sites[site], False) for site in closed]
     if network.num_customers <= _LABELLED_CUSTOMERS:
@@ -122,7 +128,7 @@ def _customer_names(design: Design) -> list[str]:
 def _draw_flows(axes: Axes, design: Design, customers: Floats, sites: Floats, colours: Any) -> None:
     demand, lanes = design.network.demand, traffic(design)
     crowding, many = float(np.clip(30 / len(demand), 0.004, 1)) ** 0.5, len(demand) > _MOST_LANES
-    served, divided = lanes.site != UNSERVED, lanes.divided
+    served, divided = lanes.served, lanes.divided
     plain = {"linewidths": 0.4 + 1.1 * crowding, "alpha": 0.25 + 0.45 * crowding}
     for label, rows, look in (
         ("Lane", served & ~divided & (not many), plain),
@@ -134,13 +140,26 @@ def _draw_flows(axes: Axes, design: Design, customers: Floats, sites: Floats, co
     areas = crowding * (22 + 170 * demand / (demand.max() or 1))
     label = "Customer (demand)" if len(demand) <= _LABELLED_CUSTOMERS else "Customer (area: demand)"
     dots: Any = {"edgecolors": "white", "lw": 0 if many else 0.6 * crowding, "rasterized": many}
-    axes.scatter(*customers.T, s=areas, c=colours[design.assignment], zorder=3, label=label, **dots)
+    _scatter(axes, customers, s=areas, c=colours[design.assignment], zorder=3, label=label, **dots)
     if len(short := lanes.customer[~served]):
         dots |= {"edgecolors": INK, "lw": 0.4 + 0.6 * crowding}
-        axes.scatter(*customers[short].T, s=areas[short], color="none", zorder=3, label="Not served in full", **dots)
+        _scatter(axes, customers[short], s=areas[short], color="none", zorder=3, label="Not served in full", **dots)
     if opened := list(design.open_sites):
         mark: Any = {"s": 95 if len(opened) <= _MANY_SITES else 45, "marker": "s", "edgecolors": INK, "lw": 1.2}
-        axes.scatter(*sites[opened].T, c=colours[opened], zorder=4, label="Open site", **mark)
+        _scatter(axes, sites[opened], c=colours[opened], zorder=4, label="Open site", **mark)
+
+
+def _draw_plants(axes: Axes, design: Design, plants: Floats, sites: Floats) -> None:
+    lanes = inbound(design)
+    if len(lanes.plant):
+        ends = list(np.stack([plants[lanes.plant], sites[lanes.site]], axis=1))
+        look: Any = {"linewidths": 0.8 + 2.4 * lanes.quantity / lanes.quantity.max(), "alpha": 0.55, "zorder": 3.5}
+        axes.add_collection(LineCollection(ends, colors=INK, label="From a plant", **look))
+    _scatter(axes, plants, s=150, marker="^", color=INK, edgecolors="white", lw=1, zorder=4, label="Plant")
+
+
+def _scatter(axes: Axes, places: Floats, **look: Any) -> None:
+    axes.scatter(places[:, 0], places[:, 1], **look)
 
 
 def _keys(axes: Axes) -> list[Line2D]:
@@ -157,4 +176,5 @@ def _keys(axes: Axes) -> list[Line2D]:
         "Capacity": {"marker": "|", "mec": INK, "ms": 12},
     }
     drawn = {label.partition(" (")[0]: label for label in axes.get_legend_handles_labels()[1]}
-    return [Line2D([], [], color=SOFT, label=drawn[key], **{"ls": ""} | marks[key]) for key in marks if key in drawn]
+    plain: dict[str, Any] = {"ls": "", "color": SOFT}
+    return [Line2D([], [], label=drawn[key], **plain | look) for key, look in marks.items() if key in drawn]

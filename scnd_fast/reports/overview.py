@@ -11,6 +11,7 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.model.choosing import Choice, rounded_up
 from scnd_fast.model.design import Design
 from scnd_fast.model.results import Front, Solution
+from scnd_fast.reports.caveats import caveats
 from scnd_fast.reports.quantities import quantity, with_unit
 from scnd_fast.reports.text import counted
 from scnd_kernels.tolerance import EQUAL
@@ -67,7 +68,7 @@ class Overview:
 
     @cached_property
     def gaps(self) -> dict[str, Floats]:
-        return {name: choosing.gaps_to_best(values) for name, values in self.values.items()}
+        return dict(zip(self.objectives, choosing.relative_gaps(self.front, self.objectives).T, strict=True))
 
     @cached_property
     def figures(self) -> list[dict[str, Any]]:
@@ -82,10 +83,9 @@ class Overview:
         assert self.front.baseline is not None
         return measures.change(self.front[index], self.front.baseline, self.objectives)
 
-    @property
+    @cached_property
     def notes(self) -> list[str]:
-        """What qualifies the proof."""
-        return []
+        return list(caveats(self.result))
 
     @property
     def heading(self) -> str:

@@ -23,15 +23,15 @@ _AXES = ("sites_open", "mean_distance", "longest_distance", "distance_gini", "la
 def page_data(shown: Overview) -> dict[str, Any]:
     front, network, baseline = shown.front, shown.front.network, shown.front.baseline
     designs = front.designs if baseline is None else (*front.designs, baseline)
-    places, origin = layout(network), network.origin
+    places, origin, plants = layout(network), network.origin, network.plants
     return {
         "heading": shown.heading,
         "status": front.status,
         "proof": shown.proof,
         "recommendation": shown.recommendation,
         "notes": _texts(shown.notes),
-        "origin": _texts(origin.lines if origin else ()),
-        "warnings": _texts(origin.warnings if origin else ()),
+        "origin": _texts(origin.lines),
+        "warnings": _texts(origin.warnings),
         "recommended": shown.recommended,
         "count": len(front),
         "hasBaseline": baseline is not None,
@@ -44,12 +44,16 @@ def page_data(shown: Overview) -> dict[str, Any]:
             "sites": _texts(network.site_ids),
             "demand": network.demand,
             "capacity": network.capacity,
+            "plants": _texts(() if plants is None else plants.ids),
+            "supply": None if plants is None else plants.supply,
             "hasDistances": network.has_distances,
             "colours": site_colours([front[shown.recommended], *designs], places and places.sites),
             "places": places and _places(places),
         },
         "openSites": _by_design({"site": np.array(design.open_sites, np.int64)} for design in designs),
         "lanes": _lanes(network, designs),
+        "parts": _by_design(map(_parts, designs)) if network.split else None,
+        "inbound": None if plants is None else _by_design(traffic.inbound(design)._asdict() for design in designs),
     }
 
 
@@ -104,6 +108,11 @@ def _by_design(tables: Iterable[Mapping[str, np.ndarray]]) -> dict[str, np.ndarr
     listed = list(tables)
     columns = {name: np.concatenate([table[name] for table in listed]) for name in listed[0]}
     return {"starts": np.cumsum([0, *(len(next(iter(table.values()))) for table in listed)]), **columns}
+
+
+def _parts(design: Design) -> dict[str, np.ndarray]:
+    lanes = traffic.traffic(design)
+    return {name: column[lanes.divided] for name, column in lanes._asdict().items()}
 
 
 def _lanes(network: Instance, designs: Sequence[Design]) -> dict[str, np.ndarray]:

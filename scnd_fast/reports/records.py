@@ -1,6 +1,6 @@
 """A result as flat tables. CSV files, the workbook, GeoJSON and data frames all take these."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,12 +8,15 @@ import numpy as np
 from scnd_fast.io.sheets import Columns, cells
 from scnd_fast.model import checks, measures
 from scnd_fast.model.design import Design
-from scnd_fast.model.objectives import Sum
-from scnd_fast.model.objectives.kinds import Lanes
+from scnd_fast.model.instance import Instance
+from scnd_fast.reports.design_tables import design_tables, named
 from scnd_fast.reports.overview import Overview
-from scnd_fast.reports.traffic import traffic
 
 Record = dict[str, Any]
+
+
+def table_names(network: Instance) -> list[str]:
+    return ["designs", *design_tables(network)]
 
 
 def records(shown: Overview, table: str, designs: Iterable[int] | None = None) -> Iterator[Record]:
@@ -24,50 +27,13 @@ def records(shown: Overview, table: str, designs: Iterable[int] | None = None) -
 def blocks(shown: Overview, table: str, designs: Iterable[int] | None = None) -> Iterator[Columns]:
     """Yield the same rows as columns, a design at a time."""
     indices = range(len(shown.front)) if designs is None else list(designs)
-    return TABLES[checks.choice("table", table, TABLES)](shown, indices)
+    checks.choice("table", table, table_names(shown.front.network))
+    return _designs(shown, indices) if table == "designs" else _of_each_design(shown, table, indices)
 
 
 def design_records(design: Design, table: str) -> Iterator[Record]:
-    columns = _OF_A_DESIGN[checks.choice("table", table, _OF_A_DESIGN)]
-    return _rows(columns(design, measures.reported_objectives(design.network)))
-
-
-def _site_columns(design: Design, names: Sequence[str]) -> Columns:
-    """A row for every site, open or not. Each objective's column sums to the design's value."""
-    network, lanes = design.network, traffic(design)
-    count, capacity = network.num_sites, np.where(np.isfinite(network.capacity), network.capacity, np.nan)
-    sums = {
-        name: objective.site_terms(network) * design.is_open + np.bincount(lanes.site, values, count)
-        for name, objective, values in _lane_values(design, names)
-    }
-    return {
-        "site": network.site_ids,
-        "open": design.is_open,
-        "customers": np.bincount(lanes.site, minlength=count),
-        "load": design.loads,
-        "capacity": capacity,
-        "utilisation": design.loads / np.where(capacity > 0, capacity, np.nan),
-        **sums,
-    }
-
-
-def _assignment_columns(design: Design, names: Sequence[str]) -> Columns:
-    """A row for every customer, with what its lane adds to each objective."""
-    network, lanes = design.network, traffic(design)
-    return {
-        "customer": network.customer_ids,
-        "site": _named(network.site_ids, lanes.site),
-        "demand": network.demand,
-        **({"distance": lanes.distance} if network.has_distances else {}),
-        **{name: values for name, _, values in _lane_values(design, names)},
-    }
-
-
-def _lane_values(design: Design, names: Sequence[str]) -> Iterator[tuple[str, Sum, np.ndarray]]:
-    """Yield what each row of the design's traffic adds, handling included, for the objectives that are sums."""
-    for name in names:
-        if isinstance(objective := design.network.objective(name), Sum) and objective.unit != "count":
-            yield name, objective, objective.lane_terms(design.network, Lanes.of(design))
+    tables = design_tables(design.network)
+    return _rows(tables[checks.choice("table", table, tables)](design, measures.reported_objectives(design.network)))
 
 
 def _designs(shown: Overview, indices: Sequence[int]) -> Iterator[Columns]:
@@ -84,34 +50,17 @@ def _designs(shown: Overview, indices: Sequence[int]) -> Iterator[Columns]:
     yield {name: [row[name] for row in rows] for name in rows[0]}
 
 
-def _sites(shown: Overview, indices: Sequence[int]) -> Iterator[Columns]:
-    shares = measures.open_shares(shown.front.network, shown.front.designs)
+def _of_each_design(shown: Overview, table: str, indices: Sequence[int]) -> Iterator[Columns]:
+    front, network = shown.front, shown.front.network
+    more = {"open_share": measures.open_shares(network, front.designs)} if table == "sites" else {}
+    today = {}
+    if table == "assignments" and front.baseline is not None:
+        today = dict(zip(network.customer_ids, named(network.site_ids, front.baseline.assignment), strict=True))
     for index in indices:
-        yield _numbered(index, _site_columns(shown.front[index], shown.objectives)) | {"open_share": shares}
-
-
-def _assignments(shown: Overview, indices: Sequence[int]) -> Iterator[Columns]:
-    baseline = shown.front.baseline
-    today = {} if baseline is None else {"baseline_site": _named(baseline.network.site_ids, baseline.assignment)}
-    for index in indices:
-        yield _numbered(index, _assignment_columns(shown.front[index], shown.objectives)) | today
-
-
-TABLES: dict[str, Callable[[Overview, Sequence[int]], Iterator[Columns]]] = {
-    "designs": _designs,
-    "sites": _sites,
-    "assignments": _assignments,
-}
-_OF_A_DESIGN = {"sites": _site_columns, "assignments": _assignment_columns}
-
-
-def _numbered(index: int, columns: Columns) -> Columns:
-    return {"design": np.full(len(next(iter(columns.values()))), index), **columns}
-
-
-def _named(ids: Sequence[str], indices: np.ndarray) -> list[str | None]:
-    """An index of -1 has no name."""
-    return list(map([*ids, None].__getitem__, indices.tolist()))
+        columns = design_tables(network)[table](front[index], shown.objectives) | more
+        if today:
+            columns["baseline_site"] = list(map(today.__getitem__, columns["customer"]))
+        yield {"design": np.full(len(next(iter(columns.values()))), index), **columns}
 
 
 def _rows(columns: Columns) -> Iterator[Record]:

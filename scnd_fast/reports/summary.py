@@ -76,7 +76,9 @@ def _label(index: int, recommended: int) -> str:
 
 def _listings(shown: Overview, indices: list[int], part: str, *, whole: bool) -> Iterator[list[str | Table]]:
     """Yield ever narrower tables of the designs. The gaps give way before the names of sites do."""
-    front = shown.front
+    front, names = shown.front, list(shown.traded_off)
+    if "unserved_share" in shown.objectives and "unserved_share" not in names:
+        names.append("unserved_share")  # a design that serves less looks better in all else
     if whole:
         notations = [site_changes.whole_lists(front, indices)]
     else:
@@ -84,7 +86,7 @@ def _listings(shown: Overview, indices: list[int], part: str, *, whole: bool) ->
     for notation in notations:
         for gaps in (True,) if whole else (True, False):
             columns = [_Column("#", "", [_label(index, shown.recommended) for index in indices])]
-            columns += [column for name in front.objective_names for column in _columns(shown, name, indices, gaps)]
+            columns += [column for name in names for column in _columns(shown, name, indices, gaps)]
             columns.append(_Column(notation.title, "", notation.cells))
             titles, units, cells = zip(*columns, strict=True)
             table = Table(titles, list(zip(*cells, strict=True)), ">" * (len(columns) - 1) + "<", units)

@@ -3,16 +3,19 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats, Indices
 from scnd_fast.model.design import Design
+from scnd_fast.model.flows import UNSERVED
 from scnd_fast.model.instance import Instance
-
-UNSERVED = -1
 
 
 class Traffic(NamedTuple):
-    """A row for each customer and site that serves it, by customer. What is left unserved is a row of `UNSERVED`."""
+    """A row for each customer and site that serves it, by customer. What is left unserved is a row of `UNSERVED`.
+
+    The other rows are the design's legs, in their order.
+    """
 
     customer: Indices
     site: Indices
@@ -20,14 +23,35 @@ class Traffic(NamedTuple):
     distance: Floats
 
     @property
-    def divided(self) -> np.ndarray:
+    def served(self) -> NDArray[np.bool_]:
+        return self.site != UNSERVED
+
+    @property
+    def divided(self) -> NDArray[np.bool_]:
         """For each row, whether its customer has others."""
         return np.bincount(self.customer)[self.customer] > 1
 
 
+class Inbound(NamedTuple):
+    """A row for each plant and site that it supplies."""
+
+    plant: Indices
+    site: Indices
+    quantity: Floats
+
+
 def traffic(design: Design) -> Traffic:
-    network, customers = design.network, np.arange(len(design.assignment))
-    return Traffic(customers, design.assignment, network.demand, lengths(network, customers, design.assignment))
+    legs = design.legs
+    short = np.flatnonzero((design.unserved > 0) | (design.assignment == UNSERVED))
+    at = np.searchsorted(legs.customers, short, side="right")
+    customers, sites = np.insert(legs.customers, at, short), np.insert(legs.sites, at, UNSERVED)
+    quantities = np.insert(legs.quantities, at, design.unserved[short])
+    return Traffic(customers, sites, quantities, lengths(design.network, customers, sites))
+
+
+def inbound(design: Design) -> Inbound:
+    plants, sites = np.nonzero(design.drawn)
+    return Inbound(plants, sites, design.drawn[plants, sites])
 
 
 def lengths(network: Instance, customers: Indices, sites: Indices) -> Floats:

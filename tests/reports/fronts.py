@@ -77,3 +77,26 @@ def large_front(customers, sites, designs, *, seed=0):
     found = [sf.evaluate(network, subset[network.distance[:, subset].argmin(axis=1)]) for subset in subsets]
     found.sort(key=lambda design: design.cost)
     return sf.Front(network=network, designs=tuple(found), status="heuristic", eps=math.inf, seconds=1.0)
+
+
+def ruled_front(**changes):
+    """A design that splits C2, leaves C0 unserved and draws on two plants, and a design that serves no one."""
+    network = sf.Instance.from_lat_lon(
+        [(48, 2), (48, 10), (52, 10), (52, 2)],
+        [(50, 3), (50, 9), (53, 6)],
+        demand=[10, 20, 30, 40],
+        fixed_cost=[10, 16, 3],
+        closing_cost=[500, 600, 7],
+        shortage_cost=9,
+        split=True,
+        cost_rate=0.002,
+        emission_rate=0.001,
+        handling_emissions=[0, 1, 2],
+        resources={"cube": sf.Resource(demand=[20, 40, 60, 80], capacity=100)},
+        plants=sf.Plants(xy=[(4, 46), (13, 50)], supply=45, cost_rate=0, emission_rate=0.001, unit_cost=[2, 1]),
+        money_unit="€",
+        **changes,
+    )
+    split = sf.evaluate(network, None, flows=[(1, 1, 20), (2, 0, 5), (2, 1, 25), (3, 0, 40)])
+    designs = (split, sf.evaluate(network, [-1] * 4))
+    return sf.Front(network=network, designs=designs, status="proven", eps=0.001, seconds=1.0)

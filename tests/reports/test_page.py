@@ -21,6 +21,7 @@ from tests.reports.fronts import (
     hostile_front,
     large_front,
     listed_front,
+    ruled_front,
     small_front,
 )
 
@@ -253,7 +254,7 @@ def test_the_map_has_land_and_sea_and_names_that_lie_apart_at_any_width(show):
     assert 0 < assert_labels_lie_apart(page) < 12
     page.click("#zoom-fit")
     page.set_viewport_size({"width": 375, "height": 700})
-    page.wait_for_function("document.getElementById('map').width < 375 && document.body.scrollWidth <= 375")
+    page.wait_for_function("() => document.getElementById('map').width < 375 && document.body.scrollWidth <= 375")
     assert assert_labels_lie_apart(page) >= 5
 
 
@@ -288,4 +289,26 @@ def test_any_two_objectives_go_on_the_axes(show):
     page.fill("#cap-box-demand_share_beyond", "50")
     page.wait_for_selector("#shortlist-note:has-text('≤ 50.0%')")
     assert listed(page) == np.flatnonzero(front.values[:, 1] <= 0.5).tolist()
+    assert_nothing_is_undefined_or_empty(page)
+
+
+def test_plants_split_lanes_and_shortage(show):
+    front = ruled_front()
+    page = show(front)
+    assert "serving no one" in page.inner_text("#notes")
+    page.click("#shortlist tbody tr:nth-child(1)")
+    wait_for(page, 0)
+    assert cells(page, "inbound") == [["P0", "DC0", "45", "100.0%"], ["P1", "DC1", "45", "100.0%"]]
+    assert [row[:3] for row in cells(page, "parts")] == [
+        ["C2", "DC0", "5"],
+        ["C2", "DC1", "25"],
+        ["C0", "unserved", "10"],
+    ]
+    assert [row[:3] for row in cells(page, "loads")] == [["DC0", "2", "45"], ["DC1", "2", "45"]]
+    figures = {row[0]: row[1] for row in cells(page, "figures")}
+    assert [figures[f"{part} cost (€)"] for part in ("Inbound", "Shortage", "Closing")] == ["135", "90", "7"]
+    assert {"P0", "P1"} <= set(page.locator("#labels span").all_text_contents())
+    page.click("#next")
+    wait_for(page, 1)
+    assert len(cells(page, "parts")) == 4
     assert_nothing_is_undefined_or_empty(page)

@@ -170,7 +170,7 @@ function paintMarks(view, { places, design, marks }, size) {
 function placeLabels(view, marks, size) {
   const named = marks.filter((mark) => mark.kind !== "unused" && view.holds(view.at(mark.points, mark.index)));
   const taken = named.map(({ points, index }) => [...view.at(points, index), size, size]), labels = [];
-  const directions = network.places ? LABEL_DIRECTIONS : [[-1, 0]];
+  const directions = network.places ? LABEL_DIRECTIONS : [[-1, 0], [1, -1]];
   pen.font = `600 12px ${getComputedStyle(canvas).fontFamily}`;
   for (const { kind, name, points, index } of named) {
     const [x, y] = view.at(points, index), wide = pen.measureText(clipped(name)).width / 2 + 1, high = LABEL_HEIGHT / 2;

@@ -42,9 +42,8 @@ def divided(points: Floats, longest: float) -> Floats:
 
 def thinned(points: Floats, grain: float) -> Floats:
     """Keep the ends, and one point of each run that stays within a square of this size."""
-    moves = np.diff(np.floor(points / grain), axis=0).any(axis=1)
-    moves[-1] = True
-    return points[np.append(True, moves)]
+    moves = np.diff(np.floor(points / grain), axis=0)[:-1].any(axis=1)
+    return points[np.r_[True, moves, True]]
 
 
 def _cut(points: Floats, axis: int, side: int, limit: float, closed: bool) -> Iterator[Floats]:

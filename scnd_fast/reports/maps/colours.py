@@ -22,7 +22,7 @@ def site_colours(designs: Sequence[Design], places: Floats | None) -> list[str]:
     places = np.zeros((is_open.shape[1], 2)) if places is None else places
     picks = np.full(is_open.shape[1], -1)
     order = np.argsort(np.where(is_open[0], -len(designs) - 1, -is_open.sum(axis=0)), kind="stable")
-    for site in order[is_open.any(axis=0)[order]].tolist():
+    for site in order[is_open[:, order].any(axis=0)].tolist():
         rivals = np.flatnonzero(is_open[is_open[:, site]].any(axis=0) & (picks >= 0))
         nearest = np.full(len(PALETTE), np.inf)
         np.minimum.at(nearest, picks[rivals], np.hypot(*(places[rivals] - places[site]).T))

@@ -29,19 +29,20 @@ class Layout(NamedTuple):
     sites: Floats
     plants: Floats | None
     view: Box
-    layers: tuple[Layer, ...] = ()
-    true_scale: bool = False
+    layers: tuple[Layer, ...]
+    true_scale: bool
 
 
 def layout(network: Instance) -> Layout | None:
     """Return `None` for a network without positions."""
     if network.customer_xy is None or network.site_xy is None:
         return None
-    plant_xy = None
+    plant_xy = None if network.plants is None else network.plants.xy
     places = np.concatenate([network.customer_xy, network.site_xy, *([] if plant_xy is None else [plant_xy])])
-    flat, view, *base = _projected(unwrapped(places)) if network.geographic else (places, _view(places, 0.0))
+    plain = places, _view(places, 0.0), (), False
+    flat, view, layers, true_scale = _projected(unwrapped(places)) if network.geographic else plain
     customers, sites, plants = np.split(flat, np.cumsum([network.num_customers, network.num_sites]))
-    return Layout(customers, sites, plants if len(plants) else None, view, *base)
+    return Layout(customers, sites, plants if len(plants) else None, view, layers, true_scale)
 
 
 def _projected(places: Floats) -> tuple[Floats, Box, tuple[Layer, ...], bool]:
