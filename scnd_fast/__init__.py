@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from scnd_fast.model.rules.resources import Resource as Resource
     from scnd_fast.model.scenarios import Scenarios as Scenarios
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _PACKAGES = ("paper", "reports")
 _HOMES = {
