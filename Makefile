@@ -16,6 +16,7 @@ lint: $(VENV)/.with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 wheel: | $(BIN)/python
 	SCND_FAST_REQUIRE_COMPILED=1 $(BIN)/python -m pip wheel --no-deps --wheel-dir dist .

@@ -76,8 +76,8 @@ def solve_milp(
 ) -> Solution:
     """`solve` with "cbc" or "highs", for checked arguments.
 
-    At eps = 0, if the goal leaves a standard objective out, a second solve picks a non-dominated design among the
-    optimal ones. `break_ties=False` skips it. A stop during that solve shows in the status, though the bound is tight.
+    At eps = 0, a second solve picks a non-dominated design among the optimal ones.
+    `break_ties=False` skips it. A stop during that solve shows in the status, though the bound is tight.
 
     `statistics` holds the engine's `runs` and the time of each stage: `build_microseconds` for the model and
     `solve_microseconds` for the solve call alone, of which CBC spends `write_microseconds` on its input file and

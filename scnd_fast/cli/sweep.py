@@ -14,20 +14,20 @@ from scnd_fast.cli.inputs import add_reading_arguments, add_rule_arguments, give
 from scnd_fast.cli.main import INTERRUPTED
 from scnd_fast.cli.workers import add_worker_arguments, worker_options
 from scnd_fast.errors import InputError
-from scnd_fast.experiments.grid import PARAMETERS
+from scnd_fast.experiments.grid import known_parameters
 from scnd_fast.experiments.methods import METHODS
 from scnd_fast.experiments.runs import Row
+from scnd_fast.experiments.summary import further_objectives
 from scnd_fast.model.instance import OBJECTIVES, Instance
 from scnd_fast.reports import text
 
 SHOWN_LINES = 30
-_SHORTCUTS = ("method", "objective", "eps", "time_limit", "threads")
-_RATES = ("cost_rate", "emission_rate")
-_RULES = ("max_open", "min_open", "max_distance", *_RATES)
+_SHORTCUTS = ("method", "objective", "objectives", "eps", "time_limit", "threads")
+_RATES = ("cost_rate", "emission_rate", "inbound_cost_rate", "inbound_emission_rate")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = f"Parameters: {', '.join(PARAMETERS)}. Methods: {', '.join(METHODS)}."
+    parser.epilog = f"Parameters: {', '.join(known_parameters())}. Methods: {', '.join(METHODS)}."
     parser.add_argument("inputs", nargs="*", metavar="INPUT", help="networks to sweep; with none, they are generated")
     parser.add_argument(
         "--vary",
@@ -65,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps({"format": "scnd-sweep", "version": 1, "summary": result.summary}, allow_nan=False))
     else:
-        print(_table(result.summary, ["input", *vary]))
+        print(_table(result.summary, ["input", *vary], [*OBJECTIVES, *further_objectives(result.rows)]))
     counts = Counter(row["status"] for row in result.rows)
     notes = [
         f"{text.counted(len(result.rows), 'run')}, {result.resumed:,} of them from before: "
@@ -84,11 +84,14 @@ def _flag(name: str) -> str:
 
 def _axes(arguments: argparse.Namespace) -> Iterator[tuple[str, Iterable[Any]]]:
     listed = list(arguments.vary)
-    listed += [f"{name}={value}" for name in _SHORTCUTS if (value := getattr(arguments, name)) is not None]
+    for name in _SHORTCUTS:
+        if (value := getattr(arguments, name)) is not None:  # `front --objectives` has commas between one front's names
+            listed.append(f"{name}={value.replace(',', ':') if name == 'objectives' else value}")
     if not arguments.inputs:  # a generated network takes its rules as parameters
-        if stray := [name for name in given_options(arguments) if name not in (*_RULES, "limit")]:
+        given, known = given_options(arguments), known_parameters()
+        if stray := [name for name in given if name not in (*known, "limit")]:
             raise InputError(f"{_flag(stray[0])} needs an INPUT; it does not apply to generated networks")
-        listed += [f"{name}={value}" for name in _RULES if (value := getattr(arguments, name)) is not None]
+        listed += [f"{name}={getattr(arguments, name)}" for name in given if name != "limit"]
         listed += [cap.replace("=", "_limit=", 1) for cap in arguments.limit or []]
     for item in listed:
         name, equals, values = item.partition("=")
@@ -123,13 +126,13 @@ def _read(source: str, arguments: argparse.Namespace, vary: dict[str, Any]) -> I
         return read_input(source, argparse.Namespace(**vars(arguments) | placeholders))
 
 
-def _table(summary: list[Row], parameters: list[str]) -> str:
+def _table(summary: list[Row], parameters: list[str], objectives: list[str]) -> str:
     varying = [name for name in parameters if len({line[name] for line in summary}) > 1]
-    columns = [*varying, "status", "designs", *OBJECTIVES, "seconds"]
-    largest = {name: max(line[name] or 0 for line in summary) for name in OBJECTIVES}
+    columns = [*varying, "status", "designs", *objectives, "seconds"]
+    largest = {name: max(line[name] or 0 for line in summary) for name in objectives}
 
     def cell(line: Row, name: str) -> Any:
-        if name in OBJECTIVES:
+        if name in objectives:
             return text.number(line[name], like=largest[name])
         if line[name] is None:
             return "none" if name in varying else None

@@ -1,6 +1,7 @@
 """Networks under another demand, and seeded demand scenarios."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,12 @@ def demand_changes(network: Instance, demand: Floats) -> dict[str, Any]:
     """
     growth = np.divide(demand, network.demand, out=np.ones_like(demand), where=network.demand > 0)[:, None]
     own = {"lane_cost": network.lane_cost, "lane_emissions": network.lane_emissions}
-    return {"demand": demand} | {field: lanes * growth for field, lanes in own.items() if lanes is not None}
+    changes = {"demand": demand} | {field: lanes * growth for field, lanes in own.items() if lanes is not None}
+    changes["extra"] = {
+        name: terms if terms.lane is None else replace(terms, lane=terms.lane * growth)
+        for name, terms in network.extra.items()
+    }
+    return changes
 
 
 def noisy_demand(network: Instance, *, noise: float, count: int, correlation: float, seed: int) -> Floats:

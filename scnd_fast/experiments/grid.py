@@ -3,17 +3,21 @@
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import scnd_fast as sf
 from scnd_fast.errors import InputError
 from scnd_fast.experiments.demand import demand_changes
-from scnd_fast.experiments.methods import METHODS
+from scnd_fast.experiments.methods import METHODS, parsed_objective
 from scnd_fast.model import checks
+from scnd_fast.model.field import Field
+from scnd_fast.model.fields import as_arguments, declared
 from scnd_fast.model.generate import LAYOUTS
-from scnd_fast.model.instance import OBJECTIVES, Instance, require_size
+from scnd_fast.model.goal import MOST_OBJECTIVES
+from scnd_fast.model.instance import Instance, require_size
+from scnd_fast.model.objectives import BUILT_IN, OWN_FIELD, STANDARD
 
 MAX_RUNS = 1_000_000
 Check = Callable[[str, Any], Any]
@@ -39,14 +43,40 @@ def _method(name: str, value: Any) -> str:
     return checks.choice(name, spellings.get(str(value).lower(), value), METHODS)
 
 
-def _objective(name: str, value: Any) -> str:
-    """Accept an objective's name, or three weights: a sequence, or text such as "0.6:0.2:0.2"."""
-    if isinstance(value, str) and ":" not in value:
-        return checks.choice(name, value, OBJECTIVES)
-    weights = checks.floats(name, value.split(":") if isinstance(value, str) else value)
-    if weights.shape != (3,) or not checks.amounts("weight", weights, [(name, OBJECTIVES)]).any():
+def _objective(known: Collection[str], name: str, value: Any) -> str:
+    """Accept an objective's name; three weights, as a sequence or as "0.6:0.2:0.2"; or "cost=0.8:sites_open=0.2"."""
+    if isinstance(value, str) and not {":", "="} & set(value):
+        return checks.choice(name, value, known)
+    given = parsed_objective(value) if isinstance(value, str) else value
+    names = [checks.choice(f"a name in {name}", one, known) for one in given] if isinstance(given, Mapping) else None
+    weights = checks.floats(name, list(given.values()) if isinstance(given, Mapping) else given)
+    axis = names or STANDARD
+    if weights.shape != (len(axis),) or not checks.amounts("weight", weights, [(name, axis)]).any():
         raise InputError(f"{name} is {value!r}; it needs a name or three weights, not all 0, such as 0.6:0.2:0.2")
-    return ":".join(repr(weight).removesuffix(".0") for weight in weights.tolist())
+    labels = [f"{one}=" for one in names] if names else [""] * len(axis)
+    return ":".join(
+        f"{label}{weight!r}".removesuffix(".0") for label, weight in zip(labels, weights.tolist(), strict=True)
+    )
+
+
+def _objectives(known: Collection[str], name: str, value: Any) -> str:
+    """Accept a front's objectives, as a sequence or as "cost:sites_open"."""
+    listed = value.split(":") if isinstance(value, str) else value if isinstance(value, Iterable) else [value]
+    names = [checks.choice(f"a name in {name}", one, known) for one in listed]
+    if not 0 < len(set(names)) == len(names) <= MOST_OBJECTIVES:
+        raise InputError(f"{name} is {value!r}; it needs one to five different names, such as cost:sites_open")
+    return ":".join(names)
+
+
+def _field(field: Field, name: str, value: Any) -> Any:
+    """A value that is set for all customers or sites is checked as a setting is."""
+    if field.kind == "switch" and not isinstance(value, bool):
+        value = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}.get(
+            str(value).lower(), value
+        )
+    if value is None and not (field.unlimited or field.version > 1):
+        raise InputError(f"{name} needs a number, not none")
+    return None if value is None or (field.unlimited and value == math.inf) else field.checked_setting(value)
 
 
 def _size(name: str, value: Any) -> str:
@@ -65,35 +95,48 @@ _GENERATOR: dict[str, Check] = {
     "layout": partial(checks.choice, known=LAYOUTS),
     "tightness": _tightness,
 }
-_FIELDS: dict[str, Check] = {
-    "max_open": _or_none(checks.count),
-    "min_open": partial(checks.count, least=0),
-    "max_distance": _or_none(checks.amount),
-    "cost_rate": checks.amount,
-    "emission_rate": checks.amount,
-}
-PARAMETERS: dict[str, Check] = {
-    "method": _method,
-    "objective": _objective,
-    "eps": checks.amount,
-    "time_limit": _or_none(_positive),
-    "threads": checks.count,
-    **_FIELDS,
-    **{f"{objective}_limit": _or_none(checks.amount) for objective in OBJECTIVES},
-    "capacity_scale": _positive,
-    "demand_scale": checks.amount,
-    **_GENERATOR,
-}
 
 
-def check_axes(vary: Mapping[str, Any] | None, *, generated: bool) -> dict[str, list[Any]]:
-    """Return each parameter's distinct values, in one spelling, so that 1 and 1.0 name the same run."""
+def _fields(networks: Sequence[Instance]) -> list[Field]:
+    """The settings that are numbers or switches, and what a flag sets for all customers or sites."""
+    fields = declared(None, {OWN_FIELD.column: [name for network in networks for name in network.extra]})
+    return [
+        field
+        for field in fields
+        if field.kind in ("amount", "count", "switch")
+        and (field.flag or (field.table == "settings" and not field.name.startswith("limits.")))
+    ]
+
+
+def known_parameters(networks: Sequence[Instance] = ()) -> dict[str, Check]:
+    """Return what a sweep of these networks can vary. Their own objectives bring further rates and limits."""
+    objectives = dict.fromkeys([*BUILT_IN, *(name for network in networks for name in network.extra)])
+    return {
+        "method": _method,
+        "objective": partial(_objective, objectives),
+        "objectives": partial(_objectives, objectives),
+        "eps": checks.amount,
+        "time_limit": _or_none(_positive),
+        "threads": checks.count,
+        **{field.column: partial(_field, field) for field in _fields(networks)},
+        **{f"{objective}_limit": _or_none(checks.amount) for objective in objectives},
+        "capacity_scale": _positive,
+        "demand_scale": checks.amount,
+        **_GENERATOR,
+    }
+
+
+def check_axes(vary: Mapping[str, Any] | None, networks: Sequence[Instance]) -> dict[str, list[Any]]:
+    """Return each parameter's distinct values, in one spelling, so that 1 and 1.0 name the same run.
+
+    Without `networks`, they are generated.
+    """
     if not isinstance(vary, Mapping | None):
         raise InputError(f"vary must map parameters to their values, such as {{'max_open': [5, 6]}}, not {vary!r}")
-    axes = {}
+    axes, known, generated = {}, known_parameters(networks), not networks
     for name, given in (vary or {}).items():
-        check = PARAMETERS[checks.choice("a parameter to vary", name, PARAMETERS)]
-        values = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        check = known[checks.choice("a parameter to vary", name, known)]
+        values = given if isinstance(given, Iterable) and not isinstance(given, str | Mapping) else [given]
         axes[name] = list(dict.fromkeys(check(name, value) for value in itertools.islice(values, MAX_RUNS + 1)))
         if not axes[name]:
             raise InputError(f"{name} has no values")
@@ -120,15 +163,29 @@ def dimensions(size: str) -> tuple[int, int]:
 
 def build_network(base: Instance | None, parameters: Mapping[str, Any]) -> Instance:
     """Return a new network, generated if there is no base, so that no run profits from another's cached arrays."""
-    changes = {name: parameters[name] for name in _FIELDS if name in parameters}
     network = base or _generate(parameters)
+    varied = {field.column: parameters[field.column] for field in _fields([network]) if field.column in parameters}
+    caps = {name.removesuffix("_limit"): cap for name, cap in parameters.items() if _is_limit(name)}
+    limits = {"limits": {**network.limits, **caps}} if caps else {}
+    network = network.replace(**as_arguments(network, varied), **limits)
+    changes: dict[str, Any] = {}
     if "demand_scale" in parameters:
         changes |= demand_changes(network, network.demand * parameters["demand_scale"])
     if "capacity_scale" in parameters:
         changes["capacity"] = network.capacity * parameters["capacity_scale"]
-    if caps := {name: parameters[f"{name}_limit"] for name in OBJECTIVES if f"{name}_limit" in parameters}:
-        changes["limits"] = {**network.limits, **caps}
-    return network.replace(**changes)
+    return network.replace(**changes) if changes else network
+
+
+def asked_objectives(parameters: Mapping[str, Any]) -> list[str]:
+    """Return the objectives that a run's parameters name, as goals or in limits."""
+    goal = parsed_objective(parameters.get("objective", "cost"))
+    names = [goal] if isinstance(goal, str) else list(goal) if isinstance(goal, Mapping) else []
+    names += parameters["objectives"].split(":") if "objectives" in parameters else []
+    return [*names, *(name.removesuffix("_limit") for name in parameters if _is_limit(name))]
+
+
+def _is_limit(parameter: str) -> bool:
+    return parameter.endswith("_limit") and parameter != "time_limit"
 
 
 def _generate(parameters: Mapping[str, Any]) -> Instance:

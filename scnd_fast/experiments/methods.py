@@ -6,7 +6,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import scnd_fast as sf
+from scnd_fast.errors import InputError
 from scnd_fast.model.design import Design
+from scnd_fast.model.goal import Weights
 from scnd_fast.model.instance import Instance
 
 
@@ -23,15 +25,27 @@ def _options(parameters: Mapping[str, Any], *names: str) -> dict[str, Any]:
     return {"threads": 1} | {name: parameters[name] for name in ("threads", *names) if parameters.get(name) is not None}
 
 
+def parsed_objective(text: str) -> str | Weights:
+    """Read a sweep's objective: a name, "0.6:0.2:0.2" or "cost=0.8:sites_open=0.2"."""
+    try:
+        if "=" in text:
+            return {name: float(weight) for name, weight in (item.split("=") for item in text.split(":"))}
+        return [float(weight) for weight in text.split(":")] if ":" in text else text
+    except ValueError:
+        raise InputError(
+            f"objective is {text!r}; weights are written 0.6:0.2:0.2, or cost=0.8:sites_open=0.2"
+        ) from None
+
+
 def _front(network: Instance, parameters: Mapping[str, Any]) -> Outcome:
-    front = sf.pareto_front(network, **_options(parameters, "eps", "time_limit"))
+    objectives = parameters["objectives"].split(":") if "objectives" in parameters else None
+    front = sf.pareto_front(network, objectives=objectives, **_options(parameters, "eps", "time_limit"))
     return Outcome(front.status, front.designs, front.eps)
 
 
 def _single(engine: str, network: Instance, parameters: Mapping[str, Any]) -> Outcome:
-    objective = parameters.get("objective", "cost")
-    weights = [float(weight) for weight in objective.split(":")] if ":" in objective else objective
-    best = sf.solve(network, weights, engine=engine, **_options(parameters, "eps", "time_limit"))
+    objective = parsed_objective(parameters.get("objective", "cost"))
+    best = sf.solve(network, objective, engine=engine, **_options(parameters, "eps", "time_limit"))
     return Outcome(best.status, [best.design], best.eps, best.value, best.lower_bound)
 
 

@@ -19,11 +19,10 @@ MOST_SERIES = 10
 MOST_TICKS = 12
 LOG_SPAN = 30
 """An axis is logarithmic when its largest value is this many times its smallest."""
-_PANELS = {name: f"least {name}" for name in OBJECTIVES} | {"seconds": "run time (s)"}
 _MARKERS = "os^Dv<>PXh"
 
 
-def draw_summary(summary: Sequence[Row], axes: Mapping[str, list[Any]]) -> Figure:
+def draw_summary(summary: Sequence[Row], axes: Mapping[str, list[Any]], further: Sequence[str] = ()) -> Figure:
     """Draw a series per value of the other parameters. Seeds, and what would crowd the plot, are pooled."""
     across, apart, pooled = _roles(axes)
     values = axes[across]
@@ -34,9 +33,14 @@ def draw_summary(summary: Sequence[Row], axes: Mapping[str, list[Any]]) -> Figur
     for line in summary:
         cells.setdefault(tuple(line[name] for name in (across, *apart)), []).append(line)
 
-    figure = Figure(figsize=(10, 7), layout="constrained")
-    panels = figure.subplots(2, 2, sharex=True).ravel()
-    for panel, (column, title) in zip(panels, _PANELS.items(), strict=True):
+    titles = {name: f"least {name}" for name in (*OBJECTIVES, *further)} | {"seconds": "run time (s)"}
+    rows = math.ceil(len(titles) / 2)
+    figure = Figure(figsize=(10, 1 + 3 * rows), layout="constrained")
+    panels = figure.subplots(rows, 2, sharex=True).ravel()
+    for spare in panels[len(titles) :]:
+        spare.remove()
+    panels = panels[: len(titles)]
+    for panel, (column, title) in zip(panels, titles.items(), strict=True):
         for marker, key in zip(_MARKERS, itertools.product(*(axes[name] for name in apart)), strict=False):
             middle, low, high = zip(*(_spread(cells[value, *key], column) for value in values), strict=True)
             label = ", ".join(f"{name} = {_label(value)}" for name, value in zip(apart, key, strict=True))
@@ -49,7 +53,8 @@ def draw_summary(summary: Sequence[Row], axes: Mapping[str, list[Any]]) -> Figur
         panel.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)  # runs with no design leave a gap
     if _wide([line["seconds"] for line in summary if line["seconds"] is not None]):
         panels[-1].set_yscale("log")
-    for panel in panels[2:]:
+    for panel in panels[-2:]:
+        panel.tick_params(labelbottom=True)
         _label_across(panel, across, values, numeric)
     if apart:
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
@@ -60,7 +65,7 @@ def draw_summary(summary: Sequence[Row], axes: Mapping[str, list[Any]]) -> Figur
 def _roles(axes: Mapping[str, list[Any]]) -> tuple[str, list[str], list[str]]:
     """Return the parameter along the x axis, those that tell the series apart, and those that are pooled."""
     varying = [name for name, values in axes.items() if len(values) > 1] or ["input"]
-    varying.sort(key=lambda name: (name == "seed", name in ("input", "method", "objective", "layout")))
+    varying.sort(key=lambda name: (name == "seed", name in ("input", "method", "objective", "objectives", "layout")))
     apart: list[str] = []
     for name in varying[1:]:
         if name != "seed" and math.prod(len(axes[other]) for other in (*apart, name)) <= MOST_SERIES:

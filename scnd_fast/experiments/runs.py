@@ -5,18 +5,20 @@ import inspect
 import json
 import math
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import is_dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import scnd_fast as sf
 from scnd_fast.errors import InfeasibleError, NoDesignError
-from scnd_fast.experiments.grid import build_network
+from scnd_fast.experiments.grid import asked_objectives, build_network
 from scnd_fast.experiments.methods import METHODS, Outcome
 from scnd_fast.model.fields import FIELDS
 from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_fast.model.measures import reported_objectives
 from scnd_fast.model.units import UNIT_FIELDS
 from scnd_kernels import compilation
 
@@ -49,11 +51,19 @@ def fingerprint(network: Instance) -> str:
         value = getattr(network, field)
         if field in _LABELS or (field in FIELDS and FIELDS[field].version > 1 and not FIELDS[field].is_set(network)):
             continue  # so that a field added later changes no digest
-        if isinstance(value, np.ndarray):
-            digest.update(f"{field}{value.shape}".encode() + np.ma.filled(value, -1).astype("<f8").tobytes())
-        elif value != parameter.default:
-            digest.update(json.dumps([field, dict(value) if isinstance(value, Mapping) else value]).encode())
+        if isinstance(value, np.ndarray) or value != parameter.default:
+            digest.update(_encoded(field, value))
     return digest.hexdigest()[:16]
+
+
+def _encoded(field: str, value: Any) -> bytes:
+    if isinstance(value, np.ndarray):
+        return f"{field}{value.shape}".encode() + np.ma.filled(value, -1).astype("<f8").tobytes()
+    if is_dataclass(value):
+        return b"".join(_encoded(f"{field}.{name}", part) for name, part in vars(value).items())
+    if isinstance(value, Mapping) and any(map(is_dataclass, value.values())):
+        return b"".join(_encoded(f"{field}.{name}", record) for name, record in value.items())
+    return json.dumps([field, dict(value) if isinstance(value, Mapping) else value]).encode()
 
 
 def warm_up(methods: Iterable[str]) -> None:
@@ -71,6 +81,7 @@ def perform(run: Run) -> Row:
     start = None
     try:
         network = build_network(run.network, run.parameters)
+        names = reported_objectives(network, [network.objective(one).name for one in asked_objectives(run.parameters)])
         start = _clock()
         outcome = _call(method, network, run.parameters)
     except Exception as error:
@@ -81,7 +92,7 @@ def perform(run: Run) -> Row:
     seconds = max(_clock() - start, 0.0)
     broken = [violation for design in outcome.designs for violation in design.violations]
     row = empty_row(run, outcome.status, f"breaks {broken[0]}" if broken else None)
-    return row | _figures(network, outcome) | {"seconds": seconds}
+    return row | _figures(network, outcome, names) | {"seconds": seconds}
 
 
 def empty_row(run: Run, status: str, message: str | None) -> Row:
@@ -114,12 +125,15 @@ def _call(method: str, network: Instance, parameters: Mapping[str, Any]) -> Outc
     return outcome
 
 
-def _figures(network: Instance, outcome: Outcome) -> Row:
+def _figures(network: Instance, outcome: Outcome, names: Sequence[str]) -> Row:
     def strict(number: float | None) -> float | None:
         return float(number) if number is not None and math.isfinite(number) else None
 
     designs = outcome.designs
+    further = {name: [design.value(name) for design in designs] for name in names if name not in OBJECTIVES}
     return {
+        **{name: strict(min(values, default=None)) for name, values in further.items()},
+        **({"values": {name: list(map(strict, values)) for name, values in further.items()}} if further else {}),
         "designs": len(designs),
         **{name: strict(min((getattr(design, name) for design in designs), default=None)) for name in OBJECTIVES},
         **{name: strict(getattr(outcome, name)) for name in ("proven_eps", "value", "lower_bound")},

@@ -16,7 +16,13 @@ def summarise(rows: Sequence[Row]) -> list[Row]:
     groups: dict[str, list[Row]] = {}
     for row in rows:
         groups.setdefault(runs.identity(row["input"], row["parameters"], 0), []).append(row)
-    return [_line(group) for group in groups.values()]
+    further = further_objectives(rows)
+    return [_line(group, further) for group in groups.values()]
+
+
+def further_objectives(rows: Sequence[Row]) -> list[str]:
+    """Return the objectives that some run has beside the standard ones."""
+    return list(dict.fromkeys(name for row in rows for name in row.get("values", ())))
 
 
 def median_interval(values: Sequence[float]) -> tuple[float, float]:
@@ -33,7 +39,7 @@ def median_interval(values: Sequence[float]) -> tuple[float, float]:
     return ordered[dropped], ordered[-1 - dropped]
 
 
-def _line(repeats: list[Row]) -> Row:
+def _line(repeats: list[Row], further: Sequence[str]) -> Row:
     worst = min(repeats, key=lambda row: _WORST_FIRST.index(row["status"]) if row["status"] in _WORST_FIRST else 0)
     times = [row["seconds"] for row in repeats if row["seconds"] is not None and row["status"] != "failed"]
     spread = (statistics.median(times), *median_interval(times)) if times else (None, None, None)
@@ -42,6 +48,7 @@ def _line(repeats: list[Row]) -> Row:
         **worst["parameters"],
         "status": worst["status"],
         **{name: worst[name] for name in runs.FIGURES},
+        **{name: worst.get(name) for name in further},
         "repeats": len(repeats),
         **dict(zip(("seconds", "seconds_low", "seconds_high"), spread, strict=True)),
         "message": worst.get("message"),

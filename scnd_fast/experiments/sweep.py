@@ -14,7 +14,7 @@ from scnd_fast.errors import InputError
 from scnd_fast.experiments import batches, grid, runs
 from scnd_fast.experiments.journal import open_journal
 from scnd_fast.experiments.runs import Row, Run
-from scnd_fast.experiments.summary import summarise
+from scnd_fast.experiments.summary import further_objectives, summarise
 from scnd_fast.io.files import PathLike, writable_folder
 from scnd_fast.io.sheets import write_csv
 from scnd_fast.model import checks
@@ -66,7 +66,7 @@ def sweep(
         progress: called with the number of finished runs and of all runs.
     """
     networks = _named_networks(inputs)
-    axes = grid.check_axes(vary, generated=None in networks.values())
+    axes = grid.check_axes(vary, [network for network in networks.values() if network is not None])
     repeats = checks.count("repeats", repeats)
     workers = batches.check_workers(executor, workers, threads=max(axes.get("threads", [1])))
     choices = grid.combinations(axes, copies=repeats * len(networks))
@@ -96,7 +96,7 @@ def sweep(
     ordered = [rows[index] | {"parameters": dict(run.parameters)} for index, run in enumerate(plan)]
     summary = summarise(ordered)
     if folder:
-        _write_summary(folder, summary, {"input": list(networks), **axes})
+        _write_summary(folder, summary, {"input": list(networks), **axes}, further_objectives(ordered))
     return Sweep(rows=ordered, summary=summary, resumed=resumed)
 
 
@@ -139,9 +139,9 @@ def _already_done(plan: Sequence[Run], recorded: Mapping[str, Row], retry_failed
     return {index: row for index, row in found if row and not (retry_failed and row["status"] == "failed")}
 
 
-def _write_summary(folder: Path, summary: list[Row], axes: Mapping[str, list[Any]]) -> None:
+def _write_summary(folder: Path, summary: list[Row], axes: Mapping[str, list[Any]], further: list[str]) -> None:
     from scnd_fast.experiments.plot import draw_summary
     from scnd_fast.reports.figures import save_figure
 
     write_csv(folder / "summary.csv", list(summary[0]), [list(line.values()) for line in summary])
-    save_figure(draw_summary(summary, axes), folder / "summary.png")
+    save_figure(draw_summary(summary, axes, further), folder / "summary.png")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +10,16 @@ import numpy as np
 from scnd_fast.errors import InfeasibleError, NoDesignError
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Status
-from scnd_fast.model.rules.capacity import fitting_lanes, held_by_count
+from scnd_fast.model.rules import Rule
+from scnd_fast.model.rules.capacity import demand_to_serve, fitting_lanes, held_by_count
+from scnd_fast.model.rules.shortage_cost import must_serve
 from scnd_fast.model.rules.status import not_closed
 from scnd_fast.solvers.dispatch import minimise
 from scnd_fast.solvers.outcome import Limits
 from scnd_kernels.tolerance import EQUAL
 
 EXPLAIN_SECONDS = 10.0
+_ANY = 1.0  # an eps for a search that only asks whether there is a design
 
 
 class _Least(NamedTuple):
@@ -65,7 +68,7 @@ def explain(network: Instance, *, time_limit: float | None = None, threads: int 
     seconds = EXPLAIN_SECONDS if time_limit is None else min(time_limit, EXPLAIN_SECONDS)
     try:
         check_feasible(network)
-        find_cause = _limits_cause if network.limits else _packing_cause if _is_plain(network) else _rules_cause
+        find_cause = _limits_cause if network.limits else _rules_cause if _further_rules(network) else _packing_cause
         if network.scenarios is not None and not network.limits:
             find_cause = _scenarios_cause
         return InfeasibleError(find_cause(network, seconds, threads))
@@ -73,13 +76,17 @@ def explain(network: Instance, *, time_limit: float | None = None, threads: int 
         return error
 
 
-def _least(network: Instance, objective: str, seconds: float, threads: int | None) -> _Least | None:
+def _least(
+    network: Instance, objective: str, seconds: float, threads: int | None, eps: float = 0.0, *, explained: bool = True
+) -> _Least | None:
     """Return `None` if the search ends with neither a design nor a proof that there is none."""
     if seconds <= 0:
         return None
     check_feasible(network)
     try:
-        designs, status, eps, spent, _ = minimise(network, [{objective: 1.0}], 0.0, Limits(seconds, threads))
+        designs, status, eps, spent, _ = minimise(network, [{objective: 1.0}], eps, Limits(seconds, threads))
+        if not designs and status == "proven" and not explained:
+            raise InfeasibleError
         if not designs:
             raise nothing_found(network, status, seconds - spent, threads)
     except NoDesignError:
@@ -131,25 +138,36 @@ def _scenarios_cause(network: Instance, seconds: float, threads: int | None) -> 
     return f"each scenario has a design of its own, but no one {common} fits them all{remedy}"
 
 
-def _is_plain(network: Instance) -> bool:
-    """Whether only the lanes, the capacities and the number of sites can be to blame."""
-    return all(field.version == 1 for rule in network.rules for field in rule.fields)
+def _further_rules(network: Instance) -> list[Rule]:
+    """Return what may be to blame beside the lanes, the capacities and the number of sites."""
+    return [rule for rule in network.rules if rule.restricts and any(field.version > 1 for field in rule.fields)]
 
 
 def _rules_cause(network: Instance, seconds: float, threads: int | None) -> str:
     """Name the further rules without which there is a design. If there is none even so, that solve raises."""
-    further = [rule for rule in network.rules if any(field.version > 1 for field in rule.fields)]
-    names = " and ".join(rule.name for rule in further)
-    plain = network.replace(**{field.name: None for rule in further for field in rule.fields})
-    if _least(plain, "cost", seconds, threads) is None:
+
+    def without(rules: list[Rule]) -> Instance:
+        return network.replace(**{field.name: None for rule in rules for field in rule.fields})
+
+    further = _further_rules(network)
+    names, share = " and ".join(rule.name for rule in further), seconds / (len(further) + 1)
+    if _least(without(further), "cost", share, threads, _ANY) is None:
         return f"no design meets the other rules together with {names}; time ran out before a closer cause"
-    return f"there are designs that meet the other rules, but none that also meets {names}"
+    culprits = []
+    for rule in further if len(further) > 1 else ():
+        with suppress(InfeasibleError):
+            if _least(without([rule]), "cost", share, threads, _ANY, explained=False) is not None:
+                culprits.append(rule.name)
+    if len(culprits) > 1:
+        return f"no design meets {' and '.join(culprits)} together; without any one of them, there is a design"
+    return f"there are designs that meet the other rules, but none that also meets {culprits[0] if culprits else names}"
 
 
 def _packing_cause(network: Instance, seconds: float, threads: int | None) -> str:
-    fits, held = fitting_lanes(network), held_by_count(network)
+    required = must_serve(network)
+    fits, held = fitting_lanes(network)[required], held_by_count(network)
     most = min(network.most_open, len(held) - 1)
-    restricted = not network.usable[:, not_closed(network)].all()
+    restricted = not network.usable[required][:, not_closed(network)].all()
     if restricted and most < len(held) - 1:
         # The cost of this network is the number of sites that it takes to reach everyone, however full they get.
         cover = Instance(
@@ -167,10 +185,14 @@ def _packing_cause(network: Instance, seconds: float, threads: int | None) -> st
             how = "by" if network.max_distance is None else "within"
             return f"max_open is {most}, but it takes at least {needed} sites to reach every customer {how} {lanes}"
         if fewest is None or fewest.value > most + 0.5:
-            return f"max_open is {most}, and no such choice of sites can both reach every customer and hold them whole"
+            hold = "hold them" if network.split else "hold them whole"
+            return f"max_open is {most}, and no such choice of sites can both reach every customer and {hold}"
     holds = "an unlimited amount" if math.isinf(held[most]) else f"up to {held[most]:.13g}"
-    return (
+    in_total = (
         f"capacity suffices in total ({most} open {'site holds' if most == 1 else 'sites hold'} {holds} against a "
-        f"demand of {network.demand.sum():.13g}), but whole customers cannot be packed into the sites"
-        + (" that may serve them" if restricted else "")
+        f"demand of {demand_to_serve(network).sum():.13g})"
     )
+    if network.split:
+        return f"{in_total}, but some customers need more than the sites that may serve them hold"
+    where = " that may serve them" if restricted else ""
+    return f"{in_total}, but whole customers cannot be packed into the sites{where}; --split (split=True) may help"

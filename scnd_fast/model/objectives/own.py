@@ -13,9 +13,10 @@ if TYPE_CHECKING:
 
 # An objective's name heads a column in the lanes and in the results, where these are taken.
 _COLUMNS = (
+    "fingerprint format objective objectives parameters points proven_eps repeat version "
     "allowed assignment capacity customer customers demand design designs distance distance_gini eps input "
     "highest_utilisation load lower_bound mean_distance message method open open_share open_sites recommended "
-    "flows inbound plant quantity repeats seconds site status unserved utilisation value"
+    "flows inbound plant quantity repeats seconds site status time unserved utilisation value values"
 )
 
 

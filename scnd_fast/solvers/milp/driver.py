@@ -128,22 +128,18 @@ class Solver:
 
         The standard objectives count too. Whatever dominates the winner would meet the same caps and score lower.
         """
-        values = [mixed(goal, design) for goal in goals]
+        values = {name: design.value(name) for goal in goals for name in goal}
         margin = ROUNDING / 10 if self.network.flows_vary else EQUAL / 2  # flows would spend more on crumbs
-        caps = [Cap(goal, value * (1 + margin)) for goal, value in zip(goals, values, strict=True)]
-        mix: dict[str, float] = defaultdict(float)
-        for goal, value in zip(goals, values, strict=True):
-            for name, factor in goal.items() if 0 < value < math.inf else ():
-                mix[name] += factor / value
-        leading, counted = len(mix), {name for cap in caps if cap.limit < math.inf for name in cap.goal}
+        caps = [Cap({name: 1.0}, value * (1 + margin)) for name, value in values.items()]
+        mix = {name: 1 / value for name, value in values.items() if 0 < value < math.inf}
         for name in self.network.standard_objectives:
-            if name not in counted and design.value(name):
+            if name not in values and design.value(name):
                 mix[name] = _TIE_WEIGHT / design.value(name)
-            elif name not in counted:
+            elif name not in values:
                 caps.append(Cap({name: 1.0}, 0.0))
-        if len(goals) == 1 and len(mix) == leading:
+        if len(values) == 1 and mix.keys() <= values.keys():
             return Result(design, 0.0, "proven")
-        return self.minimise(dict(mix), eps, caps=caps, incumbent=design)
+        return self.minimise(mix, eps, caps=caps, incumbent=design)
 
     def relax(self, goal: Mix, *, strong: bool) -> Result:
         """Bound the goal when sites may be partly open and customers split. If even so nothing fits, it is `inf`."""
