@@ -7,14 +7,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-import scnd_fast as sf
 from scnd_fast.errors import InputError
 from scnd_fast.experiments.demand import demand_changes
 from scnd_fast.experiments.methods import METHODS, parsed_objective
 from scnd_fast.model import checks
 from scnd_fast.model.field import Field
 from scnd_fast.model.fields import as_arguments, declared
-from scnd_fast.model.generate import LAYOUTS
+from scnd_fast.model.generate import LAYOUTS, generate
 from scnd_fast.model.goal import MOST_OBJECTIVES
 from scnd_fast.model.instance import Instance, require_size
 from scnd_fast.model.objectives import BUILT_IN, OWN_FIELD, STANDARD
@@ -34,7 +33,7 @@ def _positive(name: str, value: Any) -> float:
 
 
 def _tightness(name: str, value: Any) -> float:
-    sf.generate(customers=1, sites=1, tightness=value)  # the generator knows its own range
+    generate(customers=1, sites=1, tightness=value)  # the generator knows its own range
     return float(value)
 
 
@@ -192,4 +191,4 @@ def _generate(parameters: Mapping[str, Any]) -> Instance:
     options = {name: parameters[name] for name in (*_GENERATOR, "max_open") if name in parameters}
     if "size" in options:
         options["customers"], options["sites"] = dimensions(options.pop("size"))
-    return sf.generate(**options)
+    return generate(**options)

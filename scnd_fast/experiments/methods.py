@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-import scnd_fast as sf
+import scnd_fast.paper as paper
+from scnd_fast.api.front import pareto_front
+from scnd_fast.api.solve import solve
 from scnd_fast.errors import InputError
 from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Weights
@@ -39,30 +41,30 @@ def parsed_objective(text: str) -> str | Weights:
 
 def _front(network: Instance, parameters: Mapping[str, Any]) -> Outcome:
     objectives = parameters["objectives"].split(":") if "objectives" in parameters else None
-    front = sf.pareto_front(network, objectives=objectives, **_options(parameters, "eps", "time_limit"))
+    front = pareto_front(network, objectives=objectives, **_options(parameters, "eps", "time_limit"))
     return Outcome(front.status, front.designs, front.eps)
 
 
 def _single(engine: str, network: Instance, parameters: Mapping[str, Any]) -> Outcome:
     objective = parsed_objective(parameters.get("objective", "cost"))
-    best = sf.solve(network, objective, engine=engine, **_options(parameters, "eps", "time_limit"))
+    best = solve(network, objective, engine=engine, **_options(parameters, "eps", "time_limit"))
     return Outcome(best.status, [best.design], best.eps, best.value, best.lower_bound)
 
 
 def _weight_sweep(engine: str, network: Instance, parameters: Mapping[str, Any]) -> Outcome:
-    solutions = sf.paper.weight_sweep(network, engine, **_options(parameters, "time_limit")).values()
+    solutions = paper.weight_sweep(network, engine, **_options(parameters, "time_limit")).values()
     stopped = {best.status for best in solutions} & {"interrupted", "time_limit"}
     distinct = {tuple(best.design.objectives): best.design for best in solutions}
     return Outcome(min(stopped, default="heuristic"), list(distinct.values()))
 
 
 def _enumeration(name: str, network: Instance, parameters: Mapping[str, Any]) -> Outcome:
-    found = getattr(sf.paper, name)(network, **_options(parameters, "eps", "time_limit"))
+    found = getattr(paper, name)(network, **_options(parameters, "eps", "time_limit"))
     return Outcome("heuristic", [found]) if isinstance(found, Design) else Outcome(found.status, found.designs)
 
 
 def _baseline(name: str, network: Instance, parameters: Mapping[str, Any]) -> Outcome:
-    return Outcome("heuristic", [getattr(sf.paper, name)(network)])
+    return Outcome("heuristic", [getattr(paper, name)(network)])
 
 
 METHODS: dict[str, Callable[[Instance, Mapping[str, Any]], Outcome]] = {

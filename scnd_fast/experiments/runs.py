@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-import scnd_fast as sf
 from scnd_fast.errors import InfeasibleError, NoDesignError
+from scnd_fast.examples import example
 from scnd_fast.experiments.grid import asked_objectives, build_network
 from scnd_fast.experiments.methods import METHODS, Outcome
 from scnd_fast.model.fields import FIELDS
@@ -70,7 +70,7 @@ def warm_up(methods: Iterable[str]) -> None:
     """Run each method once in this process, so that no timed run pays for its imports."""
     for method in set(methods) - _warm:
         with suppress(Exception):  # the real runs will meet the same fault, and record it
-            _call(method, sf.example("paper"), {})
+            _call(method, example("paper"), {})
         _warm.add(method)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-import scnd_fast as sf
+from scnd_fast.api.solve import solve
 from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
 from scnd_fast.experiments import batches, runs
 from scnd_fast.experiments.demand import demand_changes, noisy_demand
@@ -147,7 +147,7 @@ def _judge(trial: _Trial, *, lost: str | None = None) -> tuple[list[_Verdict], _
     if lost is None:
         try:
             weights, scale = trial.goal.arguments().values()
-            best = sf.solve(network, weights, scale=scale, eps=trial.eps, time_limit=trial.time_limit, threads=1)
+            best = solve(network, weights, scale=scale, eps=trial.eps, time_limit=trial.time_limit, threads=1)
             if best.status == "interrupted":
                 raise KeyboardInterrupt
             known, proven = [best.design, *known], best.status == "proven"

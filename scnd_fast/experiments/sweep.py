@@ -9,16 +9,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import scnd_fast as sf
 from scnd_fast.errors import InputError
 from scnd_fast.experiments import batches, grid, runs
 from scnd_fast.experiments.journal import open_journal
 from scnd_fast.experiments.runs import Row, Run
 from scnd_fast.experiments.summary import further_objectives, summarise
 from scnd_fast.io.files import PathLike, writable_folder
+from scnd_fast.io.network import load
 from scnd_fast.io.sheets import write_csv
 from scnd_fast.model import checks
-from scnd_fast.model.generate import LAYOUTS
+from scnd_fast.model.generate import LAYOUTS, generate
 from scnd_fast.model.instance import Instance
 
 Source = Instance | PathLike
@@ -116,7 +116,7 @@ def _named_networks(inputs: Any) -> dict[str, Instance | None]:
             raise InputError(f"two inputs are named {name!r}; give a mapping from distinct names to networks")
         if not isinstance(source, Instance | str | os.PathLike):
             raise InputError(f"the input {name!r} must be a network or a path, not {type(source).__name__}")
-        networks[name] = source if isinstance(source, Instance) else sf.load(source)
+        networks[name] = source if isinstance(source, Instance) else load(source)
     return networks
 
 
@@ -130,7 +130,7 @@ def _fingerprint(network: Instance | None) -> str:
     """For generated networks, samples stand for the generator: a release that changes it is a changed input."""
     if network is not None:
         return runs.fingerprint(network)
-    samples = [sf.generate(customers=8, sites=4, max_open=2, seed=0, layout=layout) for layout in LAYOUTS]
+    samples = [generate(customers=8, sites=4, max_open=2, seed=0, layout=layout) for layout in LAYOUTS]
     return "".join(runs.fingerprint(sample)[:8] for sample in samples)
 
 

@@ -65,7 +65,7 @@ def test_a_limit_or_an_error_is_never_read_as_unserved(here, monkeypatch, fault,
     def give_up(*arguments, **options):
         raise fault
 
-    monkeypatch.setattr(sf, "solve", give_up)
+    monkeypatch.setattr("scnd_fast.experiments.scenarios.solve", give_up)
     result = sf.stress_test(BOTH_AT_FIRST, SCENARIOS, executor=here)
     assert result.reoptimised.status.tolist() == [["unproven", "undecided", "undecided"]]
     assert [result.summary[1][key] for key in ("served", "unserved", "undecided", "cost_mean")] == [1, 0, 2, 24]
