@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 from scnd_fast.errors import InfeasibleError, InputError, InputWarning, NoDesignError
 from scnd_fast.model.presenter import attach as _attach
+from scnd_fast.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from scnd_fast import paper as paper
     from scnd_fast import reports as reports
     from scnd_fast.api.front import pareto_front as pareto_front
     from scnd_fast.api.solve import solve as solve
-    from scnd_fast.examples import example as example
     from scnd_fast.experiments.scenarios import stress_test as stress_test
     from scnd_fast.experiments.sweep import sweep as sweep
+    from scnd_fast.io.examples import example as example
     from scnd_fast.io.network import from_tables as from_tables
     from scnd_fast.io.network import load as load
     from scnd_fast.io.network import save as save
@@ -34,8 +35,6 @@ if TYPE_CHECKING:
     from scnd_fast.model.rules.resources import Resource as Resource
     from scnd_fast.model.scenarios import Scenarios as Scenarios
 
-__version__ = "0.2.0"
-
 _PACKAGES = ("paper", "reports")
 _HOMES = {
     "Choice": "model.choosing",
@@ -49,7 +48,7 @@ _HOMES = {
     "Solution": "model.results",
     "Terms": "model.objectives.priced",
     "evaluate": "model.evaluation",
-    "example": "examples",
+    "example": "io.examples",
     "from_tables": "io.network",
     "generate": "model.generate",
     "load": "io.network",

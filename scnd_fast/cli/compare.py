@@ -12,7 +12,7 @@ from scnd_fast.errors import NoDesignError
 from scnd_fast.io.files import writable_folder, write_text
 from scnd_fast.model import checks
 from scnd_fast.model.instance import Instance
-from scnd_fast.reports.folder import FIGURE_FORMATS
+from scnd_fast.reports.figure_formats import FIGURE_FORMATS
 from scnd_fast.reports.text import printable
 
 if TYPE_CHECKING:

@@ -14,7 +14,8 @@ from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front, Solution, require_baseline
 from scnd_fast.reports import summary, terminal, text
 from scnd_fast.reports.design_summary import design_blocks
-from scnd_fast.reports.folder import FIGURE_FORMATS, prepare_folder, write_folder
+from scnd_fast.reports.figure_formats import FIGURE_FORMATS
+from scnd_fast.reports.folder import prepare_folder, write_folder
 from scnd_fast.reports.overview import Overview, overview
 
 

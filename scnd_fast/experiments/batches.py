@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from scnd_fast import __version__
 from scnd_fast.errors import InputError
 from scnd_fast.experiments import cancellation, pools
 from scnd_fast.model import checks
 from scnd_fast.solvers import machine
+from scnd_fast.version import __version__
 
 BATCH_SECONDS = 0.1
 """A batch starts no further task after this long. It hides the cost of a round trip, and a kill loses little."""

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scnd_fast.errors import InfeasibleError, NoDesignError
-from scnd_fast.examples import example
 from scnd_fast.experiments.grid import asked_objectives, build_network
 from scnd_fast.experiments.methods import METHODS, Outcome
+from scnd_fast.io.examples import example
 from scnd_fast.model.fields import FIELDS
 from scnd_fast.model.instance import OBJECTIVES, Instance
 from scnd_fast.model.measures import reported_objectives

@@ -145,7 +145,7 @@ def read_path(path: PathLike, format: str | None, reading: Reading, changes: Map
     if format == "json":
         return instance_json.read_instance(source, encoding=reading.encoding, changes=changes)
     if is_example:
-        from scnd_fast.examples import example
+        from scnd_fast.io.examples import example
 
         network = example(str(source).removeprefix(_EXAMPLE))
     else:

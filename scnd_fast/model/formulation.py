@@ -227,7 +227,8 @@ class Formulation:
         live = self.upper[columns] > 0
         if room >= values.clip(min=0) @ self.upper[columns]:
             return
-        scale = scale_into(max(limit, abs(room)) or np.abs(values[live]).max(initial=0), 10, 13)
+        size = max(limit, abs(room)) or np.abs(values[live]).max(initial=0)
+        scale = scale_into(size, 13 if self.layout.continuous else 10, 13)  # with no slack, EQUAL must show
         self.add_row(columns[live], values[live] * scale, upper=room * scale)
 
     def expression(self, name: str) -> Linear:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import scnd_fast
+from scnd_fast.api.solve import solve
 from scnd_fast.model.design import Design
 from scnd_fast.model.instance import OBJECTIVES, Instance
 from scnd_fast.paper import fptas, ilp, printed
@@ -133,7 +133,7 @@ def _errata(comparison: Comparison, tables: Mapping[str, Table]) -> Iterator[str
     yield (
         "B1, B2 and B3 have no 1 + eps guarantee, as greedy assignment can be arbitrarily bad. On a network of two "
         f"customers and two sites, B1 costs {fptas.cost_fptas(trap).cost:g} where `solve --eps 0.15` costs "
-        f"{scnd_fast.solve(trap, 'cost', eps=0.15).value:g}. No FPTAS exists unless P = NP: feasibility alone "
+        f"{solve(trap, 'cost', eps=0.15).value:g}. No FPTAS exists unless P = NP: feasibility alone "
         "contains bin packing."
     )
     distances = tables["distances"].cells

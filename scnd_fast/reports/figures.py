@@ -12,7 +12,7 @@ from scnd_fast.model import checks, choosing
 from scnd_fast.model.design import Design
 from scnd_fast.model.results import Front
 from scnd_fast.reports.comparison_plot import GROUPS, Entry, draw_comparison
-from scnd_fast.reports.folder import FIGURE_FORMATS
+from scnd_fast.reports.figure_formats import FIGURE_FORMATS
 from scnd_fast.reports.network_plot import draw_network
 
 _FRONT_BARS = 8

@@ -13,12 +13,12 @@ from scnd_fast.io.sheets import Columns, cells, write_csv_blocks, write_workbook
 from scnd_fast.model import checks, choosing
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front
+from scnd_fast.reports.figure_formats import FIGURE_FORMATS
 from scnd_fast.reports.overview import Overview
 from scnd_fast.reports.quantities import units
 from scnd_fast.reports.records import blocks, table_names
 from scnd_fast.reports.text import printable
 
-FIGURE_FORMATS = ("png", "svg", "pdf")
 SHEET_ROWS = 100_000
 """A longer sheet of sites or assignments is cut to well-spread designs. The CSV files always hold all."""
 

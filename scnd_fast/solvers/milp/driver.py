@@ -211,10 +211,18 @@ class Solver:
         return design
 
     def _run(self, program: Program, costs: Floats, options: Options) -> Outcome:
-        """Run the engine. "Infeasible" is believed only when a run without presolve, where engines err most, agrees."""
-        outcome = self._call(self._engine, program, costs, options)
-        if outcome.ending != "infeasible" or not options.presolve:
-            return outcome
+        """Run the engine. "Infeasible" is believed only when a run without presolve, where engines err most, agrees.
+
+        A failure gets such a run too.
+        """
+        try:
+            outcome = self._call(self._engine, program, costs, options)
+            if outcome.ending != "infeasible" or not options.presolve:
+                return outcome
+        except NoDesignError:
+            if not options.presolve:
+                raise
+            return self._call(self._engine, program, costs, options._replace(presolve=False))
         options = options._replace(presolve=False)
         try:
             return self._call(self._engine, program, costs, options)

@@ -1,0 +1,3 @@
+"""The file types of figures. Importing this does not import Matplotlib."""
+
+FIGURE_FORMATS = ("png", "svg", "pdf")
