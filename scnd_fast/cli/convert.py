@@ -61,5 +61,5 @@ def deliver(network: "Instance", arguments: argparse.Namespace) -> int:
 
 
 def _replaces(target: str, source: str) -> bool:
-    written = [target, *(os.path.join(target, f"{table}.csv") for table in TABLES)]
+    written = [target, *(os.path.join(target, f"{table}.csv") for table in (*TABLES, "scenarios"))]
     return os.path.exists(source) and any(os.path.exists(path) and os.path.samefile(path, source) for path in written)

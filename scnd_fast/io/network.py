@@ -18,6 +18,7 @@ from scnd_fast.model import checks
 from scnd_fast.model.fields import as_arguments
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.plants import Plants
+from scnd_fast.model.scenarios import Scenarios
 
 OWN_FORMATS = ("json", "csv", "xlsx")
 _EXAMPLE = "example:"
@@ -71,6 +72,7 @@ def from_tables(
     settings: Any = None,
     plants: Any = None,
     inbound: Any = None,
+    scenarios: Any = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -86,18 +88,19 @@ def from_tables(
 ) -> Instance:
     """Build a network from tables. Each is a data frame, a dict of columns, a list of dicts, or a file's path.
 
-    `settings` may also be a dict of arguments of `Instance`. `plants` may also be an `sf.Plants`. The
-    options are those of `load`.
+    `settings` may also be a dict of arguments of `Instance`. `plants` and `scenarios` may also be
+    records, such as an `sf.Plants`. The options are those of `load`.
     """
     from scnd_fast.io.tables.read import read_tables
 
     if isinstance(settings, Mapping) and not all(np.ndim(value) for value in settings.values()):
         changes, settings = {**settings, **changes}, None
     given = {"customers": customers, "sites": sites, "lanes": lanes, "settings": settings, "inbound": inbound}
-    if isinstance(plants, Plants):
-        changes["plants"] = plants
-    else:
-        given["plants"] = plants
+    for name, value, records in (("plants", plants, Plants), ("scenarios", scenarios, Scenarios | str)):
+        if isinstance(value, records):
+            changes[name] = value
+        else:
+            given[name] = value
     with _reading(locals()) as reading:
         return read_tables(None, given, reading, changes)
 

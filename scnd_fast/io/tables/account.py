@@ -12,6 +12,7 @@ from scnd_fast.io.tables.places import Places
 from scnd_fast.io.tables.schema import Columns
 from scnd_fast.io.tables.table import Table
 from scnd_fast.model.origin import Origin
+from scnd_fast.model.scenarios import Scenarios
 
 
 class Account:
@@ -49,7 +50,7 @@ class Account:
             column
             for column in fields.values()
             if column.field and (column.field.flag or column.field.unlimited) and not column.is_recent
-            if column.name not in given
+            if column.name not in given and not column.field.required
             if not places.is_filled(column.name)
         ]
         defaults = [doubts.fallback(column) for column in absent]
@@ -79,6 +80,14 @@ class Account:
     def of_settings(self, grid: Grid, given: Iterable[str]) -> None:
         self._lines[_line(f"settings from {grid.source}", [", ".join(given)])] = _is_renamed(grid, "settings")
 
+    def of_scenarios(self, grid: Grid, scenarios: Scenarios) -> None:
+        chances = "equally likely" if len(set(scenarios.probability.tolist())) == 1 else "each with its probability"
+        line = _line(
+            f"{len(scenarios):,} scenarios from {grid.source}",
+            [listed(map(quoted, scenarios.names), len(scenarios), 5), chances],
+        )
+        self._lines[line] = _is_renamed(grid, "scenarios")
+
     def of_unused(self, unused: list[str]) -> None:
         if unused:
             self._lines[f"nothing from {listed(map(quoted, unused), len(unused))}"] = True
@@ -96,10 +105,11 @@ class Account:
         self._lines[line] = is_news or bool(renamed or unused) or _is_renamed(table.grid, table.name)
         for field, column in table.columns.items():
             self._titles[f"{table.name}.{field}"] = table.titles[column]
-            if table.fields[field].is_recent and field not in table.settled:
+            if table.fields[field].is_recent and field not in (*table.settled, "demand_sd"):
                 self._of_recent(table, field, column)
 
     def _of_recent(self, table: Table, field: str, column: int) -> None:
+        """`demand_sd` needs no word: it changes nothing until a reliability is asked for."""
         values = [name for name in table.columns if table.fields[name].kind != "label"]
         is_spelt_out = names.key(table.headers[column]) in table.fields[field].spellings
         if survey.sample(table, column, 1) and is_spelt_out and (len(values) > 1 or "id" in table.fields):

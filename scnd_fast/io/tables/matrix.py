@@ -22,8 +22,11 @@ def header_of_ids(grid: Grid, ids: Ids) -> tuple[int, int]:
     return max(counts), counts.index(max(counts))
 
 
-def columns_of_ids(table: Table, ids: Ids, side: int) -> dict[int, int]:
-    """Return the column of each id in the header, right of the `side` column. Numbers under others are a fault."""
+def columns_of_ids(table: Table, ids: Ids, side: int, other: int | None = None) -> dict[int, int]:
+    """Return the column of each id in the header, right of the `side` column.
+
+    Numbers under any other header are a fault, but for those in the `other` column.
+    """
     columns: dict[int, int] = {}
     skipped = []
     for column, label in list(enumerate(table.headers))[side + 1 :]:
@@ -32,7 +35,7 @@ def columns_of_ids(table: Table, ids: Ids, side: int) -> dict[int, int]:
             table.faults.add(f"{place}: {ids.kind} {quoted(label)} is repeated from column {columns[index] + 1}")
         elif index >= 0:
             columns[index] = column
-        elif not any(map(_is_number, table.cells(column))):
+        elif column == other or not any(map(_is_number, table.cells(column))):
             continue
         elif table.grid.role and table.reading.skip_unknown:
             skipped.append(label)

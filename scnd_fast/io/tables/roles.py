@@ -44,6 +44,18 @@ def claim(collection: Collection, roles: Roles, role: str, name: str, reading: R
     roles[role] = _cast(collection.grid(name, role), role, reading)
 
 
+def claim_scenarios(collection: Collection | None, roles: Roles, reading: Reading) -> None:
+    """Open the table that the setting `scenarios` asks for, if there is one."""
+    choices = by_role(reading.tables, "--table")
+    if "scenarios" in roles:
+        return
+    if "scenarios" in choices:
+        if opener := _chosen(collection, "scenarios", choices["scenarios"], reading):
+            roles["scenarios"] = _cast(opener(), "scenarios", reading)
+    elif collection is not None and (name := collection.named("scenarios")):
+        claim(collection, roles, "scenarios", name, reading)
+
+
 def _chosen(collection: Collection | None, role: str, choice: Any, reading: Reading) -> Callable[[], Grid] | None:
     is_text = isinstance(choice, str | os.PathLike)
     if choice is None or (is_text and choice == ""):

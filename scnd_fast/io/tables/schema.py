@@ -93,6 +93,7 @@ def columns_of(table: str, settings: Mapping[str, Any] | None = None) -> Columns
         columns = [_CUSTOMER, Column("site", "label", (*_PLACE["site"], *_SERVED_BY))]
     elif table == "scenarios":
         columns = [Column("scenario", "label", labels("scenario")), _CUSTOMER, columns_of("customers")["demand"]]
+        columns.append(Column("probability", "amount", ("prob", "probabilities", "likelihood")))
     else:
         own = [
             Column(field.column, field.kind, field.synonyms, field)

@@ -9,7 +9,7 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.io import records
 from scnd_fast.io.source import Faults, quoted
-from scnd_fast.io.tables import doubts, lanes, layout, positions, schema, upstream
+from scnd_fast.io.tables import demands, doubts, lanes, layout, positions, schema, upstream
 from scnd_fast.io.tables.account import Account
 from scnd_fast.io.tables.grid import Grid
 from scnd_fast.io.tables.ids import Ids
@@ -18,10 +18,11 @@ from scnd_fast.io.tables.locate import Collection, by_role
 from scnd_fast.io.tables.pairs import Pairs
 from scnd_fast.io.tables.places import Places
 from scnd_fast.io.tables.proposal import propose_sites
-from scnd_fast.io.tables.roles import check_skipped, open_roles, single_fields
+from scnd_fast.io.tables.roles import check_skipped, claim_scenarios, open_roles, single_fields
 from scnd_fast.io.tables.settings import read_settings, split_changes
 from scnd_fast.io.tables.table import Table
 from scnd_fast.model.instance import Instance, require_size
+from scnd_fast.model.rules.scenarios import TABLE as SCENARIOS
 
 _PLACES = ("customers", "sites")
 
@@ -41,6 +42,8 @@ class Study:
         known = self.known
         if self.collection is not None and upstream.claim_upstream(self.collection, self.roles, known, self.reading):
             account.of_unasked("the tables plants and inbound count", tables={"plants": ""})
+        if isinstance(known.get("scenarios"), str):
+            claim_scenarios(self.collection, self.roles, self.reading)
         check_skipped(self.roles, self.reading)
         schema.require_known_columns(self.reading.columns, known)
         self.fields = {name: schema.columns_of(name, known) for name, kind in schema.TABLES.items() if kind.ends}
@@ -82,6 +85,8 @@ class Study:
         self._find_places()
         if self.has_places:
             require_size(*(len(self.places[name].ids.ids) for name in _PLACES))
+        if (grid := self.roles.get("scenarios")) is not None and "customers" in self.places:
+            self._read_scenarios(grid)
         for name, places in self.places.items():
             self._read_fields(name, places)
         if self.reading.candidates and "customers" in self.places:
@@ -130,6 +135,16 @@ class Study:
                 self.faults.add(cause + (layout.offer_ends(trial) if trial else ""))
                 return
 
+    def _read_scenarios(self, grid: Grid) -> None:
+        """Customers without a demand of their own take their mean."""
+        before = self.faults.count
+        scenarios = demands.read_demands(grid, self.places["customers"].ids, self.reading, self.faults)
+        is_sound = self.faults.count == before
+        self.values |= {SCENARIOS: scenarios, "demand": scenarios.mean if is_sound else 1}
+        self.values.setdefault("scenarios", "reassign")
+        if is_sound:
+            self.account.of_scenarios(grid, scenarios)
+
     def _propose_sites(self, customers: Places, count: int) -> None:
         require_size(len(customers.ids.ids), min(count, len(customers.ids.ids)))
         if sites := propose_sites(customers, self.demand, count):
@@ -147,11 +162,12 @@ class Study:
             table = Table.of_fields(self.single[name][held[0]], name, self.reading, self.faults, wanted)
             places.join(table)
             table.require(*held, offers=doubts.offers_for(table, held))
+        elsewhere = {*self.single[name], *self.given(name), *self.values}
         for column in fields.values():
             if column.field is not None and column.name in places.parts:
                 if column.field.name not in self.changes:
                     self.values[column.field.name] = places.values(column.name)
-            elif column.field and column.field.required and column.name not in (*self.single[name], *self.given(name)):
+            elif column.field and column.field.required and column.name not in elsewhere:
                 self._report_required(places, column)
 
     def given(self, name: str) -> list[str]:

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from scnd_fast.io.cells import is_total, plain_labels
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import Faults, quoted
-from scnd_fast.io.tables import header, names, numerals, schema, wording
+from scnd_fast.io.tables import header, names, schema, wording
+from scnd_fast.io.tables.decimals import Decimals
 from scnd_fast.io.tables.grid import Grid, Unreadable, is_blank, text_of
 from scnd_fast.io.tables.ids import Ids
 from scnd_fast.model.checks import LARGEST, Floats
@@ -289,9 +290,8 @@ class Table:
         """
         cells = self.cells(column) if cells is None else cells
         degrees = bound is not None and bound <= 360
-        values = numerals.parse_plain(cells, self.reading.decimal, dot_is_decimal=self._plain_dots)
-        if values is None:
-            values = self._parse(column, cells, degrees, infinite)
+        if (values := self._decimals.plain(cells)) is None:
+            values = self._reporting(column, self._decimals.each(cells, degrees, infinite))
         missing = np.isnan(values)
         for row in np.flatnonzero(missing & (blank is None)).tolist():
             self.fault(row, column, f"{what} is blank")
@@ -306,38 +306,11 @@ class Table:
         return values
 
     @cached_property
-    def _plain_dots(self) -> bool:
-        """No number in the table could make "1.234" anything but a decimal."""
-        cells = (cell for column in self.numeric for cell in self.cells(column) if isinstance(cell, str))
-        return self.grid.dot_is_decimal and not (self.grid.may_hold_commas and "," in "".join(cells))
+    def _decimals(self) -> Decimals:
+        angles = self.columns.get("lat"), self.columns.get("lon")
+        return Decimals(self.grid, self.cells, self.numeric, angles, self.reading.decimal)
 
-    @cached_property
-    def _table_mark(self) -> str | None:
-        """The decimal mark that the numbers agree on. Degrees are often pasted in with points, so those say little."""
-        marks: set[str | None] = set()
-        for column in self.numeric:
-            degrees = column in (self.columns.get("lat"), self.columns.get("lon"))
-            texts = {cell for cell in self.cells(column) if isinstance(cell, str)}
-            found = {numerals.parse(text, degrees=degrees).mark for text in texts}
-            marks |= found - {"."} if degrees and not self.grid.dot_is_decimal else found
-        marks.discard(None)
-        return marks.pop() if len(marks) == 1 else None
-
-    def _parse(self, column: int, cells: list[Any], degrees: bool, infinite: Sequence[str]) -> Floats:
-        texts = Counter(cell for cell in cells if isinstance(cell, str))
-        parsed = {text: numerals.parse(text, degrees=degrees) for text in texts}
-        votes = Counter(numeral.mark for numeral in parsed.values() if numeral.mark)
-        mark = votes.most_common(1)[0][0] if votes else None
-        if any(numeral.ambiguous for numeral in parsed.values()):
-            mark = self.reading.decimal or mark or self._table_mark
-            mark = mark or ("." if self._plain_dots else None)
-        elif len(votes) > 1:
-            mark = self.reading.decimal or mark
-        outcome = {text: numerals.settle(text, numeral, mark, infinite) for text, numeral in parsed.items()}
-        joined = "".join(texts)
-        if len(signs := [sign for sign in numerals.CURRENCIES if sign in joined]) > 1:
-            outcome |= {text: f"the column mixes {' and '.join(signs)}" for text in texts if signs[-1] in text}
-        values = [outcome[cell] if isinstance(cell, str) else numerals.number_in(cell) for cell in cells]
+    def _reporting(self, column: int, values: list[float | str]) -> Floats:
         for row, value in enumerate(values):
             if isinstance(value, str):
                 self.fault(row, column, value)

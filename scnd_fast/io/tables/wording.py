@@ -28,14 +28,14 @@ _PERIODS = _set("a pa y yr year annum annual month mo mth week wk day quarter pe
 _WHOLES = _set("lane route link customer client site dc depot facility warehouse location")
 _PER = _set("/ per pro je par por")
 _KEYS = _set("id ids code key no nr num number ref index idx fid gid oid uid geoid objectid")
-_TAGS = _set("zip zipcode postcode postal plz fips phone tel fax year rank")
+_TAGS = _set("zip zipcode postcode postal plz fips phone tel fax year rank name")
 _STEMS: dict[Measure, str] = {
     "emissions": "co2|carbon|ghg|emiss|emisi|footprint",
     "money": r"cost|kost|co[uû]t|custos?\b|price|preis|prix|precio|tarif|\brent|miete|\blease|\bfees?\b|charge"
     r"|capex|opex|expens|spend|overhead|invest",
     "time": r"time\b|duration|zeit|dauer|durée",
     "distance": "dist(?!ri)|entfernung|mileage",
-    "quantity": "[ck]apa[cz]|demand|supply|quantit|qty|volum|weight|throughput|load|menge|gewicht",
+    "quantity": "[ck]apa[cz]|demand|supply|quantit|qty|volum|weight|throughput|load|popul|\\bpop\\d*\\b|menge|gewicht",
 }
 _UNITS: dict[Measure, frozenset[str]] = {
     "money": _CURRENCIES,

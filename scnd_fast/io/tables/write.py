@@ -4,10 +4,12 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from scnd_fast.errors import InputError
 from scnd_fast.io import records
 from scnd_fast.io.cells import Verbatim, is_total
 from scnd_fast.io.files import replacing, writable_folder
 from scnd_fast.io.sheets import write_csv, write_workbook
+from scnd_fast.io.source import MAX_ROWS
 from scnd_fast.model.field import Table
 from scnd_fast.model.fields import declared, declared_for
 from scnd_fast.model.instance import Instance
@@ -41,6 +43,23 @@ def write_book(network: Instance, path: Path) -> None:
     write_workbook(path, _tables(network))
 
 
+def _scenarios(network: Instance) -> records.Columns:
+    """The long layout is the one that no name of a scenario or a customer can make ambiguous."""
+    scenarios, size = network.scenarios, network.num_customers
+    if scenarios.demand.size > MAX_ROWS:
+        raise InputError(
+            f"the scenarios need {scenarios.demand.size:,} rows, past the limit of {MAX_ROWS:,} for a table"
+        )
+    chances = scenarios.probability.tolist()
+    chances = chances if len(set(chances)) > 1 else [None] * len(chances)
+    return {
+        "scenario": [name for name in scenarios.names for _ in range(size)],
+        "customer": list(network.customer_ids) * len(scenarios),
+        "demand": scenarios.demand.ravel().tolist(),
+        "probability": [chance for chance in chances for _ in range(size)],
+    }
+
+
 def _tables(network: Instance) -> dict[str, tuple[list[str], list[tuple[Any, ...]]]]:
     caps = [field for field in declared_for(network, "settings") if field.name.startswith("limits.")]
     settings = records.settings_of(network) | {field.column: field.value_in(network) for field in caps}
@@ -57,6 +76,8 @@ def _tables(network: Instance) -> dict[str, tuple[list[str], list[tuple[Any, ...
     else:
         tables |= {"plants": records.plants_of(network), "inbound": records.inbound_of(network)}
     texts = (*network.customer_ids, *network.site_ids, *tables["plants"]["id"], network.name)
+    if network.scenarios is not None:
+        tables["scenarios"], texts = _scenarios(network), (*texts, *network.scenarios.names)
     if escaped := {text: Verbatim(text) for text in texts if is_total(text.lstrip("'"))}:
         tables = {
             name: {title: [escaped.get(value, value) for value in values] for title, values in columns.items()}
