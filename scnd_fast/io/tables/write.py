@@ -18,25 +18,18 @@ _UPSTREAM: tuple[Table, Table] = ("plants", "inbound")
 
 
 def write_folder(network: Instance, path: Path) -> None:
-    """Blank tables are written too, so that none is left over from another network, but never over a stranger."""
+    """Blank tables are written too, so that none is left over from another network.
+
+    A file with the name of a blank one is spared, unless it belongs to the network that is being replaced.
+    """
     tables = _tables(network)
     folder = writable_folder(path)
-    if network.plants is None:
-        tables = {
-            n: table for n, table in tables.items() if n not in _UPSTREAM or _is_free(folder / f"{n}.csv", table[0])
-        }
+    present = [name for name in ("customers", *_UPSTREAM) if (folder / f"{name}.csv").exists()]
+    if network.plants is None and present != ["customers", *_UPSTREAM]:
+        tables = {name: table for name, table in tables.items() if name not in _UPSTREAM or name not in present}
     with ExitStack() as together:
         for name, (header, rows) in tables.items():
             write_csv(together.enter_context(replacing(folder / f"{name}.csv")), header, rows)
-
-
-def _is_free(path: Path, header: list[str]) -> bool:
-    """There is no such file, or its header ends as ours does."""
-    try:
-        with path.open("rb") as file:
-            return file.readline(1000).strip().endswith(",".join(header[-3:]).encode())
-    except OSError:
-        return not path.exists()
 
 
 def write_book(network: Instance, path: Path) -> None:
