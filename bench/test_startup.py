@@ -69,7 +69,7 @@ def test_first_runs_of_an_install(benchmark, record, goal, unit, front, tmp_path
     europe = sf.example("europe")
     typical = np.median(europe.lane_terms[:2] / europe.demand[:, None], axis=(1, 2))
     cost, emissions = 0.2 * typical[:, None] * np.random.default_rng(0).random((2, europe.num_sites))
-    europe.replace(handling_cost=cost, handling_emissions=emissions).save(rated)
+    sf.save(europe.replace(handling_cost=cost, handling_emissions=emissions), rated)
     commands = [FRONT, ["-m", "scnd_fast", "solve", "example:europe", "--json"], [*FRONT[:3], rated, "--json"]]
 
     def first_runs():

@@ -9,7 +9,8 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats
-from scnd_fast.model.instance import MAX_LANES, Instance
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.lanes import MAX_MATRIX
 
 
 def demand_changes(network: Instance, demand: Floats) -> dict[str, Any]:
@@ -37,8 +38,8 @@ def noisy_demand(network: Instance, *, noise: float, count: int, correlation: fl
     count, shared = checks.count("count", count), checks.amount("correlation", correlation)
     if shared > 1:
         raise InputError(f"correlation is {shared:g}; it must be between 0 and 1")
-    if count * network.num_customers > MAX_LANES:
-        raise InputError(f"{count:,} scenarios × {network.num_customers:,} customers is past {MAX_LANES:,} values")
+    if count * network.num_customers > MAX_MATRIX:
+        raise InputError(f"{count:,} scenarios × {network.num_customers:,} customers is past {MAX_MATRIX:,} values")
     random = np.random.default_rng(checks.count("seed", seed, least=0))
     draws = random.standard_normal((count, 1 + network.num_customers))
     shocks = math.sqrt(shared) * draws[:, :1] + math.sqrt(1 - shared) * draws[:, 1:]

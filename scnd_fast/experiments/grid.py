@@ -15,7 +15,8 @@ from scnd_fast.model.field import Field
 from scnd_fast.model.fields import as_arguments, declared
 from scnd_fast.model.generate import LAYOUTS, generate
 from scnd_fast.model.goal import MOST_OBJECTIVES
-from scnd_fast.model.instance import Instance, require_size
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.lanes import require_size
 from scnd_fast.model.objectives import BUILT_IN, OWN_FIELD, STANDARD
 
 MAX_RUNS = 1_000_000

@@ -12,7 +12,8 @@ import numpy as np
 
 from scnd_fast.errors import InputError
 from scnd_fast.model.checks import LARGEST, Floats
-from scnd_fast.model.instance import Instance, require_size
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.lanes import require_size
 
 _WORD = re.compile(r"\S+")
 _KONG_COLUMNS = ("id", "demand", "x", "y", "flag", "fixed cost", "capacity")

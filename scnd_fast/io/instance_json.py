@@ -20,7 +20,8 @@ from scnd_fast.io.source import Faults, decode, did_you_mean, quoted, read_bytes
 from scnd_fast.model.checks import LARGEST, Floats
 from scnd_fast.model.field import Field, Table
 from scnd_fast.model.fields import declared
-from scnd_fast.model.instance import Instance, require_size
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.lanes import require_size
 
 _PLACE = ("id", "x", "y", "lat", "lon")
 _KEYS: dict[Table, tuple[str, ...]] = {

@@ -14,7 +14,8 @@ from scnd_fast.model import checks, geometry
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.field import Table
 from scnd_fast.model.fields import ARGUMENTS, declared, declared_for, fold, format_version
-from scnd_fast.model.instance import Instance, require_size
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.lanes import LaneTable, Positions, has_value, held, require_size
 
 FORMAT = "scnd-instance"
 VERSION = 2
@@ -121,20 +122,24 @@ def sites_of(network: Instance) -> Columns:
 
 def lanes_of(network: Instance) -> Columns:
     """Return the lanes that differ from what positions and rates alone would give."""
-    implied = network.distance_from_positions()
-    own_distance = np.isfinite(network.distance) if implied is None else network.distance != implied
+    implied, lengths = network.positions, network.lanes.distance
+    if isinstance(lengths, LaneTable) and lengths.rest == (implied or np.inf):
+        own_distance = has_value(lengths)
+    else:
+        measured = network.distance_from_positions()
+        own_distance = np.isfinite(network.distance) if measured is None else network.distance != measured
     listed = own_distance | (network.allowed if implied is None else ~network.allowed)
     fields = [field for field in declared_for(network, "lanes") if field.name not in ("distance", "allowed")]
     amounts = {field.column: field.value_in(network) for field in fields}
     for own in amounts.values():
         if own is not None:
-            listed |= ~np.ma.getmaskarray(own)
+            listed |= has_value(own)
     if (count := np.count_nonzero(listed)) > MAX_ROWS:
         raise InputError(f"the network has {count:,} lanes to list, past the limit of {MAX_ROWS:,} for a file")
     at = np.nonzero(listed)
-    distance = _plain(np.where(own_distance[at], network.distance[at], np.nan))
+    distance = _plain(np.where(own_distance[at], lengths[at], np.nan))
     if implied is not None or (network.has_distances and not own_distance.any()):
-        for row in np.flatnonzero(np.isinf(network.distance[at])):
+        for row in np.flatnonzero(np.isinf(lengths[at])):
             distance[row] = "unknown"  # left out, it would come from the positions, or the network would have none
     columns = {
         "customer": [network.customer_ids[customer] for customer in at[0].tolist()],
@@ -178,24 +183,19 @@ def _columns(network: Instance, table: Table, rows: int) -> Columns:
 
 
 def _lane_matrices(fields: Mapping[str, Any], lanes: Lanes, shape: tuple[int, int]) -> dict[str, Any]:
-    located = fields.get("customer_xy") is not None
+    located, at = fields.get("customer_xy") is not None, (lanes.customer, lanes.site)
+    rest: float | Positions = np.inf
     if located:
         geographic = fields.get("geographic", False)
         ends = [geometry.positions(kind, fields[f"{kind}_xy"], geographic=geographic) for kind in ("customer", "site")]
-        circuity = checks.amount("circuity", fields.get("circuity", 1.0))
-        distance = geometry.distances(*ends, geographic=geographic, circuity=circuity)
-    else:
-        distance = np.full(shape, np.inf)
-    at = lanes.customer, lanes.site
-    distance[at] = np.where(np.isnan(lanes.distance), distance[at], lanes.distance)
+        rest = Positions(ends[0], ends[1], geographic, checks.amount("circuity", fields.get("circuity", 1.0)))
     allowed = np.full(shape, located)
     allowed[at] = lanes.allowed
-    matrices: dict[str, Any] = {"distance": None if lanes.priced_only and not located else distance, "allowed": allowed}
+    distance = None if lanes.priced_only and not located else held(LaneTable.listed(shape, at, lanes.distance, rest))
+    matrices: dict[str, Any] = {"distance": distance, "allowed": allowed}
     for name, values in {"lane_cost": lanes.cost, "lane_emissions": lanes.emissions, **lanes.more}.items():
         if not np.isnan(values).all():
-            own = np.full(shape, np.nan)
-            own[at] = values
-            matrices[name] = np.ma.masked_invalid(own, copy=False)
+            matrices[name] = held(LaneTable.listed(shape, at, values, None))
     return matrices
 
 

@@ -64,6 +64,9 @@ def amounts(name: str, value: Any, axes: Axes, *, may_be_infinite: Any = False) 
 
 def switches(name: str, value: Any, axes: Axes) -> NDArray[np.bool_]:
     """Return a read-only array of true and false over `axes`."""
+    if type(value) is np.ndarray and value.dtype == np.bool_:
+        require_shape(name, value, axes)
+        return frozen(np.array(value, order="C"))
     flags = floats(name, value)
     require_shape(name, flags, axes)
     odd = np.argwhere((flags != 0) & (flags != 1))

@@ -11,6 +11,7 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Axes, Floats, frozen
+from scnd_fast.model.lanes import LaneTable
 
 if TYPE_CHECKING:
     from scnd_fast.model.instance import Instance
@@ -108,7 +109,8 @@ class Field:
         return _with_part(argument, steps, value)
 
     def value_in(self, network: "Instance") -> Any:
-        value: Any = network
+        """A lane field comes as the network holds it, which may be a `LaneTable`."""
+        value: Any = network.lanes if self.table == "lanes" and "." not in self.name else network
         for step in self.name.split("."):
             value = value.get(step) if isinstance(value, Mapping) else getattr(value, step, None)
         return value
@@ -229,8 +231,10 @@ def _is_blank(value: Any) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value)) or not str(value).strip()
 
 
-def _lane_amounts(name: str, values: Any, lanes: Axes) -> Floats | None:
+def _lane_amounts(name: str, values: Any, lanes: Axes) -> Floats | LaneTable | None:
     """Return `None` if no lane has its own value, a plain array if all do, and a masked array otherwise."""
+    if isinstance(values, LaneTable):
+        return values.checked(name, lanes)
     if not np.ma.isMaskedArray(values):
         return checks.amounts(name, values, lanes)
     mask, filled = frozen(np.ma.getmaskarray(values).copy()), checks.amounts(name, values.filled(0), lanes)

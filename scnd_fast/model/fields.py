@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.field import Family, Field, Table
+from scnd_fast.model.lanes import LaneTable
 from scnd_fast.model.objectives import OBJECTIVE_FIELDS
 from scnd_fast.model.rules import RULES
 from scnd_fast.model.units import UNIT_FIELDS
@@ -26,9 +27,11 @@ def _allowed(allowed: Any, network: "Instance") -> NDArray[np.bool_]:
     return checks.switches("allowed", allowed, network.axes("lanes"))
 
 
-def _distance(distance: Any, network: "Instance") -> Floats:
+def _distance(distance: Any, network: "Instance") -> Floats | LaneTable:
     if not network.has_distances:
         return np.broadcast_to(np.nan, network.allowed.shape)
+    if isinstance(distance, LaneTable):
+        return distance.checked("distance", network.axes("lanes"), may_be_infinite=~network.allowed)
     return checks.amounts("distance", distance, network.axes("lanes"), may_be_infinite=~network.allowed)
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from scnd_fast.model.checks import Floats, Indices
+from scnd_fast.model.lanes import require_matrix
 from scnd_kernels.tolerance import EQUAL, ROUNDING
 
 if TYPE_CHECKING:
@@ -144,6 +145,7 @@ class Formulation:
         self._unmet_row = False
         self._expressions: dict[str, Linear] = {}
 
+        require_matrix(network.num_customers, network.num_sites, "a MILP, which these rules or this engine need")
         optional = np.zeros(network.num_customers, np.bool_)
         lanes = network.usable if candidates is None else network.usable & candidates
         self.layout = Layout(lanes, [(network, 1.0)], optional, continuous=network.flows_vary, strong=strong)

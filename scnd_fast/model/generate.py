@@ -8,7 +8,8 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats
-from scnd_fast.model.instance import Instance, require_size
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.lanes import require_size
 
 LAYOUTS = ("uniform", "clustered")
 DEFAULT_TIGHTNESS = 0.65

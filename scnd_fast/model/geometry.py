@@ -28,13 +28,17 @@ def positions(kind: str, value: Any, *, geographic: bool) -> Floats:
 
 def distances(customer_xy: Floats, site_xy: Floats, *, geographic: bool, circuity: float) -> Floats:
     """Return the customers × sites matrix of straight or great-circle (km) distances, times `circuity`."""
+    return between(customer_xy[:, None], site_xy, geographic=geographic, circuity=circuity)
+
+
+def between(customer_xy: Floats, site_xy: Floats, *, geographic: bool, circuity: float) -> Floats:
+    """Return those distances for positions that broadcast against each other, with (x, y) on the last axis."""
     if geographic:
-        lon, lat = np.radians(customer_xy).T[:, :, None]
-        site_lon, site_lat = np.radians(site_xy).T
+        (lon, lat), (site_lon, site_lat) = (np.moveaxis(np.radians(xy), -1, 0) for xy in (customer_xy, site_xy))
         haversine = np.sin((lat - site_lat) / 2) ** 2
         haversine += np.cos(lat) * np.cos(site_lat) * np.sin((lon - site_lon) / 2) ** 2
         direct = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
     else:
-        direct = np.hypot(customer_xy[:, :1] - site_xy[:, 0], customer_xy[:, 1:] - site_xy[:, 1])
+        direct = np.hypot(customer_xy[..., 0] - site_xy[..., 0], customer_xy[..., 1] - site_xy[..., 1])
     direct *= circuity
     return direct

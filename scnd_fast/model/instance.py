@@ -2,8 +2,9 @@
 
 import inspect
 from collections.abc import Mapping
-from dataclasses import is_dataclass
+from dataclasses import is_dataclass, replace
 from functools import cached_property, partial
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,18 +14,17 @@ from scnd_fast.errors import InputError
 from scnd_fast.model import checks, geometry
 from scnd_fast.model.checks import Axes, Floats, frozen
 from scnd_fast.model.fields import ARGUMENTS, CIRCUITY, FIELDS
+from scnd_fast.model.lanes import LaneTable, Positions, held, require_matrix, require_size, same_values
 from scnd_fast.model.objectives import STANDARD, STANDARD_SUMS, Objective, objectives_of
 from scnd_fast.model.origin import Origin
 from scnd_fast.model.rules import RULES
 from scnd_fast.model.units import UNIT_FIELDS
 
-MAX_LANES = 50_000_000
-"""The most customers × sites that a network may have."""
-
 OBJECTIVES = STANDARD
 STATUSES = FIELDS["status"].words
 _NO_UNITS = dict.fromkeys(field.name for field in UNIT_FIELDS)
 """Units are labels, which a header may supply unasked, so they do not tell networks apart."""
+_LANE_FIELDS = [name for name, field in FIELDS.items() if field.table == "lanes"]
 _GEOMETRY = {"customer_xy", "site_xy", "geographic", "circuity"}
 
 
@@ -82,13 +82,20 @@ class Instance:
         if "demand" not in given or not given.keys() <= _SIGNATURE.parameters.keys():
             _SIGNATURE.bind(**given)
         self._locate(given)
-        given["distance"] = self.distance_from_positions() if given.get("distance") is None else given["distance"]
-        self.has_distances = given["distance"] is not None
+        if given.get("distance") is None and (positions := self.positions) is not None:
+            given["distance"] = held(LaneTable.measured(positions))
+        self.has_distances = given.get("distance") is not None
         shape = self._shape(given)
         self.customer_ids = checks.ids("customer", given.get("customer_ids"), shape[0], "C")
         self.site_ids = checks.ids("site", given.get("site_ids"), shape[1], "DC")
+        self.lanes = SimpleNamespace()
+        """The lane fields as they are held. `lanes.distance[customers, sites]` builds no matrix."""
         for name, field in FIELDS.items():
-            self.__dict__[name] = field.checked(given.get(name), self)
+            value = field.checked(given.get(name), self)
+            if field.table == "lanes":
+                setattr(self.lanes, name, value)
+            if type(value) is not LaneTable:
+                self.__dict__[name] = value
         self.rules = tuple([rule for rule in RULES if rule.applies(self)])
         """The rules that bear on this network."""
         for rule in self.rules:
@@ -121,13 +128,15 @@ class Instance:
         for field in changes:
             checks.choice("the field to replace", field, ARGUMENTS)
         fields = self._arguments() | changes
-        before = None if _GEOMETRY.isdisjoint(changes) or "distance" in changes else self.distance_from_positions()
-        if before is not None and fields["customer_xy"] is not None:
-            fields["distance"] = None
-            moved = Instance(**fields)
-            if moved.distance.shape != before.shape:
+        follow = not _GEOMETRY.isdisjoint(changes) and "distance" not in changes and self.positions is not None
+        if follow and fields["customer_xy"] is not None:
+            moved, old = Instance(**fields | {"distance": None}), self.lanes.distance
+            if moved.lanes.distance.shape != old.shape:
                 return moved
-            fields["distance"] = np.where(self.distance == before, moved.distance, self.distance)
+            if isinstance(old, LaneTable) and old.rest == self.positions:
+                fields["distance"] = replace(old, rest=moved.positions)
+            else:
+                fields["distance"] = np.where(self.distance == self.distance_from_positions(), moved.distance, old)
         return Instance(**fields)
 
     @property
@@ -183,10 +192,14 @@ class Instance:
 
     def distance_from_positions(self) -> Floats | None:
         """Return the distances that the positions give, whatever `distance` holds; `None` without positions."""
+        return None if self.positions is None else LaneTable.measured(self.positions).matrix()
+
+    @property
+    def positions(self) -> Positions | None:
         if self.customer_xy is None or self.site_xy is None:
             return None
         require_size(len(self.customer_xy), len(self.site_xy))
-        return geometry.distances(self.customer_xy, self.site_xy, geographic=self.geographic, circuity=self.circuity)
+        return Positions(self.customer_xy, self.site_xy, self.geographic, self.circuity)
 
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
@@ -213,7 +226,8 @@ class Instance:
 
         Always finite: an unknown distance counts as 0 here, so read it with `usable` and `has_distances`.
         """
-        terms = np.empty((len(STANDARD_SUMS), *self.distance.shape))
+        require_matrix(self.num_customers, self.num_sites, "a matrix of each objective")
+        terms = np.empty((len(STANDARD_SUMS), *self.allowed.shape))
         for layer, objective in zip(terms, STANDARD_SUMS, strict=True):
             layer[:] = objective.lane_terms(self)
         return frozen(terms)
@@ -242,8 +256,8 @@ class Instance:
         return f"Instance({name}{self.num_customers} customers, {self.num_sites} sites, max_open={self.max_open})"
 
     def _arguments(self) -> dict[str, Any]:
-        stored = {name: self.__dict__[name] for name in ARGUMENTS}
-        stored["distance"] = self.distance if self.has_distances else None
+        stored = {name: self.__dict__.get(name) for name in ARGUMENTS} | vars(self.lanes)
+        stored["distance"] = self.lanes.distance if self.has_distances else None
         return {name: dict(value) if isinstance(value, Mapping) else value for name, value in stored.items()}
 
     def _locate(self, given: Mapping[str, Any]) -> None:
@@ -263,7 +277,7 @@ class Instance:
         name = "distance" if self.has_distances else "lane_cost"
         if given.get(name) is None:
             raise InputError("a network needs `distance`, or positions for customers and sites, or `lane_cost`")
-        if not isinstance(given[name], np.ndarray):
+        if not isinstance(given[name], np.ndarray | LaneTable):
             given[name] = checks.floats(name, given[name])
         shape = given[name].shape
         if len(shape) != 2:
@@ -275,12 +289,15 @@ class Instance:
         return shape
 
 
-def require_size(customers: int, sites: int) -> None:
-    """Refuse an empty or oversized network. Call it before allocating a customers × sites matrix."""
-    if customers < 1 or sites < 1:
-        raise InputError(f"a network needs a customer and a site; this one has {customers} and {sites}")
-    if customers * sites > MAX_LANES:
-        raise InputError(f"{customers:,} customers × {sites:,} sites is past the limit of {MAX_LANES:,} lanes")
+def _built_on_demand(name: str) -> Any:
+    """The attribute of a lane field, where the network holds a table in place of the matrix."""
+    matrix = cached_property(lambda network: getattr(network.lanes, name).matrix())
+    matrix.__set_name__(Instance, name)
+    return matrix
+
+
+for _name in _LANE_FIELDS:
+    setattr(Instance, _name, _built_on_demand(_name))
 
 
 def _parameter(name: str) -> inspect.Parameter:
@@ -296,6 +313,8 @@ Instance.__signature__ = _SIGNATURE  # type: ignore[attr-defined]
 
 
 def _same(left: Any, right: Any) -> bool:
+    if isinstance(left, LaneTable) or isinstance(right, LaneTable):
+        return left is not None and right is not None and same_values(left, right)
     if isinstance(left, np.ndarray) and isinstance(right, np.ndarray):
         return np.array_equal(np.ma.filled(left, -1), np.ma.filled(right, -1))
     if type(left) is not type(right):

@@ -30,7 +30,7 @@ def reported_objectives(network: Instance, asked: Iterable[str] = ()) -> tuple[s
 
 def lane_lengths(design: "Design") -> Floats:
     """Return the length of each of the design's flows. Without split or shortage, each customer has one."""
-    return design.network.distance[Lanes.of(design).both]
+    return design.network.lanes.distance[Lanes.of(design).both]
 
 
 def lane_values(design: "Design", names: Sequence[str] = STANDARD) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.lanes import require_matrix
 from scnd_fast.solvers.native import entry as native
 from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
 
@@ -15,6 +16,7 @@ def minimise(
 
     At eps 0, a tie goes to a design that is non-dominated in the goals and the standard objectives together.
     """
+    require_matrix(network.num_customers, network.num_sites, "these objectives and rules")
     if native.supports(network, goals):
         return native.minimise(network, goals, eps, limits, progress)
     from scnd_fast.solvers.milp import boxes

@@ -82,6 +82,6 @@ def test_any_value_in_any_place_is_read_or_refused():
 
 
 def test_too_many_lanes_are_refused_before_allocating():
-    places = [{"id": str(index), "x": 0, "y": 0} for index in range(8000)]
-    with pytest.raises(sf.InputError, match="past the limit of 50,000,000 lanes"):
+    places = [{"id": str(index), "x": 0, "y": 0} for index in range(16_000)]
+    with pytest.raises(sf.InputError, match="past the limit of 250,000,000 lanes"):
         instance_from_dict({"customers": places, "sites": places})

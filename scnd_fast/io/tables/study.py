@@ -21,7 +21,8 @@ from scnd_fast.io.tables.proposal import propose_sites
 from scnd_fast.io.tables.roles import check_skipped, claim_scenarios, open_roles, single_fields
 from scnd_fast.io.tables.settings import read_settings, split_changes
 from scnd_fast.io.tables.table import Table
-from scnd_fast.model.instance import Instance, require_size
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.lanes import require_size
 from scnd_fast.model.rules.scenarios import TABLE as SCENARIOS
 
 _PLACES = ("customers", "sites")

@@ -63,7 +63,7 @@ class BackupDistance(Largest):
 def _second_nearest(network: "Instance", is_open: NDArray[np.bool_]) -> Floats:
     if np.count_nonzero(is_open) < 2:
         return np.full(network.num_customers, math.inf)
-    return np.partition(np.where(network.usable[:, is_open], network.distance[:, is_open], math.inf), 1)[:, 1]
+    return np.partition(np.where(network.usable[:, is_open], network.lanes.distance[:, is_open], math.inf), 1)[:, 1]
 
 
 OBJECTIVE = BackupDistance()

@@ -45,12 +45,12 @@ class Cost(Priced):
             "cost per unit of demand and of distance",
             flag="RATE",
             version=1,
-            check=lambda rate, network: checked_rate("cost_rate", rate, network.lane_cost, network),
+            check=lambda rate, network: checked_rate("cost_rate", rate, network.lanes.lane_cost, network),
         ),
     )
 
     def terms(self, network: "Instance") -> Terms:
-        return Terms(network.fixed_cost, network.handling_cost, network.lane_cost, network.cost_rate)
+        return Terms(network.fixed_cost, network.handling_cost, network.lanes.lane_cost, network.cost_rate)
 
 
 OBJECTIVE = Cost()

@@ -29,7 +29,7 @@ class DemandShareBeyond(Sum):
 
     def lane_terms(self, network: "Instance", lanes: Lanes = ALL_LANES) -> Floats:
         shares = network.demand / (network.demand.sum() or 1.0)
-        return (network.distance[lanes.both] > network.service_distance * (1 + FIT)) * shares[lanes.customers]
+        return (network.lanes.distance[lanes.both] > network.service_distance * (1 + FIT)) * shares[lanes.customers]
 
 
 OBJECTIVE = DemandShareBeyond()

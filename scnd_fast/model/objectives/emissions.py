@@ -46,12 +46,14 @@ class Emissions(Priced):
             synonyms=("emissionsrate", "co2rate"),
             flag="RATE",
             version=1,
-            check=lambda rate, network: checked_rate("emission_rate", rate, network.lane_emissions, network),
+            check=lambda rate, network: checked_rate("emission_rate", rate, network.lanes.lane_emissions, network),
         ),
     )
 
     def terms(self, network: "Instance") -> Terms:
-        return Terms(network.fixed_emissions, network.handling_emissions, network.lane_emissions, network.emission_rate)
+        return Terms(
+            network.fixed_emissions, network.handling_emissions, network.lanes.lane_emissions, network.emission_rate
+        )
 
 
 OBJECTIVE = Emissions()

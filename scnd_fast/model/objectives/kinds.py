@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.field import Field
 from scnd_fast.model.formulation import Formulation, Linear, scale_into
+from scnd_fast.model.lanes import MATRIX_UP_TO, row_blocks
 from scnd_fast.model.scope import Scope
 from scnd_kernels.tolerance import FIT, ROUNDING
 
@@ -122,7 +124,7 @@ class Sum(Objective):
         return bool((~model.integer[columns] & (model.upper[columns] > 0)).any())
 
     def typical(self, network: "Instance") -> float:
-        best = self.lane_terms(network).min(axis=1, where=network.allowed, initial=np.inf)
+        best = lowest_by_customer(network, lambda lanes: self.lane_terms(network, lanes))
         return float(self.site_terms(network).sum() + best.sum(where=np.isfinite(best))) + self.constant(network)
 
     def express(self, model: Formulation) -> Linear:
@@ -164,9 +166,23 @@ class Largest(Objective):
         ), scale
 
 
+def lowest_by_customer(network: "Instance", values: Callable[[Lanes], Floats]) -> Floats:
+    """Return the least of the values of each customer's allowed lanes; `inf` where it has none."""
+    if network.allowed.size <= MATRIX_UP_TO:
+        return values(ALL_LANES).min(axis=1, where=network.allowed, initial=np.inf)
+    lowest = np.full(network.num_customers, np.inf)
+    for rows in row_blocks(network.allowed.shape):
+        if network.allowed[rows].all():
+            lowest[rows] = values(Lanes((rows, None), slice(None), (rows, slice(None)))).min(axis=1)
+        else:
+            customers, sites = np.nonzero(network.allowed[rows])
+            np.minimum.at(lowest[rows], customers, values(Lanes.between(customers + rows.start, sites)))
+    return lowest
+
+
 def known_distances(network: "Instance", lanes: Lanes) -> Floats:
     """Return the lanes' lengths, with 0 for those that are not known."""
-    distance = network.distance[lanes.both]
+    distance = network.lanes.distance[lanes.both]
     known = np.isfinite(distance)
     return distance if known.all() else np.where(known, distance, 0.0)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from scnd_fast.model.checks import Floats, Indices
 from scnd_fast.model.formulation import Formulation, Linear
-from scnd_fast.model.objectives.kinds import Lanes, Largest
+from scnd_fast.model.objectives.kinds import Lanes, Largest, lowest_by_customer
 from scnd_fast.model.scope import Scope
 
 if TYPE_CHECKING:
@@ -20,10 +20,10 @@ class LongestDistance(Largest):
     needs_distances = True
 
     def value(self, design: "Design") -> float:
-        return float(design.network.distance[Lanes.of(design).both].max(initial=0.0))
+        return float(design.network.lanes.distance[Lanes.of(design).both].max(initial=0.0))
 
     def typical(self, network: "Instance") -> float:
-        nearest = network.distance.min(axis=1, where=network.allowed, initial=np.inf)
+        nearest = lowest_by_customer(network, lambda lanes: network.lanes.distance[lanes.both])
         return float(nearest.max(where=np.isfinite(nearest), initial=0.0))
 
     def narrow(self, network: "Instance", scope: Scope, limit: float) -> None:

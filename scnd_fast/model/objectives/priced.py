@@ -9,6 +9,7 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats
+from scnd_fast.model.lanes import has_value
 from scnd_fast.model.objectives.kinds import ALL_LANES, Lanes, Sum, known_distances
 
 if TYPE_CHECKING:
@@ -65,11 +66,11 @@ def checked_rate(name: str, rate: Any, own: Floats | None, network: "Instance") 
         return rate
     if own is None and rate is None and not network.has_distances:
         return 0.0
-    if own is not None and not (np.ma.getmaskarray(own) & network.allowed).any():
+    if own is not None and not (network.allowed & ~has_value(own)).any():
         return rate or 0.0
     if network.has_distances:
         raise InputError(f"{name} is missing: give the rate per unit of demand and of distance (0 for none)")
-    lacking = network.allowed if own is None else np.ma.getmaskarray(own) & network.allowed
+    lacking = network.allowed if own is None else network.allowed & ~has_value(own)
     lane = checks.place(network.axes("lanes"), np.argwhere(lacking)[0]) if lacking.any() else "any customer"
     raise InputError(
         f"{name} needs distances, which this network does not have, for the lanes without a value of their own, "

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from scnd_fast.model.field import Field
 from scnd_fast.model.formulation import Formulation
+from scnd_fast.model.lanes import satisfying
 from scnd_fast.model.rules.rule import Rule, lane_name, stranded
 from scnd_fast.model.rules.shortage_cost import must_serve
 from scnd_fast.model.rules.status import not_closed
@@ -30,13 +31,13 @@ class MaxDistance(Rule):
         network.require_distances(self.name)
 
     def permitted_lanes(self, network: "Instance") -> NDArray[np.bool_]:
-        return network.distance <= network.max_distance * (1 + FIT)
+        return satisfying(network.lanes.distance, lambda length: length <= network.max_distance * (1 + FIT))
 
     def obstacles(self, network: "Instance") -> Iterator[str]:
         lanes = network.allowed & not_closed(network)
 
         def why(customer: int) -> str:
-            lengths = np.where(lanes[customer], network.distance[customer], np.inf)
+            lengths = np.where(lanes[customer], network.lanes.distance[customer], np.inf)
             return (
                 f"has no site within max_distance {network.max_distance:.10g}; the nearest that may serve it is "
                 f"{network.site_ids[lengths.argmin()]!r}, at {lengths.min():.10g}"
@@ -46,7 +47,7 @@ class MaxDistance(Rule):
 
     def violations(self, design: "Design") -> Iterator[str]:
         network, (customers, sites, *_) = design.network, design.legs
-        lengths, reach = network.distance[customers, sites], network.max_distance
+        lengths, reach = network.lanes.distance[customers, sites], network.max_distance
         for leg in np.flatnonzero((lengths > reach * (1 + FIT)) & np.isfinite(lengths)).tolist():
             lane = lane_name(network, customers[leg], sites[leg])
             yield f"max_distance: {lane} is {lengths[leg]:.10g} long, over the limit of {reach:.10g}"

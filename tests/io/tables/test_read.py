@@ -175,8 +175,8 @@ def test_chosen_columns(load):
 
 
 def test_size_limits(load, monkeypatch):
-    rows = "".join(f"P{row},0,0,1\n" for row in range(7100))
-    with pytest.raises(sf.InputError, match="past the limit of 50,000,000 lanes"):
+    rows = "".join(f"P{row},0,0,1\n" for row in range(16_000))
+    with pytest.raises(sf.InputError, match="past the limit of 250,000,000 lanes"):
         load(customers=f"id,x,y,demand\n{rows}", sites=f"id,x,y,capacity\n{rows}")
     monkeypatch.setattr(delimited, "MAX_ROWS", 5000)
     with pytest.raises(sf.InputError, match="past the limit of 5,000 rows"):
