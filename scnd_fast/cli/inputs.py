@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from scnd_fast.model.instance import Instance
 
 TABLES = ("customers", "sites", "lanes", "settings", "plants", "inbound")
-_FLAGGED = tuple(sorted((field for field in declared() if field.flag), key=lambda field: field.table != "settings"))
 _READING = (
     ("table", "TABLE=NAME", 'the sheet or file that holds a table or one field, such as lanes="Road km"'),
     ("column", "FIELD=HEADER", "the column that holds a field, such as demand=POP2000 or sites.id=#2"),
@@ -79,10 +78,14 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 
 def add_rule_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("rates and rules, which replace those in the input")
-    for field in _FLAGGED:
+    for field in _flagged():
         group.add_argument(*_flags(field), dest=field.column, **_form(field))
     for name, metavar, summary in _REPEATED:
         group.add_argument(f"--{name}", action="append", metavar=metavar, help=f"{summary}; repeatable")
+
+
+def _flagged() -> list[Field]:
+    return sorted((field for field in declared() if field.flag), key=lambda field: field.table != "settings")
 
 
 def _flags(field: Field) -> list[str]:
@@ -178,7 +181,7 @@ def _number(option: str, text: str) -> float:
 
 
 def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
-    given = {field: value for field in _FLAGGED if (value := getattr(arguments, field.column, None)) is not None}
+    given = {field: value for field in _flagged() if (value := getattr(arguments, field.column, None)) is not None}
     return {field.column: ",".join(value) if field.kind == "names" else value for field, value in given.items()}
 
 

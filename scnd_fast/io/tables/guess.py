@@ -28,6 +28,7 @@ class _Sketch:
         self.columns = [labels for column in labelled if (labels := survey.labels_in(table, column))]
         key = table.columns.get("id", min(survey.label_columns(table), default=None))
         self.ids = list(dict.fromkeys(survey.labels_in(table, key) if key is not None else [*self.columns, []][0]))
+        self.keys = [set(self.ids), *(set(column) for column in self.columns if len(set(column)) == len(column))]
         self.has_numbers = any(len(survey.numbers(table, column)) for column in columns if column != key)
         self.has_positions = "x" in table.fields and bool(
             schema.POSITIONS.keys() & table.columns or survey.position_pair(table)
@@ -36,8 +37,7 @@ class _Sketch:
     def is_named_in(self, labels: Sequence[str]) -> bool:
         """Some column that tells the rows apart holds most of these labels, or the other way round."""
         wanted = set(labels) - {""}
-        owns = [set(self.ids), *(set(column) for column in self.columns if len(set(column)) == len(column))]
-        return any(2 * len(own & wanted) > min(len(own), len(wanted)) > 1 for own in owns)
+        return any(2 * len(own & wanted) > min(len(own), len(wanted)) > 1 for own in self.keys)
 
     def holds_pairs(self, others: Sequence["_Sketch"]) -> bool:
         repeated = [column for column in self.columns if len(set(column)) < len(column)]

@@ -1,6 +1,7 @@
 """How a table of pairs, such as the lanes, is laid out: as a list with a column for each end, or as a matrix."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.table import Table
 
 Ends = tuple[Ids, Ids]
+_SHAPE_ROWS = 50
+"""The shape of a matrix is judged by this many rows."""
 _CLEAR_LEAD = 0.2
 """One way to pair columns with ends is taken over another if it fits this much better."""
 
@@ -83,8 +86,9 @@ def own_matrix(trial: Table) -> tuple[Table, int, list[int]] | None:
     """Return the table, its side column and its columns of numbers, if its shape alone says that it is a matrix."""
     table = Table(trial.grid, header.first_full_row(trial.grid), Reading(), Faults())
     table.skip_units()
-    filled = [column for column in range(len(table.headers)) if table.headers[column] or survey.sample(table, column)]
-    across = [column for column in filled[1:] if table.headers[column] and _holds_numbers(table, column)]
+    top = Table(replace(table.grid, rows=table.rows[:_SHAPE_ROWS]), -1, Reading(), Faults())
+    filled = [column for column in range(len(table.headers)) if table.headers[column] or survey.sample(top, column)]
+    across = [column for column in filled[1:] if table.headers[column] and _holds_numbers(top, column)]
     titles = [table.headers[column] for column in across[: survey.MOST_COLUMNS]]
     meant = sum(
         names.key(title) in schema.known_words() or bool(title[2:] and wording.measure(title)) for title in titles
