@@ -36,7 +36,7 @@ def page_data(shown: Overview) -> dict[str, Any]:
         "count": len(front),
         "hasBaseline": baseline is not None,
         "baselineFaults": printable(broken_rules(baseline)) if baseline is not None and baseline.violations else "",
-        "within": shown.within,
+        "within": network.service_distance if shown.within is None else shown.within,
         "units": units(network),
         **_figures(shown),
         "network": {

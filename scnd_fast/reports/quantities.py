@@ -58,7 +58,11 @@ class Quantity(NamedTuple):
 def quantity(network: Instance, name: str) -> Quantity:
     if (objective := objectives_of(network).get(name)) is not None:
         kind = "length" if objective.measured_in == _LENGTH else objective.unit
-        return Quantity(objective.label, objective.heading, kind, unit(network, *objective.measured_in))
+        label = objective.label
+        if network.service_distance is not None:
+            reach = with_unit(number(network.service_distance), unit(network, *_LENGTH))
+            label = label.replace("the service distance", reach)
+        return Quantity(label, objective.heading, kind, unit(network, *objective.measured_in))
     label, kind, settings = _MEASURES.get(name, (name.replace("_", " ").capitalize(), "amount", ()))
     return Quantity(label, name.removesuffix("_distance"), kind, unit(network, *settings))
 

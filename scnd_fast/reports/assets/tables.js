@@ -13,7 +13,7 @@ function showTiles(design, reference) {
     const relative = best[key] && Number.isFinite(value) && kind !== "share" && kind !== "count";
     const gap = same(value, best[key]) ? "the best" : relative ? `${percent(value / best[key] - 1)} above best` : `best ${written(key, best[key])}`;
     tile.append(element("small", [label, ranked && gap].filter(Boolean).join(" · ")), element("b", figure(key, design.index)));
-    tile.lastChild.append(element("small", unit && ` ${unit}`));
+    tile.lastChild.append(element("small", unit));
     if (key === "dissatisfaction") tile.append(element("span", `mean distance ${figureWithUnit("mean_distance", design.index)}`));
     if (design === reference) return tile;
     const change = changeOf(key, design.index, reference.index), neutral = key === "sites_open" && !ranked;
