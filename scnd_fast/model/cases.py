@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from types import MappingProxyType
+from types import MappingProxyType, SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.model.instance import Instance
 
 _PRICED = ("lane_cost", "lane_emissions", "extra")
-_SHARED = ("usable", "unrestricted", "site_terms")
+_SHARED = ("distance", "allowed", "usable", "unrestricted", "site_terms")
 _CERTAIN = ("scenarios", "reliability", "limits")
 
 
@@ -50,6 +50,11 @@ class Case(Instance):
         return self._grown(self.original.lane_emissions)
 
     @cached_property
+    def lanes(self) -> SimpleNamespace:  # type: ignore[override]
+        grown = {"lane_cost": self.lane_cost, "lane_emissions": self.lane_emissions}
+        return SimpleNamespace(**vars(self.original.lanes) | grown)
+
+    @cached_property
     def extra(self) -> Mapping[str, Any]:
         own = self.original.extra.items()
         return MappingProxyType({name: replace(terms, lane=self._grown(terms.lane)) for name, terms in own})
@@ -61,7 +66,7 @@ class Case(Instance):
         return Case, (self.original, self.demand)
 
     def _grown(self, lanes: Any) -> Any:
-        return None if lanes is None else lanes * self.growth[:, None]
+        return None if lanes is None else lanes[:, :] * self.growth[:, None]
 
     def _arguments(self) -> dict[str, Any]:
         vars(self).update({name: getattr(self, name) for name in _PRICED})
