@@ -24,6 +24,7 @@ _READING = (
     ("column", "FIELD=HEADER", "the column that holds a field, such as demand=POP2000 or sites.id=#2"),
     ("max-lane", "HEADER=LIMIT", "ban the lanes that have more in that column, such as hours=1.5"),
     ("skip-rows", "TABLE=ROWS", "rows to leave out, such as customers=41,42"),
+    ("only", "TABLE.HEADER=VALUE", "keep the rows that have this value, such as lanes.mode=road"),
 )
 _REPEATED = (
     ("limit", "OBJECTIVE=CAP", "cap an objective, such as emissions=900"),
@@ -68,6 +69,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--matrix", metavar="FIELD", help="what a matrix of lanes holds, such as unit_cost")
     group.add_argument("--sum-rows", action="store_true", help="add up the demand of rows that repeat a customer")
     group.add_argument("--skip-unknown", action="store_true", help="leave out lanes whose ids are not in the network")
+    group.add_argument("--no-lane", metavar="WORDS", help="the words that ban a lane in a matrix, such as x,n/a")
     group.add_argument("--fill-down", action="store_true", help="a blank id stands for the one above")
     group.add_argument(
         "--candidates", type=int, metavar="N", help="without a table of sites: propose N among the customers' positions"
@@ -150,18 +152,19 @@ def reading_of(arguments: argparse.Namespace) -> Reading:
     def pairs(name: str, form: str) -> list[tuple[str, str]]:
         return [_pair(f"--{name}", form, text) for text in _repeated(arguments, name.replace("-", "_"))]
 
-    tables, columns, limits, rows = (pairs(name, form) for name, form, _ in _READING)
+    tables, columns, limits, rows, only = (pairs(name, form) for name, form, _ in _READING)
     skipped: dict[str, list[int]] = {}
     for table, numbers in rows:
         if not re.fullmatch(r"[0-9]{1,9}( *, *[0-9]{1,9})*", numbers):
             raise InputError(f"--skip-rows {table}={numbers}: give row numbers, with commas between")
         skipped.setdefault(table, []).extend(map(int, numbers.split(",")))
-    plain = ("decimal", "encoding", "matrix", "sum_rows", "skip_unknown", "fill_down", "candidates")
+    plain = ("decimal", "encoding", "matrix", "sum_rows", "skip_unknown", "fill_down", "candidates", "no_lane")
     return Reading(
         columns=dict(columns),
         tables=dict(tables),
         max_lane={title: _number(f"--max-lane {title}={limit}", limit) for title, limit in limits},
         skip_rows=skipped,
+        only=dict(only),
         tell=partial(_say, "read"),
         note=partial(_say, "note:"),
         warn=partial(_say, "warning:"),

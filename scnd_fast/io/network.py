@@ -38,6 +38,8 @@ def load(
     skip_rows: Mapping[str, Collection[int]] | None = None,
     skip_unknown: bool = False,
     fill_down: bool = False,
+    only: Mapping[str, Any] | None = None,
+    no_lane: str | None = None,
     candidates: int | None = None,
     **changes: Any,
 ) -> Instance:
@@ -57,6 +59,8 @@ def load(
         skip_rows: rows to leave out, such as `{"customers": [42]}`.
         skip_unknown: leave out the lanes whose ids are no customer's or site's.
         fill_down: a blank id stands for the one above, as in a pivot table.
+        only: keep the rows that have a value in a column, such as `{"lanes.mode": "road"}`.
+        no_lane: the words that ban a lane in a matrix, such as "x,n/a".
         candidates: where there is no table of sites, propose this many among the customers' positions.
         changes: arguments of `Instance` that replace or complete the file's, such as `cost_rate=0.05`.
     """
@@ -83,6 +87,8 @@ def from_tables(
     skip_rows: Mapping[str, Collection[int]] | None = None,
     skip_unknown: bool = False,
     fill_down: bool = False,
+    only: Mapping[str, Any] | None = None,
+    no_lane: str | None = None,
     candidates: int | None = None,
     **changes: Any,
 ) -> Instance:

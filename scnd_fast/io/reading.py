@@ -17,9 +17,10 @@ _MAPPINGS = {
     "columns": "fields to headers, as in {'demand': 'Tonnes'}",
     "tables": "tables to sheets or files, as in {'lanes': 'Road km'}",
     "max_lane": "columns of the lanes to numbers, as in {'hours': 1.5}",
+    "only": "columns of tables to values, as in {'lanes.mode': 'road'}",
     "skip_rows": "tables to lists of row numbers, as in {'customers': [42]}",
 }
-TABLE_OPTIONS = (*_MAPPINGS, "matrix", "sum_rows", "skip_unknown", "fill_down", "candidates")
+TABLE_OPTIONS = (*_MAPPINGS, "matrix", "sum_rows", "skip_unknown", "fill_down", "candidates", "no_lane")
 """The choices that mean something for tables only."""
 
 
@@ -49,6 +50,8 @@ class Reading:
     skip_unknown: bool = False
     fill_down: bool = False
     candidates: int | None = None
+    only: Mapping[str, Any] = field(default_factory=dict)
+    no_lane: str = ""
     tell: Note = _ignore
     note: Note = _ignore
     warn: Note = _ignore
@@ -59,10 +62,16 @@ class Reading:
             raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}")
         if self.candidates is not None:
             object.__setattr__(self, "candidates", checks.count("candidates", self.candidates))
+        if not isinstance(self.no_lane, str):
+            raise InputError(f"no_lane must be words with commas between, such as 'x,n/a', not {self.no_lane!r}")
         for option, form in _MAPPINGS.items():
             given = getattr(self, option)
             if not isinstance(given, Mapping) or not all(_fits(option, value) for value in given.values()):
                 raise InputError(f"{option} must map {form}, not {given!r}")
+
+    @property
+    def no_lane_words(self) -> list[str]:
+        return [word.strip().casefold() for word in self.no_lane.split(",") if word.strip()]
 
     def offer(self, condition: str, **options: Any) -> str:
         """Return a line of advice that ends in the flags to copy. `options` are keywords of `load`."""

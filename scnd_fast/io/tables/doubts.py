@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from scnd_fast.io.source import listed
-from scnd_fast.io.tables import names, survey, wording
+from scnd_fast.io.tables import names, schema, survey, wording
 from scnd_fast.io.tables.schema import Column
 from scnd_fast.io.tables.table import Table
 
@@ -40,6 +40,8 @@ def candidates(table: Table, column: int, context: Context, *, hint: str = "") -
     title = table.titles[column]
     title = title if wording.measure(title) else f"{hint} {title}".strip()
     if column in context.explained:
+        return []
+    if wording.basis(title) == "distance" and "cost_rate" in table.fields:
         return []
     if any(names.key(title) in table.fields[field].spellings for field in table.settled & table.columns.keys()):
         return []  # the caller chose another column over this one
@@ -103,7 +105,7 @@ def offers_for(table: Table, fields: Collection[str]) -> str:
 
 
 def doubt_columns(table: Table, context: Context) -> None:
-    for remark in (*_misread(table), *_passed_over(table, context)):
+    for remark in (*_misread(table), *_rates(table), *_passed_over(table, context)):
         table.reading.warn(f"{table.grid.source}: {remark}")
 
 
@@ -142,6 +144,19 @@ def fallback(column: Column) -> str:
     if column.field.unlimited:
         return f"{column.name} is unlimited"
     return f"{column.name} is " + ("not set" if default is None else f"{default:g}" if column.is_numeric else default)
+
+
+def _rates(table: Table) -> Iterator[str]:
+    """Columns of a lane's cost or emissions per distance, where the lanes have none of their own."""
+    for whole, rate in schema.RATES.items():
+        if rate not in table.fields or {whole, rate, f"unit_{whole}"} & {*table.columns, *table.settled}:
+            continue
+        for column in survey.spare_amounts(table):
+            title = table.titles[column]
+            if wording.basis(title) == "distance" and wording.measure(title) in (wording.measure(whole), None):
+                offers = table.offer("if it is per unit of demand and of distance", {rate: column})
+                offers += table.offer(f"if it is the lane's whole {whole}", {whole: column})
+                yield f"{table.called(column)} is ignored, as it is per distance; {whole} comes from the rate{offers}"
 
 
 def _misread(table: Table) -> Iterator[str]:

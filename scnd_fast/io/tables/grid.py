@@ -35,6 +35,7 @@ class Grid:
         headed: the first row is known to be the header.
         name: that of its sheet or file, where it is one of several.
         role: what `--table` calls it, such as "lanes".
+        remark: what stood in the corner of a matrix, before its kind of rows was written there.
     """
 
     source: str
@@ -46,6 +47,7 @@ class Grid:
     headed: bool = False
     name: str = ""
     role: str = ""
+    remark: str = ""
 
     @property
     def top(self) -> list[Sequence[Any]]:

@@ -10,6 +10,7 @@ from scnd_fast.io.tables.grid import GLANCE_ROWS, Grid, text_of
 from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.roles import Roles
 from scnd_fast.io.tables.table import Table
+from scnd_fast.io.tables.tableau import split_tableau
 
 _SITE_WORDS = ("capacity", "cap", "max", "limit", "candidate", "option")
 
@@ -41,7 +42,8 @@ class _Sketch:
 
     def holds_pairs(self, others: Sequence["_Sketch"]) -> bool:
         repeated = [column for column in self.columns if len(set(column)) < len(column)]
-        if any(other.is_named_in(self.across) for other in others):
+        margins = [grid for name, grid in split_tableau(self.grid).items() if name != "lanes" and grid.rows[0][1:]]
+        if len(margins) > 1 or any(other.is_named_in(self.across) for other in others):
             return True
         if self.has_positions and not self.readings["lanes"].columns.keys() >= {"customer", "site"}:
             return False

@@ -20,7 +20,7 @@ _NOT_UNITS = {*names.UNLIMITED, *names.NO_ROAD, "n/a", "na", "none", "null", "na
 
 def find_header(grid: Grid, fields: Columns, chosen: Chosen) -> int:
     """Return the first row that names the most fields. With too few names to go by, the table's shape decides."""
-    spellings = [set(column.spellings) for column in fields.values()]
+    spellings = [set(column.spellings) for column in fields.values() if not column.on_request]
     spellings += [{names.key(header)} for header, _ in chosen.values() if header and not header.startswith("#")]
     known = set().union(*spellings)
     other_starts = set("0123456789") - {word[:1] for word in known}
@@ -100,7 +100,7 @@ def match_columns(
     taken = {column for columns in found.values() for column in columns[:1]}
     free = {column: names.key(text) for column, text in enumerate(headers) if column not in taken}
     per_unit: dict[str, list[int]] = {}
-    for field in [field for field in fields.values() if field.name not in settled]:
+    for field in [field for field in fields.values() if field.name not in settled and not field.on_request]:
         # Two synonyms of an amount are rivals. Labels have an order of preference, such as id before name.
         synonyms = [(word,) for word in field.synonyms] if field.kind == "label" else [field.synonyms]
         for words in ((names.key(field.name),), *synonyms):

@@ -8,6 +8,7 @@ from scnd_fast.io.tables.guess import guess_tables
 from scnd_fast.io.tables.locate import Collection
 from scnd_fast.io.tables.roles import Roles, claim
 from scnd_fast.io.tables.table import Table
+from scnd_fast.io.tables.tableau import split_tableau
 
 _SOME_CANDIDATES = 20
 
@@ -16,6 +17,7 @@ def require_places(collection: Collection | None, roles: Roles, reading: Reading
     """Places without a table are proposed, or are those that the lanes name, unless some other table may be theirs."""
     if reading.candidates:
         _refuse_own_sites(roles, reading)
+    _split_margins(roles)
     missing = [name for name in ("customers", "sites")[: 1 if reading.candidates else 2] if name not in roles]
     if missing and collection is None and "lanes" not in roles:
         offer = _offer_candidates(roles, reading)
@@ -27,6 +29,7 @@ def require_places(collection: Collection | None, roles: Roles, reading: Reading
     if is_alone and (reading.candidates or guess.get("tables", {}).keys() == {"lanes"}):
         role = "customers" if reading.candidates else "lanes"
         claim(collection, roles, role, next(iter(collection.titles)), reading)
+        _split_margins(roles)
     elif "lanes" not in roles or guess:
         offer = reading.offer("if that is what they hold", **guess) if guess else ""
         if "lanes" in roles:
@@ -37,6 +40,11 @@ def require_places(collection: Collection | None, roles: Roles, reading: Reading
             offer += _offer_candidates(roles, reading)
         faults.add(_lack_of(collection, missing) + (offer or f". Name one with --table {missing[0]}=NAME"))
         faults.raise_any()
+
+
+def _split_margins(roles: Roles) -> None:
+    if (grid := roles.get("lanes")) is not None and grid.rows and not (roles.get("customers") or roles.get("sites")):
+        roles.update(split_tableau(grid))
 
 
 def _refuse_own_sites(roles: Roles, reading: Reading) -> None:

@@ -119,6 +119,9 @@ def build_lanes(parts: list[Pairs], demand: Floats, setting: Setting) -> Lanes:
         values[name] = values[name] if name == "distance" else np.where(np.isinf(values[name]), np.nan, values[name])
     for title, limit in setting.reading.max_lane.items():
         allowed &= _within(values.get(title, blank), title, limit, setting)
+    for whole, rate in schema.RATES.items():
+        if rate in values:
+            _fold_rate(values, whole, demand[customer], parts[0])
     for field in setting.fields.values():
         if field.per_unit in values and setting.fields[field.per_unit].field is None:
             _fold_per_unit(values, field, demand[customer], parts)
@@ -136,6 +139,16 @@ def _within(values: Floats, title: str, limit: float, setting: Setting) -> NDArr
     if unknown:
         setting.reading.warn(f"{unknown:,} of the lanes have no {quoted(title)}, so --max-lane does not ban them")
     return ~over
+
+
+def _fold_rate(values: Values, whole: str, demand: Floats, own: Pairs) -> None:
+    """Turn a lane's own rate into its whole amount, unless it has that too."""
+    rate = values.pop(schema.RATES[whole])
+    distance = values.get("distance", np.full(len(rate), np.nan))
+    for lane in np.flatnonzero((~np.isnan(rate) & np.isnan(distance))[: len(own.row)]).tolist():
+        own.table.fault(int(own.row[lane]), None, "a lane with its own rate needs its distance")
+    amounts = rate * demand * np.where(np.isinf(distance), np.nan, distance)
+    values[whole] = np.where(np.isnan(values.get(whole, amounts)), amounts, values.get(whole, amounts))
 
 
 def _fold_per_unit(values: Values, field: schema.Column, demand: Floats, parts: list[Pairs]) -> None:

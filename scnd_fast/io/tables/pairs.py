@@ -1,6 +1,7 @@
 """The values of a table of pairs, such as the lanes, from a list or from a matrix."""
 
 import math
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,12 +9,13 @@ from numpy.typing import NDArray
 
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.records import repeated_lanes
-from scnd_fast.io.source import Faults
-from scnd_fast.io.tables import layout, matrix, names, schema, survey
+from scnd_fast.io.source import Faults, quoted
+from scnd_fast.io.tables import layout, matrix, names, schema, subsets, survey
 from scnd_fast.io.tables.grid import Grid, text_of
 from scnd_fast.io.tables.layout import Ends, Matrix
 from scnd_fast.io.tables.table import Table
 
+_MOST_WORDS = 4
 Values = dict[str, NDArray[Any]]
 
 
@@ -67,8 +69,10 @@ def _first_row(table: Table) -> str:
 def read_list(table: Table, ends: Ends) -> Pairs:
     table.check_widths(table.columns.values())
     first, second = (table.indices(table.columns[ids.kind], ids) for ids in ends)
-    for row, earlier in repeated_lanes(first, second):
+    for row, earlier in (repeats := repeated_lanes(first, second)):
         table.fault(row, None, f"this lane is repeated from row {table.numbers[earlier]}")
+    if repeats:
+        subsets.advise_on_repeats(table, [table.columns[ids.kind] for ids in ends])
     rows = np.flatnonzero((first >= 0) & (second >= 0))
     table.pass_over(np.flatnonzero((first < 0) | (second < 0)).tolist() if table.reading.skip_unknown else ())
     values: Values = {}
@@ -92,11 +96,24 @@ def read_matrix(table: Table, found: Matrix, ends: Ends, holds: str) -> Pairs:
     columns = matrix.columns_of_ids(table, across, side)
     rows = matrix.rows_of_ids(table, side, down)
     table.pass_over(np.flatnonzero(rows < 0).tolist() if table.reading.skip_unknown else ())
-    cells = np.column_stack([table.amounts(c, holds, blank=math.nan, infinite=names.NO_ROAD) for c in columns.values()])
+    bans, before = (*names.NO_ROAD, *table.reading.no_lane_words), table.faults.count
+    cells = np.column_stack([table.amounts(c, holds, blank=math.nan, infinite=bans) for c in columns.values()])
+    if table.faults.count > before:
+        _advise_on_words(table, list(columns.values()))
     row, column = np.nonzero(~np.isnan(cells) & (rows >= 0)[:, None])
     indices = rows[row], np.array(list(columns), dtype=np.int64)[column]
     first, second = indices[::-1] if found.turned else indices
     return Pairs(table, first, second, row, {holds: cells[row, column]}, found)
+
+
+def _advise_on_words(table: Table, columns: list[int]) -> None:
+    """A dash may also stand for 0, so no word bans a lane unasked."""
+    texts = {text_of(cell).casefold() for column in columns for cell in table.cells(column) if isinstance(cell, str)}
+    words = {text for text in texts if re.fullmatch(r"-|[^\d,-][^\d,]{0,19}", text)} - set(names.NO_ROAD)
+    if 0 < len(words) <= _MOST_WORDS and not words <= set(table.reading.no_lane_words):
+        ordered = sorted(words, key=lambda word: (word == "-", word))
+        condition = f"if {' or '.join(map(quoted, ordered))} says that there is no lane"
+        table.faults.advise(table.reading.offer(condition, no_lane=",".join(ordered)))
 
 
 def merged(parts: list[Pairs], width: int, *, union: bool) -> tuple[NDArray[np.int64], NDArray[np.int64], Values]:
@@ -120,4 +137,5 @@ def caption(table: Table) -> str:
     above = [cell for row in table.grid.rows[max(table.at - 3, 0) : table.at] for cell in row[:5]]
     units = [table.unit(len(table.titles) - 1)] if table.titles != table.headers else []
     texts = [table.grid.name.rpartition(".")[0] or table.grid.name, *map(text_of, above), *table.titles[:1], *units]
+    texts.append(table.grid.remark)
     return " ".join(filter(None, texts))

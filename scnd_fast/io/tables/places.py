@@ -1,6 +1,6 @@
 """A table with a row for each place, such as the customers: its ids, and the values of its fields."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import count, repeat
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.io.source import quoted
-from scnd_fast.io.tables import matrix, names, schema, survey, wording
+from scnd_fast.io.tables import matrix, names, schema, subsets, survey, wording
 from scnd_fast.io.tables.grid import Unreadable, is_blank, text_of
 from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.table import Table
@@ -37,9 +37,11 @@ class Places:
         """`may_number`: nothing refers to the places, so a table in memory can do without ids."""
         kind = schema.TABLES[table.name].ends[0]
         table.check_widths(table.columns.values())
-        if "id" not in table.columns and not table.headers[0] and survey.sample(table, 0) and table.at >= 0:
+        is_declined = "id" in table.settled and may_number
+        is_unnamed = not table.headers[0] and survey.sample(table, 0) and table.at >= 0
+        if "id" not in table.columns and is_unnamed and not is_declined:
             table.columns["id"] = 0
-        if "id" not in table.columns and table.grid.headed and may_number:
+        if "id" not in table.columns and (is_declined or (table.grid.headed and may_number)):
             labels = [f"{_NUMBERED[kind]}{index}" for index in range(len(table.rows))]
             return cls(Ids(kind, labels), Part(table, np.arange(len(labels))))
         _choose_id(table)
@@ -49,7 +51,8 @@ class Places:
         index = dict(zip(dict.fromkeys(filter(None, labels)), count()))
         part = Part(table, np.fromiter(map(index.get, labels, repeat(-1)), np.int64, len(labels)))
         ids = Ids(kind, list(index), lambda: _aliases(table))
-        _report_repeats(part, table.columns["id"], ids, survey.label_columns)
+        if _report_repeats(part, table.columns["id"], ids):
+            _advise_on_other_ids(table, kind, may_number)
         return cls(ids, part) if index else None
 
     def join(self, table: Table) -> None:
@@ -63,7 +66,7 @@ class Places:
         table.fields, table.columns["id"] = {**table.fields, "id": schema.Column("id", "label")}, column
         table.check_widths(table.columns.values())
         part = Part(table, table.indices(column, self.ids))
-        _report_repeats(part, column, self.ids, lambda _: [])
+        _report_repeats(part, column, self.ids)
         self.parts |= {field: part for field in table.columns if field != "id"}
 
     def is_filled(self, field: str) -> bool:
@@ -182,17 +185,25 @@ def _rows_agree(table: Table, column: int) -> bool | None:
     return True if fixed else None
 
 
-def _report_repeats(part: Part, column: int, ids: Ids, other_labels: Callable[[Table], list[int]]) -> None:
+def _report_repeats(part: Part, column: int, ids: Ids) -> bool:
+    """Return whether there are any."""
     table, before = part.table, part.table.faults.count
-    if table.reading.sum_rows and _sums(table):
-        return
-    matrix.report_repeats(table, column, part.place, ids)
+    if not (table.reading.sum_rows and _sums(table)):
+        matrix.report_repeats(table, column, part.place, ids)
     if table.faults.count == before:
-        return
+        return False
     if _sums(table) and _rows_agree(table, column) is not False:
         table.faults.advise(table.reading.offer(f"to add up the rows of each {ids.kind}", sum_rows=True))
-    for other in [other for other in other_labels(table) if survey.is_unique(table, other)][:2]:
-        table.faults.advise(table.offer(f"if each row is a {ids.kind}, named in {table.called(other)}", {"id": other}))
+    subsets.advise_on_repeats(table, [column])
+    return True
+
+
+def _advise_on_other_ids(table: Table, kind: str, may_number: bool) -> None:
+    unique = [column for column in survey.label_columns(table) if survey.is_unique(table, column)]
+    for column in unique[:2]:
+        table.faults.advise(table.offer(f"if each row is a {kind}, named in {table.called(column)}", {"id": column}))
+    if may_number and not unique and _rows_agree(table, table.columns["id"]) is False:
+        table.faults.advise(table.offer(f"if each row is a {kind}, to be numbered", {"id": None}))
 
 
 def _aliases(table: Table) -> dict[str, str]:

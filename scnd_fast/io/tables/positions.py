@@ -107,7 +107,7 @@ def _offer_positions(table: Table, found: set[tuple[str, str]], other: set[tuple
     if found and set(kind := min(found)) <= table.columns.keys():
         pair = {table.columns[axis]: meant for axis, meant in zip(kind, min(other), strict=True)}
     elif not (pair := survey.position_pair(table) or {}):
-        return f". Name their columns, as in --column {table.name}.lat=HEADER"
+        return f". Name their columns, as in --column {table.name}.{min(other or [_GLOBE])[0]}=HEADER, or =#2"
     elif other and set(pair.values()) != set(min(other)):
         turn = dict(zip(_PLANE + _GLOBE, _GLOBE + _PLANE, strict=True))
         pair = {column: turn[axis] for column, axis in pair.items()}

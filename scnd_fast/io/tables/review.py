@@ -4,7 +4,7 @@ import numpy as np
 
 from scnd_fast.io.records import Lanes
 from scnd_fast.io.source import listed, quoted
-from scnd_fast.io.tables import doubts, families, lanes, layout, positions, schema, strays, upstream, wording
+from scnd_fast.io.tables import doubts, families, lanes, layout, positions, schema, strays, subsets, upstream, wording
 from scnd_fast.io.tables.grid import Grid
 from scnd_fast.io.tables.locate import Collection
 from scnd_fast.io.tables.study import Study
@@ -14,6 +14,7 @@ from scnd_fast.io.tables.table import Table
 def review(study: Study) -> None:
     if not study.has_places:
         return
+    _review_twins(study)
     if not study.faults.count:
         _review_places(study)
         _review_lanes(study)
@@ -29,6 +30,19 @@ def _context(study: Study, name: str) -> doubts.Context:
     idle = [field for field in fields if wording.measure(field) == "emissions"]
     closed = [*study.given(name), *study.single[name]]
     return doubts.Context(closed, float(study.demand.sum()), "customer_xy" in study.values, idle)
+
+
+def _review_twins(study: Study) -> None:
+    """One table may hold both kinds of places."""
+    customers, sites = study.places["customers"].table, study.places["sites"].table
+    if customers is not None and sites is not None and customers.grid.source == sites.grid.source:
+        for table in [table for table in (customers, sites) if table.grid.role]:
+            is_chosen = any(str(target).startswith(f"{table.name}.") for target in study.reading.only)
+            if not is_chosen and (offers := subsets.offer_kinds(table)):
+                if study.faults.count:
+                    study.faults.advise(offers)
+                else:
+                    study.reading.note(f"{table.grid.source}: every row is one of the {table.name}{offers}")
 
 
 def _review_places(study: Study) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from scnd_fast.errors import InputError
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import Faults, did_you_mean
-from scnd_fast.io.tables import schema
+from scnd_fast.io.tables import schema, subsets
 from scnd_fast.io.tables.grid import Grid
 from scnd_fast.io.tables.locate import Collection, by_role, open_table
 
@@ -73,23 +73,40 @@ def _chosen(collection: Collection | None, role: str, choice: Any, reading: Read
 
 
 def _cast(grid: Grid, role: str, reading: Reading) -> Grid:
-    grid.role = role
+    grid.role, size = role, len(grid.rows)
     if skipped := set(by_role(reading.skip_rows, "--skip-rows").get(role, ())) - {0}:
-        kept = [at for at, number in enumerate(grid.numbers) if number not in skipped]
-        reading.note(f"{grid.source}: skipped {len(grid.rows) - len(kept):,} of the rows, as asked")
-        grid.rows, grid.numbers = [grid.rows[at] for at in kept], [grid.numbers[at] for at in kept]
+        _keep(grid, [at for at, number in enumerate(grid.numbers) if number not in skipped])
+    for target, value in reading.only.items():
+        if (title := str(target).removeprefix(f"{role}.")) != target and not _is_field_role(target, role, reading):
+            _keep(grid, subsets.rows_with(grid, title, value))
+    if len(grid.rows) < size:
+        reading.note(f"{grid.source}: skipped {size - len(grid.rows):,} of the rows for the {role}, as asked")
     return grid
+
+
+def _is_field_role(target: str, role: str, reading: Reading) -> bool:
+    """The target is a column of a table such as "sites.capacity", and not of "sites"."""
+    return any(other != role and target.startswith(f"{other}.") and len(other) > len(role) for other in reading.tables)
+
+
+def _keep(grid: Grid, rows: list[int]) -> None:
+    grid.rows, grid.numbers = [grid.rows[at] for at in rows], [grid.numbers[at] for at in rows]
 
 
 def check_skipped(roles: Roles, reading: Reading) -> None:
     for role in by_role(reading.skip_rows, "--skip-rows"):
         if role not in roles:
             raise InputError(f"--skip-rows {role}: no such table is read")
+    for target in reading.only:
+        if not any(str(target).startswith(f"{role}.") for role in roles):
+            raise InputError(
+                f"--only {target}: it takes TABLE.HEADER=VALUE, and the tables read are {', '.join(roles)}"
+            )
 
 
 def single_fields(roles: Roles, table: str, fields: schema.Columns) -> dict[str, Grid]:
     """Return the tables that hold one field of this table each."""
-    values = {name: field for name, field in fields.items() if field.kind != "label"}
+    values = {name: field for name, field in fields.items() if field.kind not in ("label", "rate")}
     found = {}
     for role, grid in roles.items():
         owner, _, word = role.partition(".")

@@ -21,6 +21,7 @@ class Column:
         kind: "label", "position", or the kind of the declared field.
         synonyms: as keys; those of a label are in order of preference.
         field: the declaration, if the network takes the values as they are.
+        on_request: it is never found by its name.
         per_unit: the column that holds the same thing per unit of demand.
     """
 
@@ -29,6 +30,7 @@ class Column:
     synonyms: tuple[str, ...] = ()
     field: Field | None = None
     per_unit: str = ""
+    on_request: bool = False
 
     @property
     def spellings(self) -> tuple[str, ...]:
@@ -36,7 +38,7 @@ class Column:
 
     @property
     def is_numeric(self) -> bool:
-        return self.kind in ("amount", "count", "position")
+        return self.kind in ("amount", "count", "position", "rate")
 
     @property
     def is_recent(self) -> bool:
@@ -68,6 +70,9 @@ TABLES = {
 }
 NAME_WORDS = ("name", "label", "city", "location")
 """These head an id column only for want of a better one."""
+
+RATES = {"cost": "cost_rate", "emissions": "emission_rate"}
+"""The columns of the lanes that give a whole amount per unit of demand and of distance."""
 
 _ID = ("id", "code")
 _PLACE = {
@@ -115,6 +120,7 @@ def _with_structure(own: list[Column], ends: tuple[str, ...]) -> list[Column]:
         source = "plant" if "plant" in ends else "site"
         keys = [Column(end, "label", (*_PLACE[end], *(_FROM if end == source else _TO))) for end in ends]
     added = [Column(twin, "amount") for twin in twins.values() if twin not in names]
+    added += [Column(RATES[name], "rate", on_request=True) for name in RATES if name in twins]
     return [*keys, *(replace(column, per_unit=twins.get(column.name, "")) for column in own), *added]
 
 

@@ -129,6 +129,9 @@ def test_a_merged_number_is_a_fault(sheet, rows, area, place, tmp_path):
         ("--max-lane km=soon", "not a plain number"),
         ("--skip-rows customers=last", "give row numbers"),
         ("--skip-rows settings=2", "no such table is read"),
+        ("--only lanes.mode=road", "has no column 'mode'"),
+        ("--only lanes.site=U", "they have 'S'"),
+        ("--only mode=road", "it takes TABLE.HEADER=VALUE"),
         ("--demand -1", "must not be negative"),
     ],
 )

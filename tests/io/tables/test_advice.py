@@ -12,6 +12,7 @@ PAIRS = ("A,S", "A,T", "B,S", "B,T", "C,S", "C,T")
 MATRIX = ",S,T\nA,1,2\nB,3,4\nC,5,6\n"
 KM = [[1, 2], [3, 4], [5, 6]]
 PER_UNIT = [[10, 20], [60, 80], [25, 30]]
+BY_RATE = [[20, 80], [360, 640], [250, 360]]
 STRAIGHT = [[0, 10], [5, 5], [10, 0]]
 FINLAND = {
     "customers": "id,x,y,demand\nA,24.39,63.09,1\nB,22.65,61.39,1\n",
@@ -114,6 +115,55 @@ CASES = [
         "ids as floats", UNPLACED | {"sites": "id\n7\n8\n", "lanes": MATRIX.replace("S,T", "7.0,8.0")}, [], distance=KM
     ),
     case("dashes for units", UNPLACED | {"lanes": MATRIX.replace("A,", "-,-,-\nA,")}, [], distance=KM),
+    case("a rate", UNPLACED | {"lanes": listed("to,from,km,Cost (€/tkm)", 1, 2)}, "and of distance", lane_cost=BY_RATE),
+    case("no rate", UNPLACED | {"lanes": listed("to,from,km,Cost (€/km)", 3, 1)}, "whole cost", lane_cost=KM),
+    case(
+        "words in a matrix",
+        UNPLACED | {"lanes": ",S,T\nA,1,-\nB,X,4\nC,5,n/a\n"},
+        "no lane",
+        allowed=[[True, False], [False, True], [True, False]],
+    ),
+    case(
+        "two modes",
+        UNPLACED | {"lanes": "mode," + listed("to,from,km").replace("\n", "\nroad,", 6) + "rail,A,S,9\n"},
+        "'road'",
+        distance=KM,
+    ),
+    case(
+        "two years",
+        PLACED | {"customers": "id,x,y,year,qty\nA,0,0,2025,1\nA,0,0,2026,2\nB,1,1,2026,3\n"},
+        "'2026'",
+        demand=[2, 3],
+    ),
+    case(
+        "one table of nodes",
+        {"nodes": "id,type,x,y,demand,capacity\nA,shop,0,0,10,\nB,shop,3,4,20,\nS,depot,1,1,,50\n"},
+        ["what they hold", "customers are the rows with 'shop'", "sites are the rows with 'depot'"],
+        demand=[10, 20],
+        capacity=[50],
+    ),
+    case(
+        "namesakes",
+        PLACED | {"customers": "city,x,y,demand\nPortland,0,0,1\nPortland,9,9,2\n"},
+        "to be numbered",
+        demand=[1, 2],
+    ),
+    case(
+        "a tableau",
+        {"plan": "€/t,S,T,Demand\nA,1,2,10\nB,3,4,20\nC,5,6,5\nCapacity,30,25\nFixed cost,7,8\n"},
+        ["what they hold", "unit_cost"],
+        lane_cost=PER_UNIT,
+        capacity=[30, 25],
+        fixed_cost=[7, 8],
+    ),
+    case(
+        "a turned tableau",
+        {"lanes": "Distances\n,A,B,C,Supply\nS,1,3,5,30\nT,2,4,6,25\nDemand,10,20,5,\n"},
+        [],
+        distance=KM,
+        demand=[10, 20, 5],
+        capacity=[30, 25],
+    ),
     case("empty lanes", PLACED | {"lanes": ""}, "do without", distance=STRAIGHT),
     case("other parameters", PLACED | {"parameters": "max_open,1\ncolour,red\n"}, "to ignore", max_open=None),
     case("two lanes tables", UNPLACED | {"lane": MATRIX, "matrix": ",S\nA,1\n"}, "'lane.csv'", distance=KM),
