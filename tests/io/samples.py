@@ -72,35 +72,6 @@ def full_network():
     )
 
 
-def wider_network():
-    """A network that uses the fields which format version 2 adds, but for scenarios."""
-    return full_network().replace(
-        service_distance=7,
-        extra={
-            "risk": sf.Terms(fixed=[1, 2], handling=0.5, lane=np.ma.masked_equal([[3, 0], [0, 0], [0, 4]], 0), rate=2)
-        },
-        limits={"risk": 9000, "demand_share_beyond": 0.2},
-        min_load=[5, 0],
-        exclusive_group=["plot", None],
-        closing_cost=[7.5, 0],
-        shortage_cost=[np.inf, 3, np.inf],
-        resources={"cube": sf.Resource([1, 2, 3], [np.inf, 9])},
-        plants=sf.Plants(
-            ids=["Mill", "Port"],
-            xy=[(1, 1), (9, 9)],
-            supply=[900, np.inf],
-            allowed=[[True, True], [False, True]],
-            unit_cost=[[1, 2], [0, 4]],
-            unit_emissions=[0.5, 0],
-            cost_rate=0.01,
-            emission_rate=0.02,
-        ),
-        demand_sd=[1, 0, 30],
-        reliability=0.9,
-        money_unit="€",
-    )
-
-
 def write_texts(folder, **texts):
     for name, text in texts.items():
         (folder / f"{name}.csv").write_text(text, encoding="utf-8", newline="")

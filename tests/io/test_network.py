@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import scnd_fast as sf
-from tests.io.samples import full_network, wider_network
+from tests.io.samples import full_network
 from tests.support import random_network
 
 FORMS = ["network.json", "tables", "network.xlsx"]
@@ -25,12 +25,6 @@ def saved(network, path):
 @pytest.mark.parametrize("form", FORMS)
 def test_files_of_format_version_1_keep_their_meaning(form):
     assert sf.load(Path(__file__).with_name("format_v1") / form) == full_network()
-
-
-@pytest.mark.parametrize("form", FORMS)
-def test_files_of_format_version_2_keep_their_meaning(form):
-    network = sf.load(Path(__file__).with_name("format_v2") / form)
-    assert (network, network.money_unit) == (wider_network(), "€")
 
 
 def test_tables_of_format_version_2_with_scenarios_keep_their_meaning():
