@@ -19,6 +19,6 @@ def minimise(
     require_matrix(network.num_customers, network.num_sites, "these objectives and rules")
     if native.supports(network, goals):
         return native.minimise(network, goals, eps, limits, progress)
-    from scnd_fast.solvers.milp import boxes
+    from scnd_fast.solvers.milp import entry as milp
 
-    return boxes.minimise(network, goals, eps, limits, progress)
+    return milp.minimise(network, goals, eps, limits, progress)

@@ -20,7 +20,7 @@ from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import Largest
 from scnd_fast.model.results import Status
-from scnd_fast.solvers.milp.flows import with_best_flows
+from scnd_fast.solvers.milp.flows import exactly, with_best_flows
 from scnd_fast.solvers.milp.program import Cap, Program
 from scnd_fast.solvers.milp.run import Options, Outcome
 from scnd_fast.solvers.milp.scenarios import ScenarioProgram
@@ -51,7 +51,7 @@ class Result(NamedTuple):
 
 
 class Solver:
-    """An engine at work on one network, for `seconds` in all or until `stop` is set. Use one per thread."""
+    """An engine at work on one network, for `seconds` in all or until `stop` is set. Threads may share it."""
 
     def __init__(
         self,
@@ -67,7 +67,7 @@ class Solver:
         deadline = math.inf if seconds is None else self._started + seconds
         self.options = Options(deadline=deadline, threads=threads, stop=stop)
         self._program = Program if network.scenarios is None else ScenarioProgram
-        self._runs = 0
+        self._runs, self._counting = 0, threading.Lock()
         self._seconds: dict[str, float] = defaultdict(float)
 
     @property
@@ -86,6 +86,7 @@ class Solver:
         *,
         caps: Sequence[Cap] = (),
         sites: Sequence[int] | None = None,
+        without: Sequence[Sequence[int]] = (),
         incumbent: Design | None = None,
         outside: Sequence[Design] = (),
         cutoff: float = math.inf,
@@ -94,7 +95,9 @@ class Solver:
 
         Args:
             sites: if given, exactly these are open.
-            incumbent: a design to beat. One that breaks a rule or a cap, or has other sites, is passed over.
+            without: sets of sites that are left out.
+            incumbent: a design to beat, with none of those sets. One that breaks a rule or a cap, or has other sites,
+                is passed over.
             outside: designs that miss a cap so narrowly that the engine would take them.
             cutoff: the search ends once the bound reaches it.
 
@@ -111,6 +114,7 @@ class Solver:
             program = self._program(
                 self.network, [*caps, *(Cap({name: goal[name]}, ceiling) for name in peaks)], sites=sites
             )
+            program.exclude_sets(without)
             for design in () if program.layout.continuous else outside:
                 program.exclude(design)
             result = self._close_gap(program, goal, eps, best, cutoff)
@@ -120,11 +124,15 @@ class Solver:
                 break
         may_be_infinite = cutoff == math.inf and any(one.may_be_infinite for one in objectives.values())
         if best is None and result.status == "proven" and may_be_infinite:
-            return self.minimise({}, caps=caps, sites=sites)._replace(bound=math.inf)  # no design is finite
+            return self.minimise({}, caps=caps, sites=sites, without=without)._replace(
+                bound=math.inf
+            )  # no design is finite
         return result
 
-    def settle(self, design: Design, goals: Sequence[Mix], eps: float = 0.0) -> Result:
-        """Of the designs that match this one in the goals, find one that no other dominates.
+    def settle(
+        self, design: Design, goals: Sequence[Mix], eps: float = 0.0, *, sites: Sequence[int] | None = None
+    ) -> Result:
+        """Of the designs that match this one in the goals, and have these sites if any, find one that no other dominates.
 
         The standard objectives count too. Whatever dominates the winner would meet the same caps and score lower.
         """
@@ -139,7 +147,7 @@ class Solver:
                 caps.append(Cap({name: 1.0}, 0.0))
         if len(values) == 1 and mix.keys() <= values.keys():
             return Result(design, 0.0, "proven")
-        return self.minimise(mix, eps, caps=caps, incumbent=design)
+        return self.minimise(mix, eps, caps=caps, sites=sites, incumbent=design)
 
     def relax(self, goal: Mix, *, strong: bool) -> Result:
         """Bound the goal when sites may be partly open and customers split. If even so nothing fits, it is `inf`."""
@@ -160,6 +168,9 @@ class Solver:
         program finds the best for the engine's other decisions, so that those can be cut off in the same way.
         """
         costs, options = program.costs(goal), self.options._replace(gap=min(eps / (1 + eps), 0.5))
+        options = options._replace(brisk=program.is_capped)
+        if self.name == "highs" and program.is_linear:
+            options = exactly(options)
         bound, floor = program.floor(costs), _least_step(program, costs)
         holds_best, noise = _value(goal, best) < math.inf, FIT * program.layout.continuous
         while _value(goal, best) > bound * (1 + eps) * (1 + EQUAL) and bound < cutoff and not program.contradictory:
@@ -236,9 +247,10 @@ class Solver:
             outcome: Outcome = engine.run(program, costs, options)
         except KeyboardInterrupt:
             return Outcome("interrupted", None, 0.0, {})
-        self._runs += 1
-        for stage, spent in outcome.seconds.items():
-            self._seconds[stage] += spent
+        with self._counting:
+            self._runs += 1
+            for stage, spent in outcome.seconds.items():
+                self._seconds[stage] += spent
         return outcome
 
 

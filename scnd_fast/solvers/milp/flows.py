@@ -11,10 +11,15 @@ import numpy as np
 from scnd_fast.errors import NoDesignError
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.milp.program import Program
-from scnd_fast.solvers.milp.run import Model, Options, Outcome
+from scnd_fast.solvers.milp.run import Ending, Model, Options, Outcome
 
 _TOLERANCE = 1e-9  # on rows of a thousand and more, so below `FIT`
 _GRACE = 0.5  # seconds, so that what a stopped engine found is not lost
+
+
+def exactly(options: Options) -> Options:
+    """Return the options for a program in which only flows are left to decide."""
+    return options._replace(integer=False, presolve=False, tolerance=_TOLERANCE)
 
 
 def with_best_flows(program: Program, costs: Floats, outcome: Outcome, options: Options) -> Outcome:
@@ -23,23 +28,23 @@ def with_best_flows(program: Program, costs: Floats, outcome: Outcome, options: 
     Raises:
         NoDesignError: HiGHS failed.
     """
-    from scnd_fast.solvers.milp import highs
-
     if outcome.values is None:
         return outcome
-    decided = outcome.values.round()
-    lower, upper = (np.where(program.integer, decided, bound) for bound in (program.lower, program.upper))
-    exact = Options(deadline=time.perf_counter() + _GRACE, threads=1, integer=False, tolerance=_TOLERANCE)
-    if outcome.ending == "optimal":
-        exact = exact._replace(deadline=max(options.deadline, exact.deadline), stop=options.stop)
-    flows = highs.solve(Model(costs, lower, upper, program.rows), exact)
+    flows = _solve_flows(program, costs, outcome.values, outcome.ending, options) if options.integer else outcome
     if flows.ending == "optimal" and flows.values is not None:
         design = program.design(flows.values)
         if design is None or not (program.layout.whole or program.admits(design)):
             raise NoDesignError("HiGHS failed: the flows that it calls optimal break a rule")
         return outcome._replace(values=flows.values)
-    return (
-        outcome
-        if flows.ending == "infeasible" or outcome.ending != "optimal"
-        else outcome._replace(ending=flows.ending)
-    )
+    stopped = flows.ending != "infeasible" and outcome.ending == "optimal"
+    return outcome._replace(ending=flows.ending) if stopped else outcome
+
+
+def _solve_flows(program: Program, costs: Floats, values: Floats, ending: Ending, options: Options) -> Outcome:
+    from scnd_fast.solvers.milp import highs
+
+    lower, upper = (np.where(program.integer, values.round(), bound) for bound in (program.lower, program.upper))
+    exact = Options(deadline=time.perf_counter() + _GRACE, threads=1, integer=False, tolerance=_TOLERANCE)
+    if ending == "optimal":
+        exact = exact._replace(deadline=max(options.deadline, exact.deadline), stop=options.stop)
+    return highs.solve(Model(costs, lower, upper, program.rows), exact)

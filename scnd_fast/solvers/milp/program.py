@@ -52,6 +52,16 @@ class Program(Formulation):
             if len(goal) > 1:
                 self.add_limit(self._expression_of(goal), limit)
 
+    @property
+    def is_capped(self) -> bool:
+        """Whether it has caps beside the network's own, as a search's many later programs do."""
+        return bool(self._goal_caps)
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether only flows are left to decide."""
+        return self.layout.continuous and not (self.integer & (self.lower < self.upper)).any()
+
     def costs(self, goal: Mix) -> Floats:
         """Return the goal's factor on each column. It may add columns and rows."""
         columns, values, constant = self._expression_of(goal)
@@ -94,6 +104,15 @@ class Program(Formulation):
 
     def admits(self, design: Design) -> bool:
         return design.feasible and all(cap.holds(design) for cap in self._goal_caps)
+
+    def exclude_sets(self, sets: Sequence[Sequence[int]]) -> None:
+        """Cut off every design whose open sites are one of these sets."""
+        if sets:
+            signs = np.ones((len(sets), self.network.num_sites))
+            for row, sites in zip(signs, sets, strict=True):
+                row[list(sites)] = -1
+            rows, sites = np.indices(signs.shape).reshape(2, -1)
+            self.add_rows(len(sets), (rows, self.open[sites], signs.ravel()), lower=1 - (signs < 0).sum(axis=1))
 
     def exclude_decisions(self, values: Floats) -> None:
         """Cut off an engine's whole-valued decisions, whatever flows go with them."""

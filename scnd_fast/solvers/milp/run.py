@@ -31,7 +31,7 @@ class Model(NamedTuple):
 
 
 class Options(NamedTuple):
-    """How to run. `start` and `cutoff` are for HiGHS alone.
+    """How to run. `start`, `cutoff`, `tolerance` and `brisk` are for HiGHS alone.
 
     Attributes:
         gap: (value − bound) / value.
@@ -40,6 +40,7 @@ class Options(NamedTuple):
         start: a value for each column. One that breaks a row does no harm.
         cutoff: only solutions below this value are sought.
         stop: ends the run when another thread sets it.
+        brisk: no restarts and no sub-MIP heuristics, which cost a box of a front more than they give.
         tolerance: by how much a linear program's solution may miss a row.
     """
 
@@ -52,6 +53,7 @@ class Options(NamedTuple):
     cutoff: float = math.inf
     stop: threading.Event | None = None
     tolerance: float = 1e-7
+    brisk: bool = False
 
     @property
     def seconds_left(self) -> float:

@@ -20,6 +20,7 @@ Report = Callable[[Floats | None, float], None]
 _STATUS = highspy.HighsModelStatus
 _ABSOLUTE_GAP = 1e-6  # HiGHS's own default
 _JUMP_COLUMNS = 1000  # on fewer, the feasibility jump's fixed effort can be most of the solve
+_THOROUGH = ("mip_allow_restart", *(f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost")))
 
 
 def call(model: Model, options: Options, report: Report, abandoned: threading.Event) -> Outcome:
@@ -136,7 +137,7 @@ def _load(model: Model, options: Options) -> Any:
         mip_heuristic_run_feasibility_jump=options.start is None and size >= _JUMP_COLUMNS,
     )
     if _is_mip(model, options):
-        _set(highs, objective_bound=float(options.cutoff))
+        _set(highs, objective_bound=float(options.cutoff), **dict.fromkeys(_THOROUGH, not options.brisk))
         if options.start is not None:
             highs.setSolution(size, np.arange(size, dtype=np.int32), np.clip(options.start, model.lower, model.upper))
     return highs
