@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_fast.model.checks import Floats, Indices, frozen
-from scnd_kernels.tolerance import FIT, ROUNDING
+from scnd_kernels.tolerance import FIT, LAST_DIGITS
 
 UNSERVED = -1
 """In an assignment, a customer that no site serves."""
@@ -69,4 +69,4 @@ def tidied(quantities: Floats) -> Floats:
     """Take the rounding out of a solver's quantities, so that 12.999999999999998 reads 13."""
     short = np.array([float(f"{quantity:.{_DIGITS}g}") for quantity in quantities.ravel().tolist()])
     short = short.reshape(quantities.shape)
-    return np.where(np.abs(short - quantities) <= quantities * ROUNDING, short, quantities)
+    return np.where(np.abs(short - quantities) <= quantities * LAST_DIGITS, short, quantities)

@@ -1,5 +1,6 @@
 """Ask a question, check what can be seen in the answer itself, and list what it claims about all other designs."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +51,9 @@ def answer(question, network, model):
     claims = read(question, result, model, points[:, : len(question.names)])
     exact = result.status == "proven" and question.options["eps"] == 0 and result.eps <= EQUAL
     if exact and (question.call == "solve" or len(names) > len(question.names)):
-        claims += [claim.undominated(names, point) for point in points[:: -(-len(points) // TIES_CHECKED)]]
+        counted = np.array([name in USUAL or name not in question.weightless for name in names])
+        tied, sample = tuple(compress(names, counted)), points[:: -(-len(points) // TIES_CHECKED), counted]
+        claims += [claim.undominated(tied, point, flows_vary=model.flows_vary) for point in sample]
     ending = f"answer: {result.status}" if result.status in ("proven", question.stop) else "stalled"
     strategies = [key for key, count in result.statistics.items() if key.startswith("strategy_") and count]
     return Answer(plans, claims, [ending, *(key.replace("_", ": ", 1) for key in strategies)])

@@ -19,6 +19,12 @@ class Question(NamedTuple):
     options: dict
     stop: str | None = None  # "time_limit" or "interrupted", if it is meant to stop early
 
+    @property
+    def weightless(self):
+        """The names that have a weight of 0, and so play no part."""
+        goal = self.options.get("objective")
+        return [name for name, weight in goal.items() if not weight] if isinstance(goal, dict) else []
+
     def ask(self, network):
         return getattr(sf, self.call)(network, **self.options)
 

@@ -98,7 +98,10 @@ class BoxSearch:
         design = result.design
         if design is None or design is box.incumbent or result.status != "proven" or len(self._goals) == 1:
             return result
-        better, _, status = solver.settle(design, self._goals, box.eps, sites=design.open_sites)
+        # Up to 1 + eps times the bound, a design covers this box. What it gains in the other goals saves later ones.
+        most = result.bound * (1 + box.eps)
+        spare = Cap(self._goals[box.free], most) if caps and self._point(design)[box.free] < most < INFINITE else None
+        better, _, status = solver.settle(design, self._goals, box.eps, sites=design.open_sites, spare=spare)
         return Result(better or design, result.bound, status)
 
     def record(self, box: Box, result: Result) -> None:

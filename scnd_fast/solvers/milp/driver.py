@@ -36,6 +36,7 @@ _DEAREST = 2.0**14
 _RESOLVED = 2.0**-6
 # In the solve that breaks ties the goals still lead, which lets the engine prune as it did in the first.
 _TIE_WEIGHT = 1 / 16
+_SPARE_WEIGHT = 2.0**-10
 _STOPS: dict[str, Status] = {"time_limit": "time_limit", "interrupted": "interrupted", "stopped": "interrupted"}
 
 
@@ -130,16 +131,32 @@ class Solver:
         return result
 
     def settle(
-        self, design: Design, goals: Sequence[Mix], eps: float = 0.0, *, sites: Sequence[int] | None = None
+        self,
+        design: Design,
+        goals: Sequence[Mix],
+        eps: float = 0.0,
+        *,
+        sites: Sequence[int] | None = None,
+        spare: Cap | None = None,
     ) -> Result:
-        """Of the designs that match this one in the goals, and have these sites if any, find one that no other dominates.
+        """Of the designs that match this one in the goals, find one that no other dominates.
 
         The standard objectives count too. Whatever dominates the winner would meet the same caps and score lower.
+
+        Args:
+            sites: if given, only designs with exactly these open count.
+            spare: a goal that may rise to this cap, in favour of the others.
         """
         values = {name: design.value(name) for goal in goals for name in goal}
         margin = ROUNDING / 10 if self.network.flows_vary else EQUAL / 2  # flows would spend more on crumbs
-        caps = [Cap({name: 1.0}, value * (1 + margin)) for name, value in values.items()]
-        mix = {name: 1 / value for name, value in values.items() if 0 < value < math.inf}
+        yielding = () if spare is None else spare.goal
+        caps = [Cap({name: 1.0}, value * (1 + margin)) for name, value in values.items() if name not in yielding]
+        caps += [] if spare is None else [spare]
+        mix = {
+            name: (_SPARE_WEIGHT if name in yielding else 1) / value
+            for name, value in values.items()
+            if 0 < value < math.inf
+        }
         for name in self.network.standard_objectives:
             if name not in values and design.value(name):
                 mix[name] = _TIE_WEIGHT / design.value(name)

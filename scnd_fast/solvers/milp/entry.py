@@ -15,18 +15,24 @@ from scnd_fast.solvers.milp.boxes import BoxSearch
 from scnd_fast.solvers.milp.driver import Result, Solver
 from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
 
-_REPORT_SECONDS = 0.2
+_REPORT_SECONDS, _POLL_SECONDS = 0.2, 0.02
 _MOST_THREADS = 8  # more would wait for Python, which builds the programs
 
 
 def minimise(
-    network: Instance, goals: Sequence[Mix], eps: float, limits: Limits, progress: ProgressCallback | None = None
+    network: Instance,
+    goals: Sequence[Mix],
+    eps: float,
+    limits: Limits,
+    progress: ProgressCallback | None = None,
+    *,
+    halt: threading.Event | None = None,
 ) -> Outcome:
-    """Cover all designs within 1 + eps in each of the goals.
+    """Cover all designs within 1 + eps in each of the goals. Setting `halt` acts as Ctrl-C does.
 
     An engine's failure gives the status "heuristic", or raises `NoDesignError` if there is no design yet.
     """
-    run = _Run(network, goals, eps, limits, progress)
+    run = _Run(network, goals, eps, limits, progress, halt or threading.Event())
     with ThreadPoolExecutor(run.threads, "boxes") as pool:
         try:
             run.drive(pool)
@@ -46,7 +52,13 @@ class _Run:
     """The caller's thread hands out the boxes, records their answers, reports, and waits for Ctrl-C."""
 
     def __init__(
-        self, network: Instance, goals: Sequence[Mix], eps: float, limits: Limits, progress: ProgressCallback | None
+        self,
+        network: Instance,
+        goals: Sequence[Mix],
+        eps: float,
+        limits: Limits,
+        progress: ProgressCallback | None,
+        halt: threading.Event,
     ) -> None:
         self.stop, self.search = threading.Event(), BoxSearch(network, goals, eps)
         self.solver = Solver(network, seconds=limits.seconds, stop=self.stop)
@@ -54,6 +66,7 @@ class _Run:
         self.status: Status = "proven"
         self.failure: NoDesignError | None = None
         self._goals, self._eps, self._progress, self._reported = goals, eps, progress, 0.0
+        self._halt = halt
         self._out: dict[Future[Result], Callable[[Result], None]] = {}
         # An exact front has no tie left in its own goals.
         counted = {name for goal in goals for name in goal}
@@ -87,8 +100,10 @@ class _Run:
             self.search.add(result.design)
 
     def _collect(self) -> None:
-        for future in wait(self._out, _REPORT_SECONDS, FIRST_COMPLETED).done:
+        for future in wait(self._out, _POLL_SECONDS, FIRST_COMPLETED).done:
             self._finish(future)
+        if self._halt.is_set():
+            self._end("interrupted")
         if self._progress is not None and self.solver.seconds >= self._reported + _REPORT_SECONDS:
             self._reported = self.solver.seconds
             self._progress(Progress(len(self.search.front), self.search.proven, self._reported))

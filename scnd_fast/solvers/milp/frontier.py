@@ -1,7 +1,8 @@
 """What a box search knows about the space of its goals: where designs lie, and where they still might.
 
 The designs fall into *regions*, and every feasible one lies at or above one of its region's *corners*. A point *covers*
-a corner if it is within a factor of it in every goal. The largest factor that any corner needs is what is proven, at every moment.
+a corner if it is within a factor of it in every goal. The largest factor that any corner needs is what is proven, at
+every moment.
 """
 
 import math
@@ -32,7 +33,7 @@ class _Corners(NamedTuple):
         return _Corners(self.places[chosen], self.regions[chosen], self.factors[chosen])
 
     def joined(self, other: "_Corners") -> "_Corners":
-        return _Corners(*map(np.concatenate, zip(self, other, strict=True)))
+        return _Corners._make(np.concatenate([mine, theirs]) for mine, theirs in zip(self, other, strict=True))
 
 
 class Frontier:

@@ -14,6 +14,7 @@ from scnd_fast.model.formulation import Allocation, Formulation, Linear, Rows
 from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.rules import Rule
+from scnd_kernels.tolerance import EQUAL
 
 __all__ = ["Cap", "Program", "Rows"]
 
@@ -28,7 +29,7 @@ class Cap(NamedTuple):
     limit: float
 
     def holds(self, design: Design) -> bool:
-        return mixed(self.goal, design) <= self.limit * (1 + _CRUMB * design.network.flows_vary)
+        return mixed(self.goal, design) <= self.limit * (1 + EQUAL / 4 * design.network.flows_vary)
 
 
 class Program(Formulation):
@@ -111,8 +112,8 @@ class Program(Formulation):
             signs = np.ones((len(sets), self.network.num_sites))
             for row, sites in zip(signs, sets, strict=True):
                 row[list(sites)] = -1
-            rows, sites = np.indices(signs.shape).reshape(2, -1)
-            self.add_rows(len(sets), (rows, self.open[sites], signs.ravel()), lower=1 - (signs < 0).sum(axis=1))
+            rows, columns = np.indices(signs.shape).reshape(2, -1)
+            self.add_rows(len(sets), (rows, self.open[columns], signs.ravel()), lower=1 - (signs < 0).sum(axis=1))
 
     def exclude_decisions(self, values: Floats) -> None:
         """Cut off an engine's whole-valued decisions, whatever flows go with them."""

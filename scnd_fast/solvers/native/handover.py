@@ -10,7 +10,7 @@ from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
 from scnd_fast.solvers.native.any_time import Prover
 from scnd_fast.solvers.native.threads import Crew, Task, each
-from scnd_fast.solvers.outcome import Outcome
+from scnd_fast.solvers.outcome import Limits, Outcome
 
 MOST_LANES = 1300
 """Of a network that HiGHS is asked about. On larger ones it is rarely the quicker."""
@@ -39,18 +39,16 @@ class Handover:
         return crew.seconds > self._due_at and not spared and len(self._prover) <= _MOST_DESIGNS
 
     def _try(self, seconds: float, thread: int) -> None:
-        from scnd_fast.solvers.milp.boxes import BoxSearch
-        from scnd_fast.solvers.milp.driver import Solver
+        from scnd_fast.solvers.milp import entry as milp
 
         crew, self._due_at = self._crew, math.inf
-        search = BoxSearch(Solver(self._network, seconds=seconds, stop=crew.halted), self._goals, self._eps)
         try:
-            status = search.run()
+            outcome = milp.minimise(self._network, self._goals, self._eps, Limits(seconds, 1), halt=crew.halted)
         except NoDesignError:  # HiGHS has failed, and the search goes on alone
             return
-        if status == "proven" or search.proven < self.outcome.eps or not self.outcome.designs:
-            designs = [search.designs[index] for index in search.front]
-            self.outcome = Outcome(designs, status, search.proven, 0.0, {})
+        status = outcome.status
+        if status == "proven" or outcome.eps < self.outcome.eps or not self.outcome.designs:
+            self.outcome = outcome._replace(seconds=0.0, statistics={})
         if status == "proven":
             crew.halt()
         elif status == "interrupted" and not crew.halted.is_set():

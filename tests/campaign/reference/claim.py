@@ -44,6 +44,8 @@ def at_least(names, factors, bound):
     return Claim(f"no value is below {bound!r}", names, factors[None], np.array([[bound / (1 + EQUAL + NOISE)]]))
 
 
-def undominated(names, point):
+def undominated(names, point, *, flows_vary):
+    """Flows that vary can trade any allowance on a large objective for a real gain in a small one."""
     shadow = point[None] / (1 + EQUAL + NOISE)
-    return Claim(f"nothing dominates {point.tolist()}", names, np.eye(len(names)), shadow, point * (1 + NOISE / 100))
+    within = point if flows_vary else point * (1 + NOISE / 100)
+    return Claim(f"nothing dominates {point.tolist()}", names, np.eye(len(names)), shadow, within)

@@ -1,0 +1,80 @@
+"""The box method on HiGHS, whatever the native engine supports."""
+
+import threading
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import scnd_fast as sf
+from scnd_fast.errors import NoDesignError
+from scnd_fast.solvers.milp import entry, highs
+from scnd_fast.solvers.outcome import Limits
+from tests.campaign import features, questions
+from tests.campaign.trial import Settings, Trial
+from tests.support import NAMES, covers, feasible_points, non_dominated
+
+GOALS = [{name: 1.0} for name in NAMES]
+MANY_POINTS = sf.Instance(
+    distance=np.random.default_rng(3).uniform(5, 9, (5, 4)),
+    lane_cost=np.random.default_rng(4).uniform(5, 9, (5, 4)),
+    demand=[3, 1, 4, 1, 5],
+    capacity=9,
+    fixed_cost=1,
+    max_open=3,
+    emission_rate=0,
+)
+
+
+@pytest.mark.parametrize("feature", [name for name in features.everything() if name not in NAMES])
+def test_no_claim_is_false(feature, monkeypatch):
+    for module in ("api.front", "api.solve", "solvers.infeasibility"):
+        monkeypatch.setattr(f"scnd_fast.{module}.minimise", entry.minimise)
+    monkeypatch.setattr(questions, "PATIENCE", 0.4)
+    counts, first = Counter(), 10 * features.everything().index(feature)
+    for seed in range(first, first + 3):
+        trial = Trial(seed, Settings((feature,)))
+        assert trial.faults == [], seed
+        counts += trial.counts
+    assert counts["claims"] > counts["claims undecided"]
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_sets_with_many_points_give_the_exact_front(threads):
+    outcome, exact = (
+        entry.minimise(MANY_POINTS, GOALS, 0.0, Limits(None, threads)),
+        non_dominated(feasible_points(MANY_POINTS)),
+    )
+    found = np.array(sorted(design.objectives.tolist() for design in outcome.designs))
+    assert max(Counter(design.open_sites for design in outcome.designs).values()) > 2
+    assert (outcome.status, outcome.eps) == ("proven", 0) and np.allclose(found, exact)
+
+
+@pytest.mark.parametrize("runs", [4, 9, 14])
+@pytest.mark.parametrize("ending", ["interrupted", "heuristic"])
+def test_a_stop_or_a_failure_leaves_a_true_eps(monkeypatch, runs, ending):
+    run, halt, calls = highs.run, threading.Event(), []
+
+    def ending_early(program, costs, options):
+        calls.append(1)
+        if len(calls) > runs and ending == "heuristic":
+            raise NoDesignError("HiGHS failed")
+        if len(calls) > runs:
+            halt.set()
+            options.stop.wait()
+        return run(program, costs, options)
+
+    monkeypatch.setattr(highs, "run", ending_early)
+    outcome = entry.minimise(MANY_POINTS, GOALS, 0.0, Limits(None, 1), halt=halt)
+    found = np.array([design.objectives for design in outcome.designs])
+    assert outcome.status == ending and outcome.eps > 0
+    assert outcome.eps == np.inf or covers(found, non_dominated(feasible_points(MANY_POINTS)), outcome.eps)
+
+
+def test_ctrl_c_keeps_what_is_proven():
+    def interrupt(progress):
+        if progress.eps < np.inf:
+            raise KeyboardInterrupt
+
+    outcome = entry.minimise(MANY_POINTS.replace(split=True), GOALS, 1e-7, Limits(60, 2), interrupt)
+    assert outcome.status == "interrupted" and outcome.designs and 1e-7 < outcome.eps < np.inf
