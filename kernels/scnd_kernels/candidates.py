@@ -13,7 +13,7 @@ class Sets(Struct):
 
     members: States2  # (room, n), OPEN for a site in the set and FREE otherwise
     bounds: Floats  # (room,), with one layer: a lower bound on the set's lane total
-    prices: Singles2  # (room, n), with one layer: a guess at each site's capacity price, times the total demand
+    prices: Singles2  # (room, n), a guess at each site's capacity price, times the total demand
     promise: Floats  # (room,), lower is examined earlier
     order: Indices  # (room,)
     undecided: Indices  # (room,), the examined sets that may still matter

@@ -11,10 +11,12 @@ import numpy as np
 from scnd_kernels.archive import Designs, record
 from scnd_kernels.arrays import fill
 from scnd_kernels.assignment.aim import aim_into_box
-from scnd_kernels.assignment.bounds.layer_weights import CUTS, Game, best_weights, new_game
+from scnd_kernels.assignment.bounds.capacity_prices import start_prices
+from scnd_kernels.assignment.bounds.layer_weights import CUTS, Cuts, Game, new_game, rough_weights
+from scnd_kernels.assignment.exact.large_customers import search_box
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.assignment.memo import Memo, slot_of
-from scnd_kernels.assignment.workspace import Workspace, assign, take_set
+from scnd_kernels.assignment.workspace import Workspace, take_set
 from scnd_kernels.boxes import Boxes, close, cut, is_closed, new_boxes, remove
 from scnd_kernels.candidates import Sets, leave_undecided
 from scnd_kernels.compiler import Struct, helper, inline, kernel
@@ -49,7 +51,6 @@ class Covering(Struct):
     found: int  # its designs
     left: Floats  # (R,), scratch, as is the rest
     reach: Floats
-    weights: Floats
     nearest: Singles  # (padded m,)
 
 
@@ -63,7 +64,6 @@ def new_covering(net: Net, room: int) -> Covering:
         found=0,
         left=np.empty(layers),
         reach=np.empty(layers),
-        weights=np.empty(layers),
         nearest=aligned(len(net.coarse_demand)),
     )
 
@@ -90,6 +90,7 @@ def cover(
                 sets.examined += 1
                 continue
             covering.boxes.count = covering.found = 0
+            start_prices(net, sets.prices[candidate], sites, space.rounding.transport.price)
             covering.undecided = int(effort.nodes == 0 and effort.optima == 1 and memo.tried[slot] >= target.shrink)
             if not covering.undecided and not _project(net, region, empty, space.fixed, sites, covering, meter):
                 covering.pause = Pause.OUT_OF_ROOM
@@ -130,7 +131,7 @@ def _project(
         least, sides = (fixed[row] + net.rate[row] * boxes.floors[net.layer[row]]), region[row]
         for box in range(count):
             marks[box] &= sides[box] > least
-    boxes.count = boxes.closed_count = covering.game.solved = 0
+    boxes.count = boxes.closed_count = covering.game.rough.count = covering.game.exact.count = 0
     for box in range(count):
         if marks[box]:
             fill(covering.left, CEILING)
@@ -160,11 +161,17 @@ def _empty_boxes(
         if is_closed(boxes, left) or not _tighten(net, left, boxes.floors):
             remove(boxes, box)
             continue
-        enough, solved = _set_reach(net, target, space.fixed, left, covering.reach), game.solved
-        lp = space.rounding.transport
-        space.relaxed = best_weights(net, lp, game, sites, left, enough, covering.weights, meter)
-        aim_into_box(aim, covering.weights, left, covering.reach, target.shrink)
-        bound = space.relaxed if space.relaxed >= 1 else assign(net, space, members, sites, effort, meter)
+        rough, exact = game.rough.count, game.exact.count
+        bound = rough_weights(
+            net, space.pricing, space.rounding.transport.price, game, sites, boxes.floors, left, meter
+        )
+        aim_into_box(aim, game.weights, left, covering.reach, target.shrink)
+        space.relaxed = bound
+        if bound < 1:
+            enough = _set_reach(net, target, space.fixed, left, covering.reach)
+            bound = search_box(
+                net, space, game, members, sites, left, covering.reach, target.shrink, enough, effort, meter
+            )
         if aim.best < np.inf:
             record(net, finds, members, space.core.assignment, space.core.price)
             covering.found += 1
@@ -179,8 +186,8 @@ def _empty_boxes(
             covering.undecided += int(bound < 1)
             if bound < 1 and effort.nodes > 0:
                 return Pause.UNDECIDED_BOX
-        for newer in range(solved, game.solved):
-            _apply_cut(boxes, game.weights[newer % CUTS], game.bounds[newer % CUTS])
+        _apply_cuts(boxes, game.rough, rough)
+        _apply_cuts(boxes, game.exact, exact)
     return Pause.BETWEEN_SETS
 
 
@@ -240,11 +247,13 @@ def _write_shadow(net: Net, target: Target, space: Workspace, shadow: Floats) ->
             shadow[layer] = max(shadow[layer], (value - fixed) / net.rate[row])
 
 
-@inline
-def _apply_cut(boxes: Boxes, weights: Floats, bound: float) -> None:
-    for box in range(boxes.count - 1, -1, -1):
-        value = 0.0
-        for layer in range(len(weights)):
-            value += weights[layer] * boxes.corners[layer, box]
-        if value * (1 + ROUNDING) <= bound:
-            remove(boxes, box)
+@helper
+def _apply_cuts(boxes: Boxes, cuts: Cuts, first: int) -> None:
+    for newer in range(first, cuts.count):
+        weights, bound = cuts.weights[newer % CUTS], cuts.bounds[newer % CUTS]
+        for box in range(boxes.count - 1, -1, -1):
+            value = 0.0
+            for layer in range(len(weights)):
+                value += weights[layer] * boxes.corners[layer, box]
+            if value * (1 + ROUNDING) <= bound:
+                remove(boxes, box)

@@ -4,11 +4,11 @@ import numpy as np
 
 from scnd_kernels.archive import Designs, record
 from scnd_kernels.assignment.aim import aim_below
-from scnd_kernels.assignment.bounds.capacity_prices import priced_bound
+from scnd_kernels.assignment.bounds.capacity_prices import priced_bound, start_prices
 from scnd_kernels.assignment.bounds.transport import solve_transport
-from scnd_kernels.assignment.heuristics.rounding import Effort
+from scnd_kernels.assignment.heuristics.rounding import Effort, round_lp
 from scnd_kernels.assignment.memo import Memo, slot_of
-from scnd_kernels.assignment.workspace import Workspace, assign, take_set
+from scnd_kernels.assignment.workspace import Workspace, finish, take_set
 from scnd_kernels.candidates import Sets, leave_undecided
 from scnd_kernels.compiler import inline, kernel
 from scnd_kernels.meter import CALL, SLICE, Meter, spend
@@ -46,7 +46,9 @@ def screen(
                 aim_below(space.core.aim, limit, admissible, net.units[0], target.shrink, space.fixed[:0])
                 bound = max(bound, _relax(net, space, sets, candidate, sites, meter))
                 if bound < limit:
-                    bound = max(bound, assign(net, space, sets.members[candidate], sites, effort, meter))
+                    members = sets.members[candidate]
+                    round_lp(net, space.core, space.rounding, members, sites, space.relaxed, effort, meter)
+                    bound = max(bound, finish(net, space, members, sites, effort, meter))
                     memo.tried[slot], limit = limit, space.core.aim.limit
                 memo.proven[slot] = bound
                 if space.core.aim.best < np.inf:
@@ -65,7 +67,8 @@ def _relax(net: Net, space: Workspace, sets: Sets, candidate: int, sites: Indice
     meter.sets += 1
     spend(meter, len(sites) * len(net.coarse_demand) // 2)
     aim, lp = space.core.aim, space.rounding.transport
-    bound = priced_bound(net, net.coarse[0], sites, sets.prices[candidate], aim.limit, space.pricing, lp.price)
+    start_prices(net, sets.prices[candidate], sites, lp.price)
+    bound = priced_bound(net, net.coarse[0], sites, aim.limit, space.pricing, lp.price)
     if bound >= aim.limit:
         return bound
     space.relaxed = solve_transport(net, lp, sites, aim.weights, aim.limit, meter)

@@ -12,7 +12,6 @@ from scnd_kernels.assignment.heuristics.rounding import (
     Rounding,
     gather_all,
     new_rounding,
-    round_lp,
 )
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.conditions import conditions_hold
@@ -58,10 +57,9 @@ def take_set(net: Net, space: Workspace, members: States) -> int:
 
 
 @helper
-def assign(net: Net, space: Workspace, members: States, sites: Indices, effort: Effort, meter: Meter) -> float:
-    """Offer assignments, from the solved LP. Return a cost that no other one in the aim's box gets under."""
+def finish(net: Net, space: Workspace, members: States, sites: Indices, effort: Effort, meter: Meter) -> float:
+    """After `round_lp`, search exactly if the effort allows. Return a cost that no other one in the aim's box gets under."""
     core, relaxed = space.core, space.relaxed
-    round_lp(net, core, space.rounding, members, sites, relaxed, effort, meter)
     if relaxed >= core.aim.limit or spend(meter, 0) or (effort.nodes == 0 and core.lanes > SMALL_CORE):
         return relaxed
     if not gather_all(net, core, space.rounding, members, sites, relaxed):

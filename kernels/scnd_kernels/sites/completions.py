@@ -117,11 +117,12 @@ def _consider(
     # Whatever the prices, each customer pays its best priced lane, and at most all capacity is rented.
     lanes = max(priced - walk.rent[depth], linear)
     if _in_box(net, space, walk, depth, lanes):
-        # With one layer, the node's bound and prices carry over to the set, in the units of the lanes.
+        # The node's prices carry over to the set, and with one layer its bound does, in the units of the lanes.
         unit = 1 / space.factors[0] if len(space.factors) == 1 and space.factors[0] > 1e-6 else 0.0
         row = add_set(out, states, (lanes - ROUNDING) * unit, lanes + walk.site_cost[depth])
         for at in walk.path[:depth]:
             out.members[row, space.order[at]] = OPEN
+        unit = unit if len(space.factors) == 1 else 1 / max(1 - walk.site_cost[depth], 1e-6)
         for site in range(len(states)):
             out.prices[row, site] = space.best.prices[site] * unit
         out.size -= int(not conditions_hold(net, out.members[row]))

@@ -10,7 +10,7 @@ from scnd_kernels.types import Floats, Singles
 @inline
 def sum_error(row: Singles) -> float:
     """The most by which a float32 sum over a row of same-signed terms, each a few operations deep, can be off."""
-    return (len(row) // WIDTH + 16) * SINGLE
+    return (len(row) // WIDTH + 24) * SINGLE
 
 
 @inline

@@ -8,7 +8,7 @@ from scnd_fast.model.design import Design
 from scnd_fast.solvers.native.threads import Crew, Stages, Task
 
 _COARSEST, _FINEST = 0.1, 1e-6
-_TARGET_SHARE = 2.5  # the work on the eps asked for, against that on coarser ones, which so get over a quarter
+_TARGET_SHARE = 4  # the work on the eps asked for, against that on coarser ones, whose designs it finds for them
 _HEAD_START = 60_000_000  # the work of a search too short for anyone to stop it
 _GROWTH = 1.4  # a front that grows by this factor from one level to the next is far from complete
 

@@ -26,17 +26,15 @@ def new_pricing(net: Net) -> Pricing:
 
 
 @helper
-def priced_bound(
-    net: Net, lanes: Singles2, sites: Indices, start: Singles, cutoff: float, space: Pricing, prices: Floats
-) -> float:
-    """Step from `start` toward `cutoff`; return the best bound, and write its `prices` per unit of demand.
+def priced_bound(net: Net, lanes: Singles2, sites: Indices, cutoff: float, space: Pricing, prices: Floats) -> float:
+    """Improve `prices`, per unit of demand, by steps toward `cutoff`, and return the best bound.
 
     For any prices ≥ 0, each customer pays at least its best priced lane, and no more than all capacity is rented.
     """
     trial, excess, chosen, best = space.trial, space.excess, space.chosen, -np.inf
     per_demand = 1 / net.total_demand if net.total_demand > 0 else 0.0
     for index in range(len(sites)):
-        trial[index] = start[sites[index]]
+        trial[index] = prices[index] * net.total_demand
     for done in range(STEPS):
         bound = _assign(net, lanes, sites, trial, chosen)
         for index, site in enumerate(sites):
@@ -60,6 +58,25 @@ def priced_bound(
         for index in range(len(sites)):
             trial[index] = max(trial[index] + length * excess[index], 0.0)
     return best
+
+
+@helper
+def chosen_total(lanes: Singles2, sites: Indices, chosen: Singles) -> float:
+    """Roughly the total of these lanes, with each customer at the site of the last step."""
+    sums = splat(0)
+    for index, site in enumerate(sites):
+        position, row = splat(index), lanes[site]
+        for at in range(0, len(chosen), WIDTH):
+            apart = load(chosen, at) - position
+            sums = sums + where_less(apart * apart, splat(0.5), load(row, at), splat(0))
+    return total(sums)
+
+
+@inline
+def start_prices(net: Net, guess: Singles, sites: Indices, prices: Floats) -> None:
+    """Take the prices of a set's sites from a guess as in `Sets`."""
+    for index, site in enumerate(sites):
+        prices[index] = guess[site] / net.total_demand if net.total_demand > 0 else 0.0
 
 
 @inline

@@ -7,118 +7,176 @@ Any weights give a valid bound, so nothing here has to be exact.
 import numpy as np
 
 from scnd_kernels.arrays import copy, dot, fill
+from scnd_kernels.assignment.bounds.capacity_prices import Pricing, chosen_total, priced_bound
 from scnd_kernels.assignment.bounds.transport import Transport, solve_transport
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.meter import Meter, spend
 from scnd_kernels.network import Net
+from scnd_kernels.simd import aligned
+from scnd_kernels.sites.rows import blend
 from scnd_kernels.tolerance import ROUNDING
-from scnd_kernels.types import Floats, Floats2, Indices
+from scnd_kernels.types import Floats, Floats2, Indices, Singles2
 
 CUTS = 256  # kept for one set
-COLUMNS = 12  # the solutions closest to the box, which make up its game
-ROUNDS = 24  # the most LPs for one box
+COLUMNS = 8  # the known solutions closest to the box, with which its game starts
+ROUNDS, ROUGH_ROUNDS = 24, 6  # the most LPs for one box, and the most rough bounds before them
 PRECISION = 0.1  # stop once better weights can close no more than this share of the gap
 LEAST_SHARE = 1e-7  # of each layer, so that of two tied lanes the one that is better in some layer wins
 
 
-class Game(Struct):
-    """The LPs solved for one set. Each gives a *cut*: no assignment has weighted totals below its bound."""
+class Cuts(Struct):
+    """Each says that no assignment of the set has weighted totals below its bound."""
 
     weights: Floats2  # (CUTS, R)
     bounds: Floats  # (CUTS,)
-    totals: Floats2  # (CUTS, R), of the LP's solution
-    solved: int  # once past CUTS, a new cut replaces the oldest
-    closeness: Floats  # (CUTS,), scratch, as is the rest
+    totals: Floats2  # (CUTS, R), of a solution that has that bound
+    count: int  # once past CUTS, a new cut replaces the oldest
+
+
+class Game(Struct):
+    rough: Cuts  # from capacity prices
+    exact: Cuts  # from LPs
+    shares: Floats  # (R,), of each side of the box in the weights
+    weights: Floats  # (R,), so that `weights @ left` is 1
+    columns: int
     payoffs: Floats2  # (R, COLUMNS + ROUNDS)
-    tableau: Floats2  # (R + 1, COLUMNS + ROUNDS + R + 1)
-    kept: Floats  # (R,)
+    tableau: Floats2  # (R + 1, COLUMNS + ROUNDS + R + 1), scratch, as is the rest
+    closeness: Floats  # (CUTS,)
+    totals: Floats  # (R,)
+    blended: Singles2  # (n, padded m)
+
+
+def _new_cuts(layers: int) -> Cuts:
+    return Cuts(weights=np.empty((CUTS, layers)), bounds=np.empty(CUTS), totals=np.empty((CUTS, layers)), count=0)
 
 
 def new_game(net: Net) -> Game:
-    layers = len(net.lanes)
+    layers, sites, width = net.coarse.shape
     return Game(
-        weights=np.empty((CUTS, layers)),
-        bounds=np.empty(CUTS),
-        totals=np.empty((CUTS, layers)),
-        solved=0,
-        closeness=np.empty(CUTS),
+        rough=_new_cuts(layers),
+        exact=_new_cuts(layers),
+        shares=np.empty(layers),
+        weights=np.empty(layers),
+        columns=0,
         payoffs=np.empty((layers, COLUMNS + ROUNDS)),
         tableau=np.empty((layers + 1, COLUMNS + ROUNDS + layers + 1)),
-        kept=np.empty(layers),
+        closeness=np.empty(CUTS),
+        totals=np.empty(layers),
+        blended=aligned(sites, width),
     )
 
 
 @helper
-def best_weights(
-    net: Net, lp: Transport, game: Game, sites: Indices, left: Floats, enough: float, weights: Floats, meter: Meter
+def rough_weights(
+    net: Net, pricing: Pricing, prices: Floats, game: Game, sites: Indices, floors: Floats, left: Floats, meter: Meter
 ) -> float:
-    """Write weights with `weights @ left` = 1, and return the LP bound under them; from 1 on, the box is empty.
-
-    Below 1, that LP is the one left solved. `left` is positive. Weights that can gain less than `enough` will do.
-    """
-    best, columns = _recall(game, left)
-    if best >= 1:
-        return best
+    """`best_weights` under capacity prices, which are improved in place. Most sets get no further than this."""
+    narrowest = 0
     for layer in range(len(left)):
-        weights[layer] = 1 / len(left)
-    if columns:
-        _solve_game(game.payoffs, columns, game.tableau, weights)
-    for _ in range(ROUNDS):
-        bound = _solve(net, lp, game, sites, left, weights, meter)
-        if bound >= 1 or spend(meter, 1000):
-            return bound
+        narrowest = layer if floors[layer] / left[layer] > floors[narrowest] / left[narrowest] else narrowest
+    fill(game.shares, 0.0)
+    game.shares[narrowest], bound = 1.0, _recall(game, game.rough, left)
+    for _ in range(ROUGH_ROUNDS if bound < 1 else 0):
+        _set_weights(game, left)
+        for site in sites:
+            blend(net, site, game.weights, game.blended[site])
+        bound = priced_bound(net, game.blended, sites, 1.0, pricing, prices)
+        spend(meter, 500 + len(sites) * len(net.coarse_demand))
         for layer in range(len(left)):
-            game.payoffs[layer, columns] = game.totals[(game.solved - 1) % CUTS, layer] / left[layer]
-        best, columns = max(best, bound), columns + 1
-        copy(weights, game.kept)
-        ceiling = _solve_game(game.payoffs, columns, game.tableau, weights)
-        if not ceiling - bound > max(PRECISION * (1 - bound), enough if ceiling < 1 else 0.0):
+            game.totals[layer] = chosen_total(net.coarse[layer], sites, pricing.chosen)
+        premium = bound - dot(game.weights, game.totals)
+        for layer in range(len(left)):
+            game.totals[layer] += premium * left[layer]
+        _keep_cut(game, game.rough, bound)
+        if bound >= 1 or _add_column(game, left) < 1:
             break
-    copy(game.kept, weights)
     return bound
 
 
-@inline
-def _recall(game: Game, left: Floats) -> tuple[float, int]:
-    """Return the best bound that the known cuts give, and the number of columns that they add to the payoffs."""
-    known, best = min(game.solved, CUTS), -np.inf
+@helper
+def best_weights(
+    net: Net, lp: Transport, game: Game, sites: Indices, left: Floats, enough: float, meter: Meter
+) -> float:
+    """Improve the shares, and return the LP bound under the weights that they end with; from 1 on, the box is empty.
+
+    Below 1, that LP is the one left solved. `left` is positive. Weights that can gain less than `enough` will do.
+    """
+    game.columns, bound = 0, -np.inf
+    if lp.decided == 0:
+        bound = _recall(game, game.exact, left)
+    for _ in range(ROUNDS if bound < 1 else 0):
+        _set_weights(game, left)
+        bound = solve_transport(net, lp, sites, game.weights, 1.0 if lp.decided else np.inf, meter)
+        _add_up(net, lp, sites, game.totals)
+        if lp.decided == 0:
+            _keep_cut(game, game.exact, bound)
+        if bound >= 1 or spend(meter, 1000):
+            return bound
+        ceiling = _add_column(game, left)
+        if not ceiling - bound > max(PRECISION * (1 - bound), enough if ceiling < 1 else 0.0):
+            break
+    for layer in range(len(left) if bound < 1 else 0):
+        game.shares[layer] = game.weights[layer] * left[layer]
+    return bound
+
+
+@helper
+def _recall(game: Game, cuts: Cuts, left: Floats) -> float:
+    """Return the best bound that the known cuts give. If they are few, the shares stay as they are."""
+    known, best = min(cuts.count, CUTS), -np.inf
     for cut in range(known):
-        game.closeness[cut] = game.bounds[cut] / (dot(game.weights[cut], left) * (1 + ROUNDING))
+        game.closeness[cut] = cuts.bounds[cut] / (dot(cuts.weights[cut], left) * (1 + ROUNDING))
         best = max(best, game.closeness[cut])
-    for column in range(min(known, COLUMNS) if best < 1 else 0):
+    game.columns = min(known, COLUMNS) if best < 1 else 0
+    for column in range(game.columns):
         nearest = 0
         for cut in range(known):
             nearest = cut if game.closeness[cut] > game.closeness[nearest] else nearest
         game.closeness[nearest] = -np.inf
         for layer in range(len(left)):
-            game.payoffs[layer, column] = game.totals[nearest, layer] / left[layer]
-    return best, min(known, COLUMNS)
+            game.payoffs[layer, column] = cuts.totals[nearest, layer] / left[layer]
+    if game.columns > len(left):
+        _solve_game(game.payoffs, game.columns, game.tableau, game.shares)
+    return best
 
 
 @inline
-def _solve(net: Net, lp: Transport, game: Game, sites: Indices, left: Floats, weights: Floats, meter: Meter) -> float:
-    """Turn shares of the box's sides into weights, solve the LP under them, and keep its cut."""
+def _set_weights(game: Game, left: Floats) -> None:
+    scale = 0.0
+    for share in game.shares:
+        scale += share + LEAST_SHARE
     for layer in range(len(left)):
-        weights[layer] = (weights[layer] + LEAST_SHARE) / ((1 + LEAST_SHARE * len(left)) * left[layer])
-    if game.solved == 0:
-        fill(lp.price, 0.0)
-    bound, cut = solve_transport(net, lp, sites, weights, np.inf, meter), game.solved % CUTS
-    copy(weights, game.weights[cut])
-    game.bounds[cut], game.solved = bound, game.solved + 1
-    _add_up(net, lp, sites, game.totals[cut])
-    return bound
+        game.weights[layer] = (game.shares[layer] + LEAST_SHARE) / (scale * left[layer])
+
+
+@helper
+def _keep_cut(game: Game, cuts: Cuts, bound: float) -> None:
+    at = cuts.count % CUTS
+    copy(game.weights, cuts.weights[at])
+    copy(game.totals, cuts.totals[at])
+    cuts.bounds[at], cuts.count = bound, cuts.count + 1
+
+
+@helper
+def _add_column(game: Game, left: Floats) -> float:
+    """Add the last totals to the game, move the shares to its solution, and return the most that they can prove."""
+    for layer in range(len(left)):
+        game.payoffs[layer, game.columns] = game.totals[layer] / left[layer]
+    game.columns += 1
+    return _solve_game(game.payoffs, game.columns, game.tableau, game.shares)
 
 
 @inline
 def _add_up(net: Net, lp: Transport, sites: Indices, totals: Floats) -> None:
     fill(totals, 0.0)
+    for index, site in enumerate(sites):
+        for customer in lp.served[index, : lp.served_count[index]]:
+            for layer in range(len(totals) if customer < len(net.demand) else 0):
+                totals[layer] += net.lanes[layer, site, customer] * lp.flow[customer, index] * lp.per_unit[customer]
     for customer, demand in enumerate(net.demand):
         cheapest = 0
-        for index, site in enumerate(sites):
+        for index in range(len(sites) if demand == 0 else 0):
             cheapest = index if lp.costs[customer, index] < lp.costs[customer, cheapest] else cheapest
-            if lp.flow[customer, index] > 0:
-                for layer in range(len(totals)):
-                    totals[layer] += net.lanes[layer, site, customer] * lp.flow[customer, index] * lp.per_unit[customer]
         for layer in range(len(totals) if demand == 0 else 0):
             totals[layer] += net.lanes[layer, sites[cheapest], customer]
 

@@ -6,13 +6,15 @@ more customer, number m, whose lanes cost nothing; with it every site must be ex
 
 import numpy as np
 
+from scnd_kernels.arrays import fill
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.meter import Meter, spend
 from scnd_kernels.network import Net
 from scnd_kernels.tolerance import ROUNDING
-from scnd_kernels.types import Floats, Floats2, Indices, Indices2
+from scnd_kernels.types import Flags, Floats, Floats2, Indices, Indices2
 
 NONE_OVERFULL, NO_WAY_OUT = -1, -2  # what a search for a path ends with, if not with a site
+DECISIONS = 24  # the most lanes that branching may decide
 MOST_PATHS = 50  # per customer and site; only rounding could keep an LP going for so long
 
 
@@ -28,6 +30,10 @@ class Transport(Struct):
     served_count: Indices  # (most,)
     price: Floats  # (most,), per unit of capacity
     excess: Floats  # (most,), load less capacity
+    decided: int  # how many of the following hold
+    decided_customer: Indices  # (DECISIONS,)
+    decided_site: Indices  # (DECISIONS,)
+    decided_taken: Flags  # (DECISIONS,), the customer goes to that site alone, or else not to it
     distance: Floats  # (most,), these three belong to the shortest paths
     parent: Indices
     done: Indices
@@ -45,6 +51,10 @@ def new_transport(net: Net) -> Transport:
         served_count=np.empty(most, np.int32),
         price=np.zeros(most),
         excess=np.empty(most),
+        decided=0,
+        decided_customer=np.empty(DECISIONS, np.int32),
+        decided_site=np.empty(DECISIONS, np.int32),
+        decided_taken=np.empty(DECISIONS, np.bool_),
         distance=np.empty(most),
         parent=np.empty(most, np.int32),
         done=np.empty(most, np.int32),
@@ -59,13 +69,7 @@ def solve_transport(net: Net, space: Transport, sites: Indices, weights: Floats,
     """
     size, customers = len(sites), len(net.demand)
     meter.transport_lps += 1
-    for index, site in enumerate(sites):
-        for customer in range(customers):
-            cost = 0.0
-            for layer in range(len(weights)):
-                cost += weights[layer] * net.lanes[layer, site, customer]
-            space.costs[customer, index] = cost if cost < np.inf else np.inf  # 0 × inf is no lane either
-        space.costs[customers, index] = 0.0
+    _set_costs(net, space, sites, weights)
     bound = _start(net, space, sites)
     if bound == np.inf:
         return bound
@@ -102,6 +106,23 @@ def dual_value(net: Net, space: Transport, sites: Indices) -> float:
             best = min(best, space.costs[customer, index] + prices[index] * demand)
         paid += best
     return paid * (1 - ROUNDING) - rent
+
+
+@inline
+def _set_costs(net: Net, space: Transport, sites: Indices, weights: Floats) -> None:
+    costs, customers = space.per_unit, len(net.demand)  # as scratch, until `_start` sets it
+    for index, site in enumerate(sites):
+        fill(costs, 0.0)
+        for layer, weight in enumerate(weights):
+            lanes = net.lanes[layer, site]
+            for customer in range(customers):
+                costs[customer] += weight * lanes[customer]
+        for customer in range(customers + 1):
+            space.costs[customer, index] = costs[customer] if costs[customer] < np.inf else np.inf  # 0 × inf too
+    for decision in range(space.decided):
+        for index in range(len(sites)):
+            if (index == space.decided_site[decision]) != space.decided_taken[decision]:
+                space.costs[space.decided_customer[decision], index] = np.inf
 
 
 @inline

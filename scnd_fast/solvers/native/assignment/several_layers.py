@@ -19,7 +19,7 @@ from scnd_kernels.assignment.exact import nodes
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.candidates import Sets
 
-EXACT = Effort(nodes=20_000, moves=4, rounds=40, optima=3, growth=2.0)  # there is no beam to fall back on
+EXACT = Effort(nodes=4000, moves=4, rounds=20, optima=1, growth=2.0)  # there is no beam to fall back on
 _MARGIN_SHARE, _MARGIN_FROM = 0.45, 0.01  # of the eps being proven, and the eps below which that margin fades
 _FIRST_ROOM = 256  # boxes
 _FIRST_BUDGET, _MORE_BUDGET = 10_000_000, 4  # the work of a box's tree in a set's first round, and its growth

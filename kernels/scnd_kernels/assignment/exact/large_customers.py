@@ -1,0 +1,80 @@
+"""With several layers: search one box of one set, branching first on the large customers that the LP splits.
+
+Real demand has heavy tails. A few cities then make up nearly all of the gap between the LP and whole customers, and
+once they are placed, rounding comes close to the bound.
+"""
+
+import numpy as np
+
+from scnd_kernels.assignment.aim import aim_into_box
+from scnd_kernels.assignment.bounds.layer_weights import Game, best_weights
+from scnd_kernels.assignment.bounds.transport import DECISIONS, Transport
+from scnd_kernels.assignment.heuristics.rounding import Effort, gather_all, round_lp
+from scnd_kernels.assignment.workspace import Workspace, finish
+from scnd_kernels.compiler import helper, inline
+from scnd_kernels.meter import Meter, spend
+from scnd_kernels.network import Net
+from scnd_kernels.types import Floats, Indices, States
+
+LARGE = 0.4  # the least part of a split customer, relative to the mean demand, that is worth a branch
+QUICK_BRANCHES, PER_BRANCH = 2, 20  # in a quick try; an exact one has a further branch for so many of its nodes
+
+
+@helper
+def search_box(
+    net: Net, space: Workspace, game: Game, members: States, sites: Indices, left: Floats, reach: Floats,
+    shrink: float, enough: float, effort: Effort, meter: Meter,
+) -> float:  # fmt: skip
+    """Stop at the first find. Without one, return a bound, which proves the box empty from 1 on.
+
+    `space.relaxed` is left at the LP bound of the whole box. An exact try that fails leaves the box in the core.
+    """
+    lp, aim = space.rounding.transport, space.core.aim
+    branches, root, bound = QUICK_BRANCHES + effort.nodes // PER_BRANCH, -np.inf, -np.inf
+    while True:
+        bound = space.relaxed = best_weights(net, lp, game, sites, left, enough, meter)
+        root = root if lp.decided else bound
+        aim_into_box(aim, game.weights, left, reach, shrink)
+        if bound < 1:
+            round_lp(net, space.core, space.rounding, members, sites, bound, effort, meter)
+            if aim.best == np.inf and branches > 0 and not spend(meter, 0) and _branch(net, lp, len(sites)):
+                branches -= 1
+                continue
+            if aim.best == np.inf or 1 - bound > 2 * enough:
+                bound = finish(net, space, members, sites, effort, meter)
+        if bound < 1 or aim.best < np.inf or not _backtrack(lp):
+            break
+    deep, lp.decided, space.relaxed = lp.decided > 0, 0, root
+    if deep and bound < 1 and aim.best == np.inf and effort.nodes > 0:
+        space.relaxed = best_weights(net, lp, game, sites, left, enough, meter)
+        aim_into_box(aim, game.weights, left, reach, shrink)
+        if space.relaxed >= 1 or not gather_all(net, space.core, space.rounding, members, sites, space.relaxed):
+            return 1.0
+    return bound
+
+
+@inline
+def _branch(net: Net, lp: Transport, size: int) -> bool:
+    """Send the customer with the largest split-off part to its main site; False if there is no large one."""
+    best, main, most = -1, -1, LARGE * net.total_demand / len(net.demand)
+    for customer, demand in enumerate(net.demand):
+        if demand > most:
+            largest = 0
+            for index in range(size):
+                largest = index if lp.flow[customer, index] > lp.flow[customer, largest] else largest
+            if demand - lp.flow[customer, largest] > most:
+                best, main, most = customer, largest, demand - lp.flow[customer, largest]
+    if best < 0 or lp.decided == DECISIONS:
+        return False
+    lp.decided_customer[lp.decided], lp.decided_site[lp.decided], lp.decided_taken[lp.decided] = best, main, True
+    lp.decided += 1
+    return True
+
+
+@inline
+def _backtrack(lp: Transport) -> bool:
+    while lp.decided > 0 and not lp.decided_taken[lp.decided - 1]:
+        lp.decided -= 1
+    if lp.decided > 0:
+        lp.decided_taken[lp.decided - 1] = False
+    return lp.decided > 0
