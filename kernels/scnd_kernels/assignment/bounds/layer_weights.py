@@ -21,6 +21,7 @@ CUTS = 256  # kept for one set
 COLUMNS = 8  # the known solutions closest to the box, with which its game starts
 ROUNDS, ROUGH_ROUNDS = 24, 6  # the most LPs for one box, and the most rough bounds before them
 PRECISION = 0.1  # stop once better weights can close no more than this share of the gap
+LEAST_SIDE = 1e-25  # of a box whose weights fit float32
 LEAST_SHARE = 1e-7  # of each layer, so that of two tied lanes the one that is better in some layer wins
 
 
@@ -76,6 +77,9 @@ def rough_weights(
         narrowest = layer if floors[layer] / left[layer] > floors[narrowest] / left[narrowest] else narrowest
     fill(game.shares, 0.0)
     game.shares[narrowest], bound = 1.0, _recall(game, game.rough, left)
+    for side in left:
+        if side < LEAST_SIDE:
+            return bound
     for _ in range(ROUGH_ROUNDS if bound < 1 else 0):
         _set_weights(game, left)
         for site in sites:

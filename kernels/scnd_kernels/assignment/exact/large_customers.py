@@ -17,6 +17,7 @@ from scnd_kernels.network import Net
 from scnd_kernels.types import Floats, Indices, States
 
 LARGE = 0.4  # the least part of a split customer, relative to the mean demand, that is worth a branch
+DEPTH_SHARE = 0.6  # a design is first sought this far from the sides toward the LP bound, where it cuts off much more
 QUICK_BRANCHES, PER_BRANCH = 2, 20  # in a quick try; an exact one has a further branch for so many of its nodes
 
 
@@ -36,11 +37,18 @@ def search_box(
         root = root if lp.decided else bound
         aim_into_box(aim, game.weights, left, reach, shrink)
         if bound < 1:
-            round_lp(net, space.core, space.rounding, members, sites, bound, effort, meter)
+            if DEPTH_SHARE * (1 - bound) > enough / 2:
+                for layer in range(len(left)):
+                    game.totals[layer] = reach[layer] - DEPTH_SHARE * (1 - max(bound, 0.0)) * left[layer]
+                aim_into_box(aim, game.weights, game.totals, game.totals, shrink)
+                round_lp(net, space.core, space.rounding, members, sites, bound, effort, meter)
+            if aim.best == np.inf:
+                aim_into_box(aim, game.weights, left, reach, shrink)
+                round_lp(net, space.core, space.rounding, members, sites, bound, effort, meter)
             if aim.best == np.inf and branches > 0 and not spend(meter, 0) and _branch(net, lp, len(sites)):
                 branches -= 1
                 continue
-            if aim.best == np.inf or 1 - bound > 2 * enough:
+            if aim.best == np.inf or aim.best - bound > 2 * enough:
                 bound = finish(net, space, members, sites, effort, meter)
         if bound < 1 or aim.best < np.inf or not _backtrack(lp):
             break
