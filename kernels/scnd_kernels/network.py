@@ -20,6 +20,17 @@ FEW_PLACES = 8
 """Up to so many customers per site, a capacity is worth lowering to a load that customers can really make."""
 
 
+class Basis(Struct):
+    """The layers again, for bounds that weigh them: `rates @ lanes`, plus `handling` × the customer's share of demand.
+
+    Handling rates make several layers out of one matrix, and a bound takes them in with its capacity prices for free.
+    """
+
+    lanes: Singles3  # (B, n, padded m), inf where the lane is unusable
+    rates: Floats2  # (R, B)
+    handling: Floats2  # (R, n)
+
+
 class Net(Struct):
     """m customers, n sites, K rows (objectives first, then further capped values) and R layers of lane values.
 
@@ -29,6 +40,7 @@ class Net(Struct):
 
     lanes: Floats3  # (R, n, m), inf where the lane is unusable
     coarse: Singles3  # (R, n, padded m), the same in float32, padded with 0
+    basis: Basis
     layer: Indices  # (K,)
     rate: Floats  # (K,)
     fixed: Floats2  # (K, n)
@@ -52,6 +64,7 @@ class Net(Struct):
 def new_net(
     *,
     lanes: Floats3,
+    basis: Basis | None,
     layer: Indices,
     rate: Floats,
     fixed: Floats2,
@@ -63,15 +76,17 @@ def new_net(
     min_open: int,
     most: int,
 ) -> Net:
-    """Set up a problem. Takes `lanes` and `rate` over, and rescales them."""
+    """Set up a problem. Takes `lanes`, `basis` and `rate` over, and rescales them. Without a basis, the layers are one."""
     layers, sites, customers = lanes.shape
     demand, capacity = _in_common_unit(demand, capacity)
     coarse, sums = aligned(layers * sites + 1, padded(customers)), np.empty((3, layers))
     for index in range(layers):
         sums[1, index] = common_unit(lanes[index].ravel())
+    rows = coarse[:-1].reshape(layers, sites, -1)
     net = Net(
         lanes=lanes,
-        coarse=coarse[:-1].reshape(layers, sites, -1),
+        coarse=rows,
+        basis=basis or Basis(lanes=rows, rates=np.zeros((layers, layers)), handling=np.zeros((layers, sites))),
         layer=layer,
         rate=rate,
         fixed=fixed,
@@ -91,7 +106,7 @@ def new_net(
         fewest=min_open,
         most=most,
     )
-    derive(net, np.sort(demand), np.empty(max(sites, customers)))
+    derive(net, np.sort(demand), np.empty(max(sites, customers)), basis is None)
     return net
 
 
@@ -112,7 +127,7 @@ def _in_common_unit(demand: Floats, capacity: Floats) -> tuple[Floats, Floats]:
 
 
 @kernel
-def derive(net: Net, rising_demand: Floats, scratch: Floats) -> None:
+def derive(net: Net, rising_demand: Floats, scratch: Floats, own_basis: bool) -> None:
     for site in range(len(net.capacity)):
         scratch[site] = -net.capacity[site]
     rank_by(scratch, net.by_capacity, len(net.capacity))
@@ -122,6 +137,8 @@ def derive(net: Net, rising_demand: Floats, scratch: Floats) -> None:
     for layer in range(len(net.lanes)):
         _rescale(net, layer, scratch[: len(net.demand)])
         _find_levels(net, layer, scratch[: len(net.demand)])
+        if own_basis:
+            net.basis.rates[layer, layer] = 1.0
 
 
 @inline
@@ -176,6 +193,10 @@ def _rescale(net: Net, layer: int, worst: Floats) -> None:
             lanes[site, customer] *= scale
             net.coarse[layer, site, customer] = lanes[site, customer]
     net.units[layer] *= scale
+    for index in range(net.basis.rates.shape[1]):
+        net.basis.rates[layer, index] *= scale
+    for site in range(len(lanes)):
+        net.basis.handling[layer, site] *= scale
     for row in range(len(net.rate)):
         net.rate[row] /= scale if net.layer[row] == layer else 1.0
 

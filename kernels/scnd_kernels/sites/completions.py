@@ -142,7 +142,7 @@ def _add_sums(net: Net, space: Relaxation, walk: Completions, site: int, old: in
 def _add_lanes(net: Net, space: Relaxation, walk: Completions, site: int, old: int, new: int) -> float:
     """Add a site's priced lanes to the running minimum, and return a lower bound on its sum."""
     lanes, factor = lane_row(net, space, site)
-    factors, prices, sums = splat(factor), splat(space.best.prices[site]), splat(0)
+    factors, prices, sums = splat(factor), splat(space.best.prices[site] + space.handling[site]), splat(0)
     nearest, out = walk.nearest[old], walk.nearest[new]
     for at in range(0, len(lanes), WIDTH):
         best = smaller(factors * load(lanes, at) + prices * load(net.coarse_demand, at), load(nearest, at))

@@ -50,7 +50,7 @@ def greedy_set(net: Net, mix: Floats, space: Neighbourhood, out: Sets, meter: Me
     size, capacity, value = 0, 0.0, np.inf
     for site in range(len(members)):
         if members[site] == OPEN:
-            blend(net, site, space.totals, row)
+            blend(net.coarse, site, space.totals, row)
             keep_nearest(row, nearest, nearest)
             size, capacity, value = size + 1, capacity + net.capacity[site], nearest_total(nearest, nearest)
     while size < net.most:
@@ -65,7 +65,7 @@ def greedy_set(net: Net, mix: Floats, space: Neighbourhood, out: Sets, meter: Me
                 continue
             if best >= 0 and (stopped or reach + net.capacity[site] < net.total_demand):
                 break
-            blend(net, site, space.totals, row)
+            blend(net.coarse, site, space.totals, row)
             candidate = space.site_costs[site] + nearest_total(row, nearest)
             if best < 0 or candidate < least:
                 best, least = site, candidate
@@ -73,7 +73,7 @@ def greedy_set(net: Net, mix: Floats, space: Neighbourhood, out: Sets, meter: Me
         if best < 0 or (least >= value and enough and conditions_hold(net, members)):
             break
         members[best] = OPEN
-        blend(net, best, space.totals, row)
+        blend(net.coarse, best, space.totals, row)
         keep_nearest(row, nearest, nearest)
         size, capacity, value = size + 1, capacity + net.capacity[best], least - space.site_costs[best]
 

@@ -37,8 +37,10 @@ class Relaxation(Struct):
     gradient: Duals
     direction: Duals
     mass: Singles  # (padded m,), the scale of each customer's step; 0 in the padding
-    blended: Singles2  # (n, padded m), the weighted layers; empty with one layer
+    blended: Singles2  # (n, padded m), the weighted basis; empty if that is one matrix
     factors: Floats  # (R,), the weight of each layer
+    basis_factors: Floats  # (B,)
+    handling: Floats  # (n,), weighted
     site_costs: Floats  # (n,), weighted fixed terms
     values: Floats  # (n,)
     usage: Floats  # (n,), a running average of how often each site is chosen
@@ -68,8 +70,10 @@ def new_relaxation(net: Net) -> Relaxation:
         gradient=_new_duals(net),
         direction=_new_duals(net),
         mass=mass,
-        blended=aligned(sites if layers > 1 else 0, width),
+        blended=aligned(sites if len(net.basis.lanes) > 1 else 0, width),
         factors=np.zeros(layers),
+        basis_factors=np.zeros(len(net.basis.lanes)),
+        handling=np.zeros(sites),
         site_costs=np.zeros(sites),
         values=np.zeros(sites),
         usage=np.zeros(sites),
@@ -112,7 +116,7 @@ def lane_row(net: Net, space: Relaxation, site: int) -> tuple[Singles, float]:
     """A site's lanes, and the factor that puts them in the units of the bound."""
     if len(space.blended):
         return space.blended[site], 1.0
-    return net.coarse[0, site], space.factors[0]
+    return net.basis.lanes[0, site], space.basis_factors[0]
 
 
 @helper
@@ -149,7 +153,8 @@ def evaluate(net: Net, space: Relaxation, duals: Duals) -> float:
         pair = space.order[at], space.order[min(at + 1, listed - 1)]
         (first, factor), (second, _) = lane_row(net, space, pair[0]), lane_row(net, space, pair[1])
         prices = duals.prices[pair[0]], duals.prices[pair[1]]
-        saved = site_values((first, second), factor, net.coarse_demand, prices, duals.customers)
+        charges = prices[0] + space.handling[pair[0]], prices[1] + space.handling[pair[1]]
+        saved = site_values((first, second), factor, net.coarse_demand, charges, duals.customers)
         for index, site in enumerate(pair):
             rent = (prices[index] + duals.demand_price) * space.shares[site]
             space.values[site] = space.site_costs[site] + saved[index] * (1 + error) - rounding - rent
@@ -174,8 +179,16 @@ def _weigh(net: Net, space: Relaxation, duals: Duals) -> None:
         space.factors[net.layer[row]] += factor * net.rate[row]
         for site in range(len(fixed)):
             space.site_costs[site] += factor * fixed[site]
+    fill(space.basis_factors, 0.0)
+    fill(space.handling, 0.0)
+    for layer, factor in enumerate(space.factors):
+        handling = net.basis.handling[layer]
+        for index in range(len(space.basis_factors)):
+            space.basis_factors[index] += factor * net.basis.rates[layer, index]
+        for site in range(len(handling)):
+            space.handling[site] += factor * handling[site]
     for site in space.order[: space.free + space.opened if len(space.blended) else 0]:
-        blend(net, site, space.factors, space.blended[site])
+        blend(net.basis.lanes, site, space.basis_factors, space.blended[site])
 
 
 @inline

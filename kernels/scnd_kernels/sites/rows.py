@@ -1,10 +1,9 @@
 """Vector passes over rows of lane values, one value per customer."""
 
 from scnd_kernels.compiler import inline
-from scnd_kernels.network import Net
 from scnd_kernels.simd import WIDTH, load, smaller, splat, store, total
 from scnd_kernels.tolerance import SINGLE
-from scnd_kernels.types import Floats, Singles
+from scnd_kernels.types import Floats, Singles, Singles3
 
 
 @inline
@@ -51,9 +50,9 @@ def copy_row(source: Singles, target: Singles) -> None:
 
 
 @inline
-def blend(net: Net, site: int, factors: Floats, out: Singles) -> None:
-    """Write a site's layers, weighted by `factors`. An unusable lane gives inf or NaN: less than nothing."""
+def blend(lanes: Singles3, site: int, factors: Floats, out: Singles) -> None:
+    """Write a site's rows, weighted by `factors`. An unusable lane gives inf or NaN: less than nothing."""
     for layer in range(len(factors)):
-        row, factor = net.coarse[layer, site], splat(factors[layer])
+        row, factor = lanes[layer, site], splat(factors[layer])
         for at in range(0, len(out), WIDTH):
             store(out, at, factor * load(row, at) + (load(out, at) if layer else splat(0)))

@@ -57,7 +57,7 @@ def ascend(net: Net, space: Relaxation, states: States, passes: int, meter: Mete
             value = evaluate(net, space, space.trial)
         meter.site_passes += 1
         rows = space.free + 3 * space.opened + 2 * space.taken + 6
-        stopped = spend(meter, 300 + rows * (20 + (len(space.factors) * len(space.mass) + len(net.needs)) // 12))
+        stopped = spend(meter, 300 + rows * (20 + (len(space.basis_factors) * len(space.mass) + len(net.needs)) // 12))
         if value > bound:
             bound, stalled, pace = value, False, min(pace * FASTER, PACE)
             copy_duals(space.trial, space.best)
@@ -90,15 +90,16 @@ def _price_chosen(net: Net, space: Relaxation, meter: Meter) -> bool:
         for site in space.order[: space.taken]:
             lanes, factor = lane_row(net, space, site)
             price, share, loads, sums = trial.prices[site], space.shares[site], splat(0), splat(0)
+            charge = price + space.handling[site]
             for at in range(0, len(lanes), WIDTH):
                 demand = load(net.coarse_demand, at)
-                extra = splat(factor) * load(lanes, at) + splat(price) * demand - load(trial.customers, at)
+                extra = splat(factor) * load(lanes, at) + splat(charge) * demand - load(trial.customers, at)
                 loads, sums = loads + where_less(extra, splat(0), demand, splat(0)), sums + smaller(extra, splat(0))
             taken, saved = total(loads), total(sums)
             if taken > OVERFULL * share or (taken < IDLE * share and price > 0):
                 # Up by part of its customers' mean margin, or down by its idle share.
                 rise = -1.5 * saved / taken * (1 - share / taken) if taken > share else price * (taken / share - 1)
-                both = site_values((lanes, lanes), factor, net.coarse_demand, (price, price + rise), trial.customers)
+                both = site_values((lanes, lanes), factor, net.coarse_demand, (charge, charge + rise), trial.customers)
                 gain = both[1] - both[0] - rise * share
                 if gain > 0:
                     trial.prices[site], space.values[site], changed = price + rise, space.values[site] + gain, True
@@ -160,22 +161,26 @@ def _find_gradient(net: Net, space: Relaxation, fresh_usage: float) -> None:
 def _serve(net: Net, space: Relaxation, site: int) -> float:
     """Take a chosen site's customers off the gradient, add its rows to that of the weights, and return its load."""
     lanes, factor = lane_row(net, space, site)
-    factors, prices, zero = splat(factor), splat(space.trial.prices[site]), splat(0)
+    factors, prices, zero = splat(factor), splat(space.trial.prices[site] + space.handling[site]), splat(0)
     missing, loads = space.gradient.customers, zero
-    for layer in range(len(space.factors)):
-        own, sums = net.coarse[layer, site], zero
+    for index in range(len(space.basis_factors)):
+        own, sums = net.basis.lanes[index, site], zero
         for at in range(0, len(lanes), WIDTH):
             demand = load(net.coarse_demand, at)
             priced, paid = factors * load(lanes, at) + prices * demand, load(space.trial.customers, at)
             sums = sums + where_less(priced, paid, load(own, at), zero)
-            if layer == 0:
+            if index == 0:
                 loads = loads + where_less(priced, paid, demand, zero)
                 store(missing, at, load(missing, at) - where_less(priced, paid, splat(1), zero))
         served = total(sums)
         for row in range(len(space.corner)):
-            if net.layer[row] == layer:
-                space.gradient.weights[row] += (net.rate[row] * served + net.fixed[row, site]) / space.corner[row]
-    return total(loads)
+            rate = net.rate[row] * net.basis.rates[net.layer[row], index]
+            space.gradient.weights[row] += rate * served / space.corner[row]
+    taken = total(loads)
+    for row in range(len(space.corner)):
+        handling = net.rate[row] * net.basis.handling[net.layer[row], site] * taken
+        space.gradient.weights[row] += (handling + net.fixed[row, site]) / space.corner[row]
+    return taken
 
 
 @inline

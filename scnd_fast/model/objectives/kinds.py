@@ -113,6 +113,11 @@ class Sum(Objective):
         """Return r if every lane's term is exactly r × demand × distance. It builds no matrix."""
         return None
 
+    def lane_parts(self, network: "Instance") -> tuple[float, Floats] | None:
+        """Return r and h if every lane's term is demand × (r × distance + h of its site)."""
+        rate = self.lane_rate(network)
+        return None if rate is None else (rate, np.zeros(network.num_sites))
+
     def value(self, design: "Design") -> float:
         network = design.network
         sites = self.site_terms(network).take(design.open_sites).sum() if design.open_sites else 0.0

@@ -58,6 +58,10 @@ class Priced(Sum):
         terms = self.terms(network.original)
         return terms.rate if terms.lane is None and not np.count_nonzero(terms.handling) else None
 
+    def lane_parts(self, network: "Instance") -> tuple[float, Floats] | None:
+        terms = self.terms(network)
+        return (terms.rate, terms.handling) if terms.lane is None else None
+
 
 def checked_rate(name: str, rate: Any, own: Floats | None, network: "Instance") -> float:
     """A rate is never assumed. It may be left out only where no allowed lane could use it."""

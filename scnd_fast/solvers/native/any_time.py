@@ -10,7 +10,8 @@ from scnd_fast.solvers.native.threads import Crew, Stages, Task
 _COARSEST, _FINEST = 0.1, 1e-6
 _TARGET_SHARE = 4  # the work on the eps asked for, against that on coarser ones, whose designs it finds for them
 _HEAD_START = 60_000_000  # the work of a search too short for anyone to stop it
-_GROWTH = 1.4  # a front that grows by this factor from one level to the next is far from complete
+_STEP = 1.9  # a level is worth a proof of its own if it is so many times the eps asked for
+_GROWTH, _SETTLED_BELOW = 2, 0.01  # a front that two levels do not grow by this factor, below this eps, is nearly whole
 
 
 class Prover(ABC):
@@ -31,6 +32,10 @@ class Prover(ABC):
     def prove(self, eps: float) -> Stages:
         """Cover every design within 1 + eps. Proofs for different eps may be under way at once."""
 
+    def improve(self, eps: float) -> Stages:
+        """Find most of the designs that a proof at this eps needs, if that can be done for less."""
+        return self.prove(eps)
+
     @abstractmethod
     def gap(self) -> float:
         """Under the lock: the least eps that is proven so far."""
@@ -43,18 +48,16 @@ class Prover(ABC):
 def prove_any_time(prover: Prover, crew: Crew, target: float) -> Stages:
     """Coarser proofs, each at half the eps of the last, run beside the one asked for.
 
-    While a dense front still grows, they run alone: the designs of a finer proof would only slow them down.
+    A dense front is first refined level by level, for as long as it grows. Its finest designs would otherwise be sought
+    in sets that turn out not to matter, and would slow down every coarser proof.
     """
-    levels = _levels(prover, target)
-    size = 0
-    for level in levels if prover.dense else itertools.islice(levels, prover.coarse_first):
-        yield from prover.prove(level)
-        if 2 * _GROWTH * size >= 2 * len(prover) > size + 1:
-            break
-        size = len(prover)
+    if prover.dense:
+        yield from _refine(prover, crew, target)
+    elif prover.coarse_first and target < _COARSEST / _STEP:
+        yield from prover.prove(_COARSEST)
     if prover.graded:
         start = max(crew.main.work, _HEAD_START)
-        stages = itertools.chain.from_iterable(map(prover.prove, levels))
+        stages = itertools.chain.from_iterable(map(prover.prove, _levels(prover, target)))
         ladder: Task = Task(stages, lambda thread: start + _TARGET_SHARE * ladder.work < crew.main.work)
         crew.beside.append(ladder)
     yield from prover.prove(target)
@@ -62,8 +65,20 @@ def prove_any_time(prover: Prover, crew: Crew, target: float) -> Stages:
         ladder.ended = True
 
 
+def _refine(prover: Prover, crew: Crew, target: float) -> Stages:
+    proving, sizes = 0, [0, 0]
+    for level in _levels(prover, target):
+        yield from prover.improve(level)
+        if (before := crew.main.work) >= (1 + _TARGET_SHARE) * proving:
+            yield from prover.prove(level)
+            proving += crew.main.work - before
+        sizes.append(len(prover))
+        if level < _SETTLED_BELOW and sizes[-1] < _GROWTH * sizes[-3]:
+            return
+
+
 def _levels(prover: Prover, target: float) -> Iterator[float]:
-    level = _COARSEST
-    while level > max(1.9 * target, _FINEST):
+    level = min(_COARSEST, prover.gap() / 2)
+    while level > max(_STEP * target, _FINEST):
         yield level
         level = min(level, prover.gap()) / 2

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from scnd_fast.solvers.native.assignment.worker import Team, Worker
 from scnd_fast.solvers.native.problem import Problem
 from scnd_fast.solvers.native.sites import STRATEGIES
 from scnd_fast.solvers.native.sites.strategy import Hints
-from scnd_fast.solvers.native.threads import Crew, Stages
+from scnd_fast.solvers.native.threads import Crew, Job, Source, Stages
 from scnd_kernels.types import States2
 
 
@@ -38,16 +39,26 @@ class Search:
         self.team.remember(members, np.zeros(len(members)))
         self._listed = 0.0
 
+    def improve(self, eps: float) -> Stages:
+        """Find designs by local search or, where that gains little over a proof, by the proof."""
+        if self._possible:
+            yield from self.strategy.find_designs(eps) if self.strategy.coarse_first else self.prove(eps)
+
     def prove(self, eps: float) -> Stages:
         """Several proofs may be under way at once. Each gains from the designs and the bounds of the others."""
         if self.proven <= eps < math.inf or not self._possible:
             return
         if self._listed > eps or eps == math.inf:
-            yield from self.strategy.list_sets(eps)
+            for source in self.strategy.list_sets(eps):
+                yield partial(self._unless_listed, eps, source)
             self._listed = min(self._listed, eps)
         yield from self.team.decide(eps)
         self._possible = len(self.archive) > 0
         self.proven = min(self.proven, eps) if self._possible else 0.0
+
+    def _unless_listed(self, eps: float, source: Source, thread: int) -> Job | None:
+        """A finer listing that has ended in the meantime makes this one needless."""
+        return None if self._listed <= eps < math.inf else source(thread)
 
     def gap(self) -> float:
         """Under the lock: the least eps that is proven so far."""

@@ -29,6 +29,9 @@ class Sums(Prover):
     def prove(self, eps: float) -> Stages:
         return self.search.prove(eps)
 
+    def improve(self, eps: float) -> Stages:
+        return self.search.improve(eps)
+
     def gap(self) -> float:
         return self.search.gap()
 

@@ -17,7 +17,7 @@ from scnd_fast.solvers.native.conventions import site_states
 from scnd_fast.solvers.native.problem import LIMIT_SLACK, Problem
 from scnd_kernels.archive import Designs
 from scnd_kernels.conditions import least_subsets
-from scnd_kernels.network import new_net
+from scnd_kernels.network import Basis, new_net
 from scnd_kernels.simd import aligned, padded
 from scnd_kernels.tolerance import ROUNDING
 from scnd_kernels.types import Singles, Singles2
@@ -54,6 +54,7 @@ def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ())
     conditions, needs = _conditions(scope, banning)
     net = new_net(
         lanes=lanes,
+        basis=_basis(network, rows, lanes, layer, rate) if len(lanes) > 1 else None,
         layer=np.array(layer, np.int32),
         rate=np.array(rate),
         fixed=np.array([sum(factor * sums[name].site_terms(network) for name, factor in row.items()) for row in rows]),
@@ -91,6 +92,24 @@ def find_layers(
     if usable is not None:
         np.copyto(lanes, np.inf, where=~usable.T)
     return lanes, layer, rate
+
+
+def _basis(network: Instance, rows: Sequence[Mix], lanes: Floats, layer: list[int], rate: list[float]) -> Basis | None:
+    """Express the layers by demand × distance and handling rates, if they have no other part."""
+    sums: Mapping[str, Sum] = objectives_of(network)  # type: ignore[assignment]
+    rates, handling = np.zeros((len(lanes), 1)), np.zeros(lanes.shape[:2])
+    for row, at, scale in reversed([*zip(rows, layer, rate, strict=True)]):
+        if scale:
+            rates[at] = handling[at] = 0
+        for name, factor in row.items() if scale else ():
+            if (parts := sums[name].lane_parts(network)) is None:
+                return None
+            rates[at] += factor / scale * parts[0]
+            handling[at] += factor / scale * parts[1]
+    terms = np.where(lanes[0] < np.inf, (known_distances(network, ALL_LANES) * network.demand[:, None]).T, np.inf)
+    largest, matrix = terms.max(where=terms < np.inf, initial=0) or 1.0, aligned(1, len(terms), padded(terms.shape[1]))
+    matrix[0, :, : terms.shape[1]] = terms / largest
+    return Basis(lanes=matrix, rates=rates * largest, handling=handling * network.demand.sum())
 
 
 def _place(terms: Floats, layers: list[Floats]) -> tuple[int, float]:

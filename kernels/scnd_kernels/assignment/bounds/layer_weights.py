@@ -21,6 +21,7 @@ CUTS = 256  # kept for one set
 COLUMNS = 8  # the known solutions closest to the box, with which its game starts
 ROUNDS, ROUGH_ROUNDS = 24, 6  # the most LPs for one box, and the most rough bounds before them
 PRECISION = 0.1  # stop once better weights can close no more than this share of the gap
+ROUNDABLE = 0.3  # or once a solution passes its bound by no more than this share of the gap, in any layer
 LEAST_SIDE = 1e-25  # of a box whose weights fit float32
 LEAST_SHARE = 1e-7  # of each layer, so that of two tied lanes the one that is better in some layer wins
 
@@ -81,9 +82,10 @@ def rough_weights(
         if side < LEAST_SIDE:
             return bound
     for _ in range(ROUGH_ROUNDS if bound < 1 else 0):
+        before = bound
         _set_weights(game, left)
         for site in sites:
-            blend(net, site, game.weights, game.blended[site])
+            blend(net.coarse, site, game.weights, game.blended[site])
         bound = priced_bound(net, game.blended, sites, 1.0, pricing, prices)
         spend(meter, 500 + len(sites) * len(net.coarse_demand))
         for layer in range(len(left)):
@@ -92,7 +94,7 @@ def rough_weights(
         for layer in range(len(left)):
             game.totals[layer] += premium * left[layer]
         _keep_cut(game, game.rough, bound)
-        if bound >= 1 or _add_column(game, left) < 1:
+        if bound >= 1 or _add_column(game, left) + abs(bound - before) < 1:
             break
     return bound
 
@@ -116,7 +118,11 @@ def best_weights(
             _keep_cut(game, game.exact, bound)
         if bound >= 1 or spend(meter, 1000):
             return bound
-        ceiling = _add_column(game, left)
+        ceiling, worst = _add_column(game, left), 0.0
+        for layer in range(len(left)):
+            worst = max(worst, game.totals[layer] / left[layer])
+        if worst - bound < ROUNDABLE * (1 - bound) + enough / 2:
+            break
         if not ceiling - bound > max(PRECISION * (1 - bound), enough if ceiling < 1 else 0.0):
             break
     for layer in range(len(left) if bound < 1 else 0):

@@ -18,7 +18,8 @@ from scnd_kernels.types import Floats, Indices, States
 
 LARGE = 0.4  # the least part of a split customer, relative to the mean demand, that is worth a branch
 DEPTH_SHARE = 0.6  # a design is first sought this far from the sides toward the LP bound, where it cuts off much more
-QUICK_BRANCHES, PER_BRANCH = 2, 20  # in a quick try; an exact one has a further branch for so many of its nodes
+SPLIT_LOSS = 0.5  # roughly what rounding loses, as a share of the cost, per share of the demand that it must move
+QUICK_BRANCHES, PER_BRANCH = 6, 20  # in a quick try; an exact one has a further branch for so many of its nodes
 
 
 @helper
@@ -37,16 +38,13 @@ def search_box(
         root = root if lp.decided else bound
         aim_into_box(aim, game.weights, left, reach, shrink)
         if bound < 1:
-            if DEPTH_SHARE * (1 - bound) > enough / 2:
-                for layer in range(len(left)):
-                    game.totals[layer] = reach[layer] - DEPTH_SHARE * (1 - max(bound, 0.0)) * left[layer]
-                aim_into_box(aim, game.weights, game.totals, game.totals, shrink)
-                round_lp(net, space.core, space.rounding, members, sites, bound, effort, meter)
-            if aim.best == np.inf:
-                aim_into_box(aim, game.weights, left, reach, shrink)
-                round_lp(net, space.core, space.rounding, members, sites, bound, effort, meter)
-            if aim.best == np.inf and branches > 0 and not spend(meter, 0) and _branch(net, lp, len(sites)):
-                branches -= 1
+            customer, site, part = _largest_split(net, lp, len(sites))
+            may_branch = customer >= 0 and branches > 0 and lp.decided < DECISIONS and not spend(meter, 0)
+            if not may_branch or SPLIT_LOSS * part < (1 - bound + 2 * enough) * net.total_demand:
+                _round(net, space, game, members, sites, left, reach, enough, effort, meter)
+            if aim.best == np.inf and may_branch:
+                lp.decided_customer[lp.decided], lp.decided_site[lp.decided] = customer, site
+                lp.decided_taken[lp.decided], lp.decided, branches = True, lp.decided + 1, branches - 1
                 continue
             if aim.best == np.inf or aim.best - bound > 2 * enough:
                 bound = finish(net, space, members, sites, effort, meter)
@@ -61,9 +59,25 @@ def search_box(
     return bound
 
 
+@helper
+def _round(
+    net: Net, space: Workspace, game: Game, members: States, sites: Indices, left: Floats, reach: Floats,
+    enough: float, effort: Effort, meter: Meter,
+) -> None:  # fmt: skip
+    aim, depth = space.core.aim, DEPTH_SHARE * (1 - max(space.relaxed, 0.0))
+    if depth > enough / 2:
+        for layer in range(len(left)):
+            game.totals[layer] = reach[layer] - depth * left[layer]
+        aim_into_box(aim, game.weights, game.totals, game.totals, aim.shrink)
+        round_lp(net, space.core, space.rounding, members, sites, space.relaxed, effort, meter)
+    if aim.best == np.inf:
+        aim_into_box(aim, game.weights, left, reach, aim.shrink)
+        round_lp(net, space.core, space.rounding, members, sites, space.relaxed, effort, meter)
+
+
 @inline
-def _branch(net: Net, lp: Transport, size: int) -> bool:
-    """Send the customer with the largest split-off part to its main site; False if there is no large one."""
+def _largest_split(net: Net, lp: Transport, size: int) -> tuple[int, int, float]:
+    """Return the customer with the largest part away from its main site (-1 if none is large), that site, the part."""
     best, main, most = -1, -1, LARGE * net.total_demand / len(net.demand)
     for customer, demand in enumerate(net.demand):
         if demand > most:
@@ -72,11 +86,7 @@ def _branch(net: Net, lp: Transport, size: int) -> bool:
                 largest = index if lp.flow[customer, index] > lp.flow[customer, largest] else largest
             if demand - lp.flow[customer, largest] > most:
                 best, main, most = customer, largest, demand - lp.flow[customer, largest]
-    if best < 0 or lp.decided == DECISIONS:
-        return False
-    lp.decided_customer[lp.decided], lp.decided_site[lp.decided], lp.decided_taken[lp.decided] = best, main, True
-    lp.decided += 1
-    return True
+    return best, main, most
 
 
 @inline

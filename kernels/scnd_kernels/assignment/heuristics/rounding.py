@@ -23,6 +23,7 @@ class Effort(Struct):
 
     nodes: int  # of the exact search; with 0, it runs only on a small core
     moves: int  # per pair of sites in the core of the local search
+    most_moves: int  # up to which it tries again with more
     rounds: int  # of the local search
     optima: int  # feasible local optima after which it ends
     growth: float  # of its fines
@@ -60,7 +61,7 @@ def round_lp(
                 repair(core, space.repair, rounds, effort.optima, effort.growth, meter)
         if spend(meter, 4 * len(sites) * len(net.demand)) or core.aim.best < np.inf:
             break
-        if moves >= MOST_MOVES or effort.nodes > 0 or len(sites) * len(net.demand) <= SMALL_CORE or not wide:
+        if moves >= effort.most_moves or len(sites) * len(net.demand) <= SMALL_CORE or not wide:
             break
         moves, rounds = MORE_TRIES * moves, min(MORE_TRIES * rounds, max(rounds, MOST_ROUNDS))
     if core.aim.best < np.inf and relaxed > 0:

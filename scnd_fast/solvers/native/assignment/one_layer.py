@@ -11,7 +11,7 @@ from scnd_fast.solvers.native.assignment.trees import Node, root_from_core
 from scnd_fast.solvers.native.assignment.worker import Team, Worker, as_sets
 from scnd_fast.solvers.native.threads import Job, Stages
 from scnd_kernels.assignment.aim import Aim, aim_below
-from scnd_kernels.assignment.heuristics.rounding import Effort
+from scnd_kernels.assignment.heuristics.rounding import MOST_MOVES, Effort
 from scnd_kernels.assignment.screening import screen
 from scnd_kernels.candidates import Sets
 from scnd_kernels.network import CEILING
@@ -19,13 +19,15 @@ from scnd_kernels.shadows import cutoffs, set_points
 from scnd_kernels.types import States2
 from scnd_kernels.units import tightened
 
-EXACT = Effort(nodes=5000, moves=4, rounds=20, optima=2, growth=2.0)
+EXACT = Effort(nodes=5000, moves=4, most_moves=4, rounds=20, optima=2, growth=2.0)
 _FINDING_SHARE = 0.55  # designs are sought to this share of the eps being proven; the margin leaves the boxes shallow
 _TURN = 3_000_000  # the work of a tree from which the sets that wait go first
 _BATCH = 2000  # customers, over the sets of one job
 
 
 class Screener(Worker):
+    quick = Effort(nodes=0, moves=2, most_moves=MOST_MOVES, rounds=20, optima=1, growth=5.0)
+
     def advance(self, sets: Sets, eps: float, effort: Effort) -> None:
         target = self.problem.target(eps)
         screen(self.net, sets, self.shadows(eps), target, effort, self.memo, self.space, self.finds, self.meter)

@@ -3,7 +3,7 @@
 import itertools
 
 from scnd_fast.solvers.native.assignment.worker import Worker, as_sets
-from scnd_kernels.assignment.heuristics.rounding import Effort
+from scnd_kernels.assignment.heuristics.rounding import MOST_MOVES, Effort
 from scnd_kernels.types import States
 
 _HEAD_START = 50_000_000  # the tree's work before the first try
@@ -29,7 +29,9 @@ class Polish:
 
     def run(self, worker: Worker, members: States, eps: float) -> None:
         (moves, growth), rounds = next(self._styles), min(_ROUNDS + _MORE_ROUNDS * self._tries, _MOST_ROUNDS)
-        effort = Effort(nodes=0, moves=moves, rounds=rounds // (moves + 4), optima=rounds, growth=growth)
+        effort = Effort(
+            nodes=0, moves=moves, most_moves=MOST_MOVES, rounds=rounds // (moves + 4), optima=rounds, growth=growth
+        )
         before, version = worker.meter.work, worker.archive.version
         worker.examine(as_sets(members[None]), eps, effort)
         self._tries += 1

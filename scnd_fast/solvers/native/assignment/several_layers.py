@@ -19,13 +19,24 @@ from scnd_kernels.assignment.exact import nodes
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.candidates import Sets
 
-EXACT = Effort(nodes=4000, moves=4, rounds=20, optima=1, growth=2.0)  # there is no beam to fall back on
+EFFORTS = tuple(
+    Effort(nodes=nodes, moves=moves, most_moves=moves, rounds=rounds, optima=1, growth=growth)
+    for nodes, moves, rounds, growth in (
+        (4000, 4, 12, 4.0),
+        (4000, 8, 100, 1.0),
+        (16_000, 16, 400, 0.3),
+        (64_000, 32, 1500, 0.15),
+    )
+)
+"""For a set's first rounds. The last serves for all later ones."""
 _MARGIN_SHARE, _MARGIN_FROM = 0.45, 0.01  # of the eps being proven, and the eps below which that margin fades
 _FIRST_ROOM = 256  # boxes
-_FIRST_BUDGET, _MORE_BUDGET = 10_000_000, 4  # the work of a box's tree in a set's first round, and its growth
+_FIRST_BUDGET, _MORE_BUDGET = 10_000_000, 4  # the work of a box's tree in a set's second round, and its growth
 
 
 class Coverer(Worker):
+    quick = Effort(nodes=0, moves=3, most_moves=3, rounds=12, optima=1, growth=5.0)
+
     def __init__(self, team: "SeveralLayers", thread: int) -> None:
         super().__init__(team, thread)
         self.covering, self._regions = new_covering(self.net, _FIRST_ROOM), team.regions
@@ -83,16 +94,17 @@ class _Decision:
 
     def __init__(self, team: SeveralLayers, eps: float, rows: list[int]) -> None:
         self._team, self._eps = team, eps
-        self._queue = deque((row, _FIRST_BUDGET) for row in rows)
+        self._queue = deque((row, 0) for row in rows)
 
     def __call__(self, thread: int) -> Job | None:
         return partial(self._round, self._team[thread], *self._queue.popleft()) if self._queue else None
 
-    def _round(self, worker: Coverer, row: int, budget: int) -> None:
+    def _round(self, worker: Coverer, row: int, turn: int) -> None:
         team, core, settled = self._team, worker.space.core, True
+        budget = _FIRST_BUDGET * _MORE_BUDGET ** (turn - 1) if turn else 0
         sets, unknown = as_sets(team.members[row][None]), worker.empty
         worker.empty = np.array(team.empty[row]).reshape(-1, len(worker.net.lanes))
-        for _ in worker.slices(sets, self._eps, EXACT):
+        for _ in worker.slices(sets, self._eps, EFFORTS[min(turn, len(EFFORTS) - 1)]):
             if worker.covering.pause == Pause.UNDECIDED_BOX:
                 tree = _BoxTree(root_from_core(core, sets.members[0], worker.space.relaxed), core.aim)
                 while tree.open and tree.work < budget and not tree.found:
@@ -101,13 +113,12 @@ class _Decision:
                 with team.crew.lock:
                     team.statistics["hard_assignments"] += 1
                     team.empty[row] += [tree.left] if tree.finished and not tree.found else []
-                    budget //= _MORE_BUDGET if tree.found and budget > _FIRST_BUDGET else 1
         worker.empty = unknown
         with team.crew.lock:
             if settled:
                 team.proven[row] = max(team.proven[row], shrink(self._eps))
             else:
-                self._queue.append((row, budget * _MORE_BUDGET))
+                self._queue.append((row, turn + 1))
 
 
 class _BoxTree(Tree[Coverer]):

@@ -18,7 +18,6 @@ from scnd_kernels.candidates import Sets, line_up, new_sets
 from scnd_kernels.sites.neighbours import new_neighbourhood
 from scnd_kernels.types import States2
 
-QUICK = Effort(nodes=0, moves=2, rounds=20, optima=1, growth=5.0)
 ALL = 1 << 30
 
 _SETS = 4096  # listed before they are examined
@@ -26,6 +25,9 @@ _FIRST_SLOTS, _MOST_MEMO_BYTES = 4096, 32 << 20
 
 
 class Worker(ABC):
+    quick: Effort
+    """How hard it tries on a set that has only just been listed."""
+
     def __init__(self, team: "Team[Worker]", thread: int) -> None:
         self.archive, self.crew, self.problem, self.thread = team.archive, team.crew, team.problem, thread
         self.net, self.meter = self.problem.net, self.crew.meters[thread]
@@ -40,12 +42,12 @@ class Worker(ABC):
     def advance(self, sets: Sets, eps: float, effort: Effort) -> None:
         """Examine more of the sets in line, for at most a slice of work."""
 
-    def examine(self, sets: Sets, eps: float, effort: Effort = QUICK, *, most: int = ALL) -> None:
+    def examine(self, sets: Sets, eps: float, effort: Effort | None = None, *, most: int = ALL) -> None:
         """Go through the `most` most promising sets, and empty the list. It keeps those that stay undecided.
 
         With a limit on their number, the search is only after designs, and gives up after a slice without one.
         """
-        for found in self.slices(sets, eps, effort, most):
+        for found in self.slices(sets, eps, effort or self.quick, most):
             if most < ALL and not found:
                 break
 

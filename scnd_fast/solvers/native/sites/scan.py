@@ -3,7 +3,7 @@
 from functools import partial
 
 from scnd_fast.solvers.native.problem import Problem
-from scnd_fast.solvers.native.sites.local_search import LocalSearch, seed
+from scnd_fast.solvers.native.sites.local_search import seed
 from scnd_fast.solvers.native.sites.strategy import Hints, Strategy
 from scnd_fast.solvers.native.threads import Job, Stages
 from scnd_kernels.sites import scan
@@ -47,6 +47,5 @@ class Scan(ShortScan):
         return problem.one_layer and hints.starts is None and work <= _WORK
 
     def list_sets(self, eps: float) -> Stages:
-        yield from seed(self.team, eps)
-        yield LocalSearch(self.team, eps, self.hints.starts)
+        yield from self.find_designs(eps)
         yield from super().list_sets(eps)

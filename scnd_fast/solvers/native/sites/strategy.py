@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.native.assignment.worker import Team, Worker
 from scnd_fast.solvers.native.problem import Problem
+from scnd_fast.solvers.native.sites.local_search import LocalSearch, seed
 from scnd_fast.solvers.native.threads import Stages
 from scnd_kernels.types import States2
 
@@ -44,6 +45,10 @@ class Strategy(ABC):
     def suits(problem: Problem, hints: Hints) -> bool:
         """Whether it is likely to beat those that come after it."""
         return True
+
+    def find_designs(self, eps: float) -> Stages:
+        yield from seed(self.team, eps)
+        yield LocalSearch(self.team, eps, self.hints.starts)
 
     @abstractmethod
     def list_sets(self, eps: float) -> Stages:
