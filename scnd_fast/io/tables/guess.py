@@ -113,4 +113,7 @@ def _lane_options(of_pairs: Sequence[_Sketch], places: dict[str, _Sketch]) -> di
             for use in strays.lane_uses(one.grid, ends, schema.columns_of("lanes"), beside_lanes=False)[:1]
         ]
         options = [found for _, found in sorted(uses, key=lambda use: use[0] != "distance")]
-    return options[0] if options else {"tables": {"lanes": of_pairs[0].name}}
+    if not options:
+        return {"tables": {"lanes": of_pairs[0].name}}
+    # Only the first rows of the places were seen, so an id that is unknown here may well be known.
+    return {name: value for name, value in options[0].items() if name != "skip_unknown"}

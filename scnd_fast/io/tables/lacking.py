@@ -17,6 +17,9 @@ def require_places(collection: Collection | None, roles: Roles, reading: Reading
     """Places without a table are proposed, or are those that the lanes name, unless some other table may be theirs."""
     if reading.candidates:
         _refuse_own_sites(roles, reading)
+        if "customers" in roles and roles["customers"] is None:
+            faults.raise_any()
+            raise InputError("--candidates needs a table of customers with their positions")
     _split_margins(roles)
     missing = [name for name in ("customers", "sites")[: 1 if reading.candidates else 2] if name not in roles]
     if missing and collection is None and "lanes" not in roles:
@@ -24,7 +27,9 @@ def require_places(collection: Collection | None, roles: Roles, reading: Reading
         raise InputError(f"the {missing[0]} table is missing; give both --customers and --sites{offer}")
     if not missing or collection is None:
         return
-    guess = guess_tables(strays.spare_grids(collection), roles, missing)
+    guess = guess_tables(
+        strays.spare_grids(collection), {"lanes": None, **roles} if reading.candidates else roles, missing
+    )
     is_alone = len(collection.titles) == 1 and not collection.is_folder
     if is_alone and (reading.candidates or guess.get("tables", {}).keys() == {"lanes"}):
         role = "customers" if reading.candidates else "lanes"

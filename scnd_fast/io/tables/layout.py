@@ -124,7 +124,7 @@ def offer_ends(trial: Table) -> str:
     named = [trial.columns[kind] for kind in kinds if kind in trial.columns]
     repeating = [column for column in survey.label_columns(trial) if not survey.is_unique(trial, column)]
     pair = sorted([*named, *repeating][:2], key=lambda column: -len(set(survey.labels_in(trial, column))))
-    ways = [dict(zip(kinds, order, strict=True)) for order in permutations(pair, 2)]
+    ways = [dict(zip(kinds, order, strict=True)) for order in permutations(pair, 2) if len(named) < 2]
     ways = [way for way in ways if all(trial.columns.get(kind, column) == column for kind, column in way.items())]
     return "".join(trial.offer(f"if {trial.called(way[kinds[0]])} holds the {kinds[0]}s", way) for way in ways)
 

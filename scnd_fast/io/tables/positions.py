@@ -26,7 +26,7 @@ def read_positions(customers: Places, sites: Places, *, needed: bool) -> dict[st
     own = [_kinds(places) for places in both]
     kinds = own[0] & own[1]
     if not kinds:
-        _report_absent([places.table for places in both], own, needed)
+        _report_absent(both, own, needed)
     if (kind := _one_kind(customers, kinds)) is None:
         return {}
     found = {f"{places.ids.kind}_xy": xy for places in both if (xy := _read(places, kind)) is not None}
@@ -90,8 +90,9 @@ def _drop_other_kind(places: Places, kind: tuple[str, str]) -> None:
         del places.parts.pop(axis).table.columns[axis]
 
 
-def _report_absent(tables: Sequence[Table | None], own: list[set[tuple[str, str]]], needed: bool) -> None:
-    present = [table for table in tables if table is not None]
+def _report_absent(both: Sequence[Places], own: list[set[tuple[str, str]]], needed: bool) -> None:
+    tables = [places.table for places in both]
+    present = [part.table for places in both for part in places.parts.values()]
     if not needed:
         if any(own):
             present[0].reading.note("customers and sites do not both have positions, so only the listed lanes are used")

@@ -83,7 +83,7 @@ def _review_lanes(study: Study) -> None:
     for part in study.parts:
         study.account.of_pairs(part)
         if part.layout is not None:
-            has_places = any(places.table is not None for places in study.places.values())
+            has_places = any(places.table is not None or places.parts for places in study.places.values())
             lanes.doubt_matrix(part, study.lane_setting, has_places=has_places)
         elif part.table.grid.role == "lanes":
             doubts.doubt_columns(part.table, _context(study, "lanes"))
@@ -112,10 +112,16 @@ def _uses_of(study: Study, grid: Grid) -> tuple[str, list[strays.Use]]:
         return "settings", [("settings", {"tables": {"settings": grid.name}})]
     if found := _upstream_uses(study, grid):
         return found
+    if study.reading.candidates:
+        return _place_uses(study, grid, ["customers"])
     if (uses := _lane_uses(study, grid)) is not None:
         return "the ids of customers and of sites, as lanes do", uses
-    for name, places in study.places.items():
-        if uses := strays.place_uses(grid, places, name, study.fields[name], _context(study, name)):
+    return _place_uses(study, grid, list(study.places))
+
+
+def _place_uses(study: Study, grid: Grid, names: list[str]) -> tuple[str, list[strays.Use]]:
+    for name in names:
+        if uses := strays.place_uses(grid, study.places[name], name, study.fields[name], _context(study, name)):
             return f"the ids of {name}", uses
     return "", []
 

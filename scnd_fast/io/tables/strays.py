@@ -8,6 +8,7 @@ from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import Faults, quoted
 from scnd_fast.io.tables import doubts, lanes, layout, locate, pairs, schema, survey, wording
 from scnd_fast.io.tables.grid import GLANCE_ROWS, Grid
+from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.layout import Ends, Matrix
 from scnd_fast.io.tables.places import Places, adds_up
 from scnd_fast.io.tables.settings import read_settings
@@ -44,9 +45,12 @@ def lane_uses(grid: Grid, ends: Ends, fields: schema.Columns, *, beside_lanes: b
     if len(set(labels)) == len(labels) == len(ends[0].ids) > 1 < len(ends[1].ids):
         return []  # a site for each customer is a design, not the lanes to choose from
     if named := [name for name in table.columns if fields[name].kind != "label"]:
-        return [(name, _as_lanes(grid, name, beside_lanes)) for name in named[: 3 if beside_lanes else 1]]
-    ranked = doubts.ranked(table, doubts.Context(), hint=grid.name)[:3]
-    return [(name, _as_lanes(grid, name, beside_lanes) | {"columns": table.choices({name: c})}) for c, name in ranked]
+        uses = [(name, _as_lanes(grid, name, beside_lanes)) for name in named[: 3 if beside_lanes else 1]]
+    else:
+        ranked = doubts.ranked(table, doubts.Context(), hint=grid.name)[:3]
+        uses = [(n, _as_lanes(grid, n, beside_lanes) | {"columns": table.choices({n: c})}) for c, n in ranked]
+    known = [(survey.labels_in(table, found[0][ids.kind]), ids) for ids in ends]
+    return _past_unknown(uses, *known)
 
 
 def news(uses: list[Use], read: Collection[str], fields: schema.Columns) -> list[Use]:
@@ -82,7 +86,13 @@ def place_uses(grid: Grid, places: Places, name: str, fields: schema.Columns, co
     if len(pair) == 2 and not repeats and not any(map(places.is_filled, schema.POSITIONS)):
         tables = {f"{name}.{axis}": grid.name for axis in pair.values()}
         uses.append(("positions", {"tables": tables, "columns": table.choices({a: c for c, a in pair.items()})}))
-    return uses
+    return _past_unknown(uses, (survey.labels_in(table, column), places.ids))
+
+
+def _past_unknown(uses: list[Use], *named: tuple[list[str], Ids]) -> list[Use]:
+    """A table that names further places can be read only by skipping them, which is then noted."""
+    has_unknown = any(ids.index(label) < 0 for labels, ids in named for label in labels)
+    return [(field, options | {"skip_unknown": True}) for field, options in uses] if has_unknown else uses
 
 
 def holds_settings(grid: Grid) -> bool:

@@ -47,6 +47,7 @@ def test_in_python():
 def test_it_does_not_replace_sites_unasked(tmp_path):
     write_texts(tmp_path, customers=CUSTOMERS, sites="id,x,y\nS,0,0\n")
     assert run(tmp_path, follow(tmp_path, "propose others", flags="--candidates 2")).network.site_ids == ("B", "E")
+    assert "needs a table of customers" in run(tmp_path, "--candidates 2 --table sites= --table customers=").err
     assert "has sites of its own" in run("example:paper", "--candidates 2").err
 
 

@@ -1,11 +1,13 @@
 """Reading stays linear in the size of the input. Steps are counted, as seconds depend on the machine."""
 
 import sys
+import tracemalloc
 
 import pytest
 
+import scnd_fast as sf
 from tests.io.samples import write_texts
-from tests.io.tables.planner import run
+from tests.io.tables.planner import RATES, run
 
 SITES = "id,x,y\nS,0,0\nT,1,1\n"
 
@@ -56,3 +58,16 @@ def test_four_times_the_input_takes_at_most_five_times_the_steps(shape, tmp_path
     run(write_texts(tmp_path, sites=SITES, **SHAPES[shape](4)))
     small, large = (steps(write_texts(tmp_path, sites=SITES, **SHAPES[shape](size))) for size in (600, 2400))
     assert large <= 5 * small
+
+
+def test_few_lanes_among_many_places_need_no_matrix_of_numbers(tmp_path):
+    size = 3000
+    places = {"customers": rows("id,demand", "C{n},1", size), "sites": rows("id", "S{n}", size)}
+    write_texts(tmp_path, **places, lanes=rows("customer,site,km,Cost (€/t),hours", "C{n},S{n},5,2,1", size))
+    tracemalloc.start()
+    try:
+        network = sf.load(tmp_path, max_lane={"hours": 2}, **RATES)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert network.allowed.sum() == size and peak < 8 * size * size
