@@ -34,7 +34,8 @@ def write_csv_blocks(path: PathLike, blocks: Iterable[Columns]) -> None:
     """`write_csv` for millions of rows, given as blocks with the same headers. Each distinct text is checked once."""
     with _csv_file(path) as file:
         for number, block in enumerate(blocks):
-            _write_rows(file, [list(block)] * (number == 0))
+            if not number:
+                _write_rows(file, [list(block)])
             columns: list[Iterable[Any]] = list(map(cells, block.values()))
             if all(map(_needs_no_care, block.values())):
                 flags = [getattr(column, "dtype", None) == "bool" for column in block.values()]
@@ -50,8 +51,8 @@ def cells(column: Any) -> Sequence[Any]:
     """Return a list or an array as plain values, with `None` for NaN."""
     if not isinstance(column, np.ndarray):
         return column
-    blank = np.isnan(column)
-    return (np.where(blank, None, column) if blank.any() else column).tolist()  # type: ignore[call-overload]
+    values = column.tolist()
+    return [None if value != value else value for value in values] if math.isnan(column.sum()) else values
 
 
 def write_workbook(path: PathLike, sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> None:

@@ -92,5 +92,5 @@ def _implied(network: Instance, setting: str) -> str:
     assert network.customer_xy is not None and network.site_xy is not None
     customers, sites = network.customer_xy[:_PROBES], network.site_xy[:_PROBES]
     direct = geometry.distances(customers, sites, geographic=True, circuity=network.circuity)
-    held = network.distance[np.arange(len(customers))[:, None], np.arange(len(sites))]
+    held = network.lanes.distance[np.arange(len(customers))[:, None], np.arange(len(sites))]
     return "km" if 2 * np.isclose(held, direct, rtol=1e-9, atol=0)[direct > 0].sum() > np.count_nonzero(direct) else ""

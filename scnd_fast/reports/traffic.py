@@ -41,11 +41,11 @@ class Inbound(NamedTuple):
 
 
 def traffic(design: Design) -> Traffic:
-    legs = design.legs
-    short = np.flatnonzero((design.unserved > 0) | (design.assignment == UNSERVED))
-    at = np.searchsorted(legs.customers, short, side="right")
-    customers, sites = np.insert(legs.customers, at, short), np.insert(legs.sites, at, UNSERVED)
-    quantities = np.insert(legs.quantities, at, design.unserved[short])
+    customers, sites, quantities, _ = design.legs
+    if len(short := np.flatnonzero((design.unserved > 0) | (design.assignment == UNSERVED))):
+        at = np.searchsorted(customers, short, side="right")
+        customers, sites = np.insert(customers, at, short), np.insert(sites, at, UNSERVED)
+        quantities = np.insert(quantities, at, design.unserved[short])
     return Traffic(customers, sites, quantities, lengths(design.network, customers, sites))
 
 
@@ -56,4 +56,4 @@ def inbound(design: Design) -> Inbound:
 
 def lengths(network: Instance, customers: Indices, sites: Indices) -> Floats:
     """Return the lanes' lengths; NaN for `UNSERVED`, and in a network without distances."""
-    return np.where(sites == UNSERVED, np.nan, network.distance[customers, np.maximum(sites, 0)])
+    return np.where(sites == UNSERVED, np.nan, network.lanes.distance[customers, np.maximum(sites, 0)])
