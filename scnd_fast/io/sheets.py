@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain
+from types import SimpleNamespace
 from typing import Any, TextIO
 
 import numpy as np
@@ -20,6 +21,7 @@ Columns = dict[str, Any]
 """Lists or arrays of one length, by header."""
 
 SHEET_ROWS, SHEET_COLUMNS, CELL_LENGTH = 1_048_576, 16_384, 32_767
+_LONG_BLOCK = 100  # rows
 # XML cannot hold these characters. Workbooks write them as _xHHHH_, so that spelling needs the escape too.
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
@@ -31,20 +33,13 @@ def write_csv(path: PathLike, header: Sequence[str], rows: Rows) -> None:
 
 
 def write_csv_blocks(path: PathLike, blocks: Iterable[Columns]) -> None:
-    """`write_csv` for millions of rows, given as blocks with the same headers. Each distinct text is checked once."""
+    """`write_csv` for millions of rows, given as blocks with the same headers."""
     with _csv_file(path) as file:
+        writer = _BlockWriter(file)
         for number, block in enumerate(blocks):
             if not number:
                 _write_rows(file, [list(block)])
-            columns: list[Iterable[Any]] = list(map(cells, block.values()))
-            if all(map(_needs_no_care, block.values())):
-                flags = [getattr(column, "dtype", None) == "bool" for column in block.values()]
-                columns = [
-                    map(_csv_cell, column) if flag else column for column, flag in zip(columns, flags, strict=True)
-                ]
-                csv.writer(file).writerows(zip(*columns, strict=True))
-            else:
-                _write_rows(file, zip(*columns, strict=True))
+            writer.write(list(block.values()))
 
 
 def cells(column: Any) -> Sequence[Any]:
@@ -52,7 +47,8 @@ def cells(column: Any) -> Sequence[Any]:
     if not isinstance(column, np.ndarray):
         return column
     values = column.tolist()
-    return [None if value != value else value for value in values] if math.isnan(column.sum()) else values
+    blanks = column.dtype.kind == "f" and math.isnan(column.sum())
+    return [None if math.isnan(value) else value for value in values] if blanks else values
 
 
 def write_workbook(path: PathLike, sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> None:
@@ -91,12 +87,48 @@ def _csv_file(path: PathLike) -> Iterator[TextIO]:
             draft.write_bytes(b"\xef\xbb\xbf" + data)
 
 
-def _needs_no_care(column: Any) -> bool:
-    return isinstance(column, np.ndarray) or all(text is None or _is_harmless(text) for text in set(column))
+class _BlockWriter:
+    """Checks each text once. Of a long block that one number heads, it writes anew only the rows that changed."""
+
+    def __init__(self, file: TextIO) -> None:
+        self.file = file
+        self.harmless: set[Any] = {None}
+        self.columns: list[np.ndarray] = []
+        self.lines = np.empty(0, object)
+
+    def write(self, columns: list[Any]) -> None:
+        head, rest = columns[0], columns[1:]
+        long = isinstance(head, np.ndarray) and len(head) >= _LONG_BLOCK and len(rest) > 1
+        if not all(map(self._needs_no_care, columns)):
+            _write_rows(self.file, zip(*map(cells, columns), strict=True))
+        elif long and head.dtype.kind == "i" and (head == head[0]).all():
+            self._update([column if isinstance(column, np.ndarray) else np.array(column, object) for column in rest])
+            self.file.write(f"{head[0]},".join(["", *self.lines]))
+        else:
+            _write_plain(self.file, columns)
+
+    def _update(self, columns: list[np.ndarray]) -> None:
+        if len(self.lines) == len(columns[0]):
+            changed = np.any([new != old for new, old in zip(columns, self.columns, strict=True)], axis=0)
+        else:
+            changed, self.lines = np.ones(len(columns[0]), np.bool_), np.empty(len(columns[0]), object)
+        lines: list[str] = []
+        _write_plain(SimpleNamespace(write=lines.append), [column[changed] for column in columns])
+        self.columns, self.lines[changed] = columns, np.array(lines, object)
+
+    def _needs_no_care(self, column: Any) -> bool:
+        if isinstance(column, np.ndarray) or self.harmless.issuperset(column):
+            return True
+        fresh = set(column) - self.harmless
+        if not all(isinstance(text, str) and not (";" in text or "\t" in text or needs_escape(text)) for text in fresh):
+            return False
+        self.harmless |= fresh
+        return True
 
 
-def _is_harmless(text: Any) -> bool:
-    return isinstance(text, str) and not (";" in text or "\t" in text or needs_escape(text))
+def _write_plain(file: Any, columns: list[Any]) -> None:
+    flagged = ((getattr(column, "dtype", None) == "bool", cells(column)) for column in columns)
+    csv.writer(file).writerows(zip(*(map(_csv_cell, one) if flag else one for flag, one in flagged), strict=True))
 
 
 def _write_rows(file: TextIO, rows: Rows) -> None:

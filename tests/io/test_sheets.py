@@ -43,3 +43,17 @@ def test_an_interrupted_write_keeps_the_old_file(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         sheets.write_csv(tmp_path / "t.csv", ["a"], rows())
     assert [file.read_text() for file in tmp_path.iterdir()] == ["a\n1\n"]
+
+
+@pytest.mark.parametrize("odd", ["plain", "a,\nb", "=1+1", "a;b", "東京"])
+def test_blocks_are_written_as_their_rows_would_be(tmp_path, odd):
+    rng, blocks = np.random.default_rng(0), []
+    for number, size in enumerate([150, 150, 150, 151, 3, 0, 151, 151]):
+        names = [odd if number > 1 and pick == 0 else ["A", None][pick % 2] for pick in rng.integers(0, 9, size)]
+        amounts = rng.choice([0.1, 1e300, np.nan, np.inf], size, p=[0.7, 0.1, 0.1, 0.1])
+        blocks.append({"block": np.full(size, number), "name": names, "open": amounts > 1, "amount": amounts})
+    sheets.write_csv_blocks(tmp_path / "blocks.csv", blocks)
+    sheets.write_csv(
+        tmp_path / "rows.csv", list(blocks[0]), [row for one in blocks for row in zip(*one.values(), strict=True)]
+    )
+    assert (tmp_path / "blocks.csv").read_bytes() == (tmp_path / "rows.csv").read_bytes()
