@@ -35,8 +35,39 @@ def lane_lengths(design: "Design") -> Floats:
 
 def lane_values(design: "Design", names: Sequence[str] = STANDARD) -> Floats:
     """Return objectives × flows: what each flow adds to these sums, handling included."""
+    if design.scenarios:
+        return _expected_lane_values(design, names)
     known, lanes = objectives_of(design.network), Lanes.of(design)
     return np.array([cast(Sum, known[name]).lane_terms(design.network, lanes) * design.legs.shares for name in names])
+
+
+def _expected_lane_values(design: "Design", names: Sequence[str]) -> Floats:
+    count, values = design.network.num_sites, np.zeros((len(names), len(design.legs.sites)))
+    lanes = design.legs.customers * count + design.legs.sites
+    for part, chance in zip(design.scenarios, design.network.scenarios.probability, strict=True):
+        used = lanes.searchsorted(part.legs.customers * count + part.legs.sites)
+        values[:, used] += chance * lane_values(part, names)
+    return values
+
+
+def mean_demand(network: Instance) -> Floats:
+    """Return each customer's demand; under scenarios, its expectation."""
+    return network.demand if network.scenarios is None else network.scenarios.mean
+
+
+def mean_distance(design: "Design") -> float | None:
+    """Return the distance that dissatisfaction stands for: the mean over all that is served."""
+    return ratio(design.dissatisfaction, float(design.legs.quantities.sum()))
+
+
+def fullest_site(design: "Design") -> tuple[int, float] | None:
+    """Return the open site with the highest load over capacity in any scenario, and that share."""
+    capacity = design.network.capacity
+    limited = [site for site in design.open_sites if 0 < capacity[site] < math.inf]
+    if not limited:
+        return None
+    shares = np.max([part.loads[limited] for part in design.scenarios or [design]], axis=0) / capacity[limited]
+    return limited[shares.argmax()], float(shares.max())
 
 
 def surcharges(design: "Design", objective: str) -> dict[str, float]:
@@ -69,9 +100,8 @@ def measures(design: "Design", *, within: float | None = None) -> dict[str, Any]
         found["unserved_share"] = design.value("unserved_share")
     if network.has_distances or within is not None:
         found |= _service(design, within)
-    limited = [site for site in sites if 0 < network.capacity[site] < math.inf]
-    found["highest_utilisation"] = float((design.loads[limited] / network.capacity[limited]).max()) if limited else None
-    found["largest_site_share"] = ratio(float(design.loads.max()), float(network.demand.sum()))
+    found["highest_utilisation"] = None if (fullest := fullest_site(design)) is None else fullest[1]
+    found["largest_site_share"] = design.value("largest_site_share") if mean_demand(network).any() else None
     return found
 
 
@@ -79,11 +109,13 @@ def _service(design: "Design", within: float | None) -> dict[str, Any]:
     network = design.network
     network.require_distances("within")
     quantities, lengths = design.legs.quantities, lane_lengths(design)
-    found = {"mean_distance": ratio(design.dissatisfaction, float(quantities.sum()))}
+    found = {"mean_distance": mean_distance(design)}
     found["longest_distance"] = float(lengths.max(initial=0.0))
     if within is not None:
         reach = checks.amount("within", within) * (1 + FIT)
-        found["demand_share_within"] = ratio(float(quantities[lengths <= reach].sum()), float(network.demand.sum()))
+        found["demand_share_within"] = ratio(
+            float(quantities[lengths <= reach].sum()), float(mean_demand(network).sum())
+        )
     return found | {"distance_gini": _gini(lengths, quantities)}
 
 

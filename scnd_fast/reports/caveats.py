@@ -15,6 +15,17 @@ def caveats(result: Front | Solution) -> Iterator[str]:
             f"The proof holds for the {counted(network.origin.candidates, 'candidate site')} proposed among the "
             "customers' positions. A site elsewhere may do better."
         )
+    if network.scenarios is not None:
+        how = "assigned afresh in each" if network.scenarios.reassign else "held at one site in all"
+        yield (
+            f"The proof holds for these {counted(len(network.scenarios), 'scenario')}, with customers {how}. "
+            "Sums are expectations, and any other objective takes its worst scenario."
+        )
+    if network.reliability is not None:
+        yield (
+            f"Each open site holds its demand with probability {network.reliability:g}. That is for each site alone, "
+            "not for all at once, and for demands that are independent and normal."
+        )
     if isinstance(result, Solution):
         return
     if 0 < result.eps <= CONTINUUM_EPS and is_continuum(network, result.objective_names):

@@ -9,25 +9,56 @@ from scnd_fast.model import measures
 from scnd_fast.model.checks import Indices
 from scnd_fast.model.design import Design
 from scnd_fast.reports.blocks import Block, Table
+from scnd_fast.reports.design_tables import scenario_columns
 from scnd_fast.reports.quantities import PARTS, quantity, unit, with_unit
 from scnd_fast.reports.records import design_records
-from scnd_fast.reports.text import number, percent
+from scnd_fast.reports.text import number, percent, printable, shortened
 
 _SHOWN_VIOLATIONS = 5
 _SHOWN_CUSTOMERS = 10
+_SHOWN_SCENARIOS = 12
 
 
 def design_blocks(design: Design, *, within: float | None = None, asked: Sequence[str] = ()) -> Iterator[Block]:
     """Describe a design. `asked` names the objectives to show besides those that the network sets up."""
     found = measures.measures(design, within=within)
-    yield _objective_table(design, measures.reported_objectives(design.network, asked), found)
+    names = measures.reported_objectives(design.network, asked)
+    yield _objective_table(design, names, found)
     yield from _site_table(design)
     yield from _inbound_table(design)
     yield from _exceptions(design)
     if design.network.has_distances and len(design.legs.sites):
         yield _service(design, found, within)
+    yield from scenario_blocks(design, names)
     if design.violations:
         yield f"Not feasible. {broken_rules(design)}"
+
+
+def scenario_blocks(design: Design, names: Sequence[str]) -> Iterator[Block]:
+    """List each scenario's objectives and fullest site; of many, those spread from the cheapest to the dearest."""
+    if not design.scenarios:
+        return
+    columns, count = scenario_columns(design, names), len(design.scenarios)
+    listed = np.arange(count)
+    if count > _SHOWN_SCENARIOS:
+        listed = columns["cost"].argsort()[np.linspace(0, count - 1, _SHOWN_SCENARIOS).round().astype(int)]
+    kinds = {name: quantity(design.network, name) for name in names}
+    rows = [
+        [
+            shortened(printable(columns["scenario"][at]), 16),
+            percent(columns["probability"][at]),
+            *(kind.number(columns[name][at], like=columns[name].max()) for name, kind in kinds.items()),
+            percent(columns["utilisation"][at]),
+            columns["fullest_site"][at] or "",
+        ]
+        for at in listed
+    ]
+    header = ["scenario", "chance", *(kind.heading for kind in kinds.values()), "fullest", "site"]
+    yield Table(
+        header, rows, "<" + ">" * (len(header) - 2) + "<", ["", "", *(one.unit for one in kinds.values()), "", ""]
+    )
+    if len(listed) < count:
+        yield f"Shown: {len(listed)} of {count:,} scenarios, from the cheapest to the dearest; scenarios.csv has all."
 
 
 def broken_rules(design: Design) -> str:
@@ -55,7 +86,10 @@ def _objective_table(design: Design, names: Sequence[str], found: dict[str, Any]
 
 def _site_table(design: Design) -> Iterator[Table]:
     sites = [row for row in design_records(design, "sites") if row["open"] or row["customers"]]
-    resources, size = list(design.network.resources), unit(design.network, "demand_unit")
+    network, size = design.network, unit(design.network, "demand_unit")
+    shares = {f"of {name}": (f"load_{name}", f"capacity_{name}") for name in network.resources}
+    if network.reliability is not None:
+        shares["with safety"] = ("safe_load", "capacity")
     amount = _amounts([value or 0 for row in sites for value in (row["load"], row["capacity"])])
     rows = [
         [
@@ -65,12 +99,12 @@ def _site_table(design: Design) -> Iterator[Table]:
             amount(row["capacity"]),
             percent(row["utilisation"]),
         ]
-        + [percent(measures.ratio(row[f"load_{name}"], row[f"capacity_{name}"] or 0)) for name in resources]
+        + [percent(measures.ratio(row[part], row[whole] or 0)) for part, whole in shares.values()]
         for row in sites
     ]
     if rows:
-        header = ["site", "customers", "load", "capacity", "utilisation", *(f"of {name}" for name in resources)]
-        yield Table(header, rows, "<>>>>" + ">" * len(resources), ["", "", size, size, "", *[""] * len(resources)])
+        header = ["site", "customers", "mean load" if design.scenarios else "load", "capacity", "utilisation", *shares]
+        yield Table(header, rows, "<>>>>" + ">" * len(shares), ["", "", size, size, "", *[""] * len(shares)])
 
 
 def _inbound_table(design: Design) -> Iterator[Table]:
@@ -96,7 +130,7 @@ def _exceptions(design: Design) -> Iterator[str]:
         return ", ".join(names) + f" and {rest:,} more" * (rest > 0)
 
     if len(split):
-        yield f"Served by several sites: {listed(split)}."
+        yield f"Served by several sites{'' if network.split else ', by scenario'}: {listed(split)}."
     if len(short):
         lacking = with_unit(number(float(design.unserved.sum())), size)
         yield f"Left unserved: {lacking} of the demand of {listed(short)}."

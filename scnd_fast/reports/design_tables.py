@@ -1,4 +1,7 @@
-"""The tables of one design, as columns: its sites, its customers' lanes, and its lanes from plants."""
+"""The tables of one design, as columns: its sites, its lanes to customers and from plants, and its scenarios.
+
+Under scenarios, the amounts in the other tables are expectations.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -11,9 +14,10 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import Sum
 from scnd_fast.model.plants import TERMS
+from scnd_fast.model.rules.reliability import safe_loads
 from scnd_fast.model.rules.resources import usage
 from scnd_fast.model.rules.shortage_cost import prices
-from scnd_fast.reports.traffic import inbound, traffic
+from scnd_fast.reports.traffic import divides_demand, inbound, traffic
 
 _WITHOUT_LANE_TERMS = ("sites_open", "unserved_share")
 
@@ -30,6 +34,8 @@ def site_columns(design: Design, names: Sequence[str]) -> Columns:
         "capacity": capacity,
         "utilisation": design.loads / np.where(capacity > 0, capacity, np.nan),
     }
+    if network.reliability is not None:
+        columns["safe_load"] = safe_loads(design)
     for name, resource in network.resources.items():
         columns |= {f"load_{name}": usage(design, resource), f"capacity_{name}": _limits(resource.capacity)}
     for (name, objective), values in zip(sums.items(), measures.lane_values(design, list(sums)), strict=True):
@@ -50,9 +56,9 @@ def assignment_columns(design: Design, names: Sequence[str]) -> Columns:
     columns: Columns = {
         "customer": named(network.customer_ids, lanes.customer),
         "site": named(network.site_ids, lanes.site),
-        "demand": network.demand[lanes.customer],
+        "demand": measures.mean_demand(network)[lanes.customer],
     }
-    if network.split:
+    if divides_demand(network):
         columns["quantity"] = lanes.quantity
     if network.has_distances:
         columns["distance"] = lanes.distance
@@ -76,12 +82,26 @@ def inbound_columns(design: Design, names: Sequence[str]) -> Columns:
     }
 
 
+def scenario_columns(design: Design, names: Sequence[str]) -> Columns:
+    network, parts = design.network, design.scenarios
+    sites, shares = np.array([measures.fullest_site(part) or (-1, np.nan) for part in parts]).T
+    return {
+        "scenario": network.scenarios.names,
+        "probability": network.scenarios.probability,
+        "demand": network.scenarios.demand.sum(axis=1),
+        **dict(zip(names, measures.values(parts, names).T, strict=True)),
+        "fullest_site": named(network.site_ids, sites.astype(np.int64)),
+        "utilisation": shares,
+    }
+
+
 def design_tables(network: Instance) -> dict[str, Callable[[Design, Sequence[str]], Columns]]:
     """Return the tables that this network's designs have. Each takes a design and the objectives to show."""
     return {
         "sites": site_columns,
         "assignments": assignment_columns,
         **({} if network.plants is None else {"inbound": inbound_columns}),
+        **({} if network.scenarios is None else {"scenarios": scenario_columns}),
     }
 
 

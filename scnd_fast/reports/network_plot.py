@@ -52,7 +52,7 @@ def _values(design: Design) -> list[str]:
     for name in measures.reported_objectives(network):
         phrases.append(f"{quantity(network, name).label} {quantity(network, name).text(design.value(name))}")
         if name == "dissatisfaction":
-            phrases[-1] += f" (mean {quantity(network, 'mean_distance').text(design.measures()['mean_distance'])})"
+            phrases[-1] += f" (mean {quantity(network, 'mean_distance').text(measures.mean_distance(design))})"
     return textwrap.wrap("   ".join(phrase.replace(" ", "\u00a0") for phrase in phrases), _TITLE_LETTERS)
 
 
@@ -102,7 +102,7 @@ def _by_distance(figure: Figure, axes: Axes, design: Design, colours: Any) -> No
 
 def _by_load(figure: Figure, axes: Axes, design: Design, colours: Any) -> None:
     network, rows = design.network, _site_rows(figure, axes, design)
-    loads = np.append(design.loads, network.demand.sum() - design.loads.sum())[rows]
+    loads = np.append(design.loads, design.unserved.sum())[rows]
     capacity = np.append(network.capacity, np.inf)[rows]
     axes.barh(range(len(rows)), loads, height=0.6, color=[GREY if site == UNSERVED else colours[site] for site in rows])
     if (limited := np.isfinite(capacity)).any():
@@ -121,12 +121,12 @@ def _site_rows(figure: Figure, axes: Axes, design: Design) -> list[int]:
 
 
 def _customer_names(design: Design) -> list[str]:
-    pairs = zip(design.network.customer_ids, design.network.demand, strict=True)
+    pairs = zip(design.network.customer_ids, measures.mean_demand(design.network), strict=True)
     return [f"{caption(name, 16)} ({number(demand)})" for name, demand in pairs]
 
 
 def _draw_flows(axes: Axes, design: Design, customers: Floats, sites: Floats, colours: Any) -> None:
-    demand, lanes = design.network.demand, traffic(design)
+    demand, lanes = measures.mean_demand(design.network), traffic(design)
     crowding, many = float(np.clip(30 / len(demand), 0.004, 1)) ** 0.5, len(demand) > _MOST_LANES
     served, divided = lanes.served, lanes.divided
     plain = {"linewidths": 0.4 + 1.1 * crowding, "alpha": 0.25 + 0.45 * crowding}

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from scnd_fast.model import measures
 from scnd_fast.model.design import Design
 from scnd_fast.model.instance import Instance
 from scnd_fast.reports import traffic
 from scnd_fast.reports.design_summary import broken_rules
+from scnd_fast.reports.design_tables import scenario_columns, site_columns
 from scnd_fast.reports.maps.atlas import CREDIT
 from scnd_fast.reports.maps.colours import site_colours
 from scnd_fast.reports.maps.layout import Layout, layout
@@ -42,7 +44,8 @@ def page_data(shown: Overview) -> dict[str, Any]:
         "network": {
             "customers": _texts(network.customer_ids),
             "sites": _texts(network.site_ids),
-            "demand": network.demand,
+            "demand": measures.mean_demand(network),
+            "split": bool(network.split),
             "capacity": network.capacity,
             "plants": _texts(() if plants is None else plants.ids),
             "supply": None if plants is None else plants.supply,
@@ -51,8 +54,10 @@ def page_data(shown: Overview) -> dict[str, Any]:
             "places": places and _places(places),
         },
         "openSites": _by_design({"site": np.array(design.open_sites, np.int64)} for design in designs),
+        "siteShares": _site_shares(network, designs),
+        "scenarios": network.scenarios and _scenarios(shown, designs),
         "lanes": _lanes(network, designs),
-        "parts": _by_design(map(_parts, designs)) if network.split else None,
+        "parts": _by_design(map(_parts, designs)) if traffic.divides_demand(network) else None,
         "inbound": None if plants is None else _by_design(traffic.inbound(design)._asdict() for design in designs),
     }
 
@@ -107,7 +112,33 @@ def _by_design(tables: Iterable[Mapping[str, np.ndarray]]) -> dict[str, np.ndarr
     """Join a table for each design into one. A design's rows begin at its entry of `starts`."""
     listed = list(tables)
     columns = {name: np.concatenate([table[name] for table in listed]) for name in listed[0]}
-    return {"starts": np.cumsum([0, *(len(next(iter(table.values()))) for table in listed)]), **columns}
+    return {"starts": np.cumsum([0, *(len(next(iter(table.values()))) for table in listed)]), "columns": columns}
+
+
+def _site_shares(network: Instance, designs: Sequence[Design]) -> dict[str, np.ndarray]:
+    """Return, by title, each further share of a capacity in use. The rows are those of "openSites"."""
+    shares = {f"Of {name}": (f"load_{name}", f"capacity_{name}") for name in network.resources}
+    if network.reliability is not None:
+        shares["With safety"] = ("safe_load", "capacity")
+    tables = [(site_columns(design, ["cost", "emissions"]), design.is_open) for design in designs if shares]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return {
+            title: np.concatenate([(table[part] / table[whole])[rows] for table, rows in tables])
+            for title, (part, whole) in shares.items()
+        }
+
+
+def _scenarios(shown: Overview, designs: Sequence[Design]) -> dict[str, Any]:
+    network, keys = shown.front.network, shown.objectives
+    sites = {name: site for site, name in enumerate(network.site_ids)}
+
+    def rows(design: Design) -> dict[str, np.ndarray]:
+        table = scenario_columns(design, keys)
+        fullest = np.array([sites.get(name, -1) for name in table["fullest_site"]])
+        return {key: table[key] for key in (*keys, "utilisation")} | {"site": fullest}
+
+    described = {"names": _texts(network.scenarios.names), "probability": network.scenarios.probability, "keys": keys}
+    return described | {"rows": _by_design(map(rows, designs))}
 
 
 def _parts(design: Design) -> dict[str, np.ndarray]:

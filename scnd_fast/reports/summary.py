@@ -103,7 +103,7 @@ def _columns(shown: Overview, name: str, indices: list[int], gaps: bool) -> Iter
 
     yield column(name, shown.values[name][indices].tolist())
     if name == "dissatisfaction":
-        yield column("mean_distance", [measures.measures(shown.front[index])["mean_distance"] for index in indices])
+        yield column("mean_distance", [measures.mean_distance(shown.front[index]) for index in indices])
     if gaps and quantity(shown.front.network, name).kind not in ("count", "share"):
         yield _Column("gap", "", [percent(gap) if gap else "best" for gap in shown.gaps[name][indices].tolist()])
 

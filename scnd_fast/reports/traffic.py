@@ -40,6 +40,11 @@ class Inbound(NamedTuple):
     quantity: Floats
 
 
+def divides_demand(network: Instance) -> bool:
+    """Whether a customer may have several lanes: at once, or in different scenarios."""
+    return bool(network.split) or (network.scenarios is not None and network.scenarios.reassign)
+
+
 def traffic(design: Design) -> Traffic:
     customers, sites, quantities, _ = design.legs
     if len(short := np.flatnonzero((design.unserved > 0) | (design.assignment == UNSERVED))):

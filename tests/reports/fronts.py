@@ -100,3 +100,10 @@ def ruled_front(**changes):
     split = sf.evaluate(network, None, flows=[(1, 1, 20), (2, 0, 5), (2, 1, 25), (3, 0, 40)])
     designs = (split, sf.evaluate(network, [-1] * 4))
     return sf.Front(network=network, designs=designs, status="proven", eps=0.001, seconds=1.0)
+
+
+def uncertain_front(*, reassign=True):
+    """Two scenarios, whose mean is not the network's demand. In the second, C3 no longer fits at DC0."""
+    demand = [[10, 20, 30, 40], [30, 5, 30, 60]]
+    scenarios = sf.Scenarios(demand, probability=[0.75, 0.25], reassign=reassign, names=["calm", "<peak>"])
+    return sf.pareto_front(small_front(demand_unit="t").network.replace(scenarios=scenarios), threads=1)

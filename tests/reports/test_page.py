@@ -23,6 +23,7 @@ from tests.reports.fronts import (
     listed_front,
     ruled_front,
     small_front,
+    uncertain_front,
 )
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -304,11 +305,23 @@ def test_plants_split_lanes_and_shortage(show):
         ["C2", "DC1", "25"],
         ["C0", "unserved", "10"],
     ]
-    assert [row[:3] for row in cells(page, "loads")] == [["DC0", "2", "45"], ["DC1", "2", "45"]]
+    assert cells(page, "loads") == [[site, "2", "45", "unlimited", "n/a", "90.0%"] for site in ("DC0", "DC1")]
     figures = {row[0]: row[1] for row in cells(page, "figures")}
     assert [figures[f"{part} cost (€)"] for part in ("Inbound", "Shortage", "Closing")] == ["135", "90", "7"]
     assert {"P0", "P1"} <= set(page.locator("#labels span").all_text_contents())
     page.click("#next")
     wait_for(page, 1)
     assert len(cells(page, "parts")) == 4
+    assert_nothing_is_undefined_or_empty(page)
+
+
+def test_each_scenario_of_the_selected_design(show):
+    front = uncertain_front()
+    page = show(front)
+    page.click("#shortlist tbody tr:nth-child(1)")
+    wait_for(page, 0)
+    rows = cells(page, "scenarios")
+    assert [row[:2] for row in rows] == [["calm", "75.0%"], ["<peak>", "25.0%"]]
+    assert [float(row[2]) for row in rows] == pytest.approx([part.cost for part in front[0].scenarios], rel=1e-5)
+    assert [float(row[2]) for row in cells(page, "loads")] == pytest.approx(front[0].loads[front[0].is_open])
     assert_nothing_is_undefined_or_empty(page)

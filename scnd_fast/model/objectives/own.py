@@ -16,7 +16,8 @@ _COLUMNS = (
     "fingerprint format objective objectives parameters points proven_eps repeat version "
     "allowed assignment capacity customer customers demand design designs distance distance_gini eps input "
     "highest_utilisation load lower_bound mean_distance message method open open_share open_sites recommended "
-    "flows inbound plant quantity repeats seconds site status time unserved utilisation value values"
+    "flows inbound plant probability quantity scenario repeats seconds site status time unserved "
+    "utilisation value values"
 )
 
 

@@ -1,6 +1,7 @@
 // The network, painted on a canvas so that 100,000 customers stay quick.
 
 const MOST_LANES = 6000; // with more customers in view, their colours alone tell the sites apart
+const NAMED_CLOSURES = 8;
 const LABEL_HEIGHT = 15, LABEL_DIRECTIONS = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 const canvas = byId("map"), pen = canvas.getContext("2d");
 const heaviest = largest(network.demand) || 1;
@@ -172,7 +173,8 @@ function placeLabels(view, marks, size) {
   const taken = named.map(({ points, index }) => [...view.at(points, index), size, size]), labels = [];
   const directions = network.places ? LABEL_DIRECTIONS : [[-1, 0], [1, -1]];
   pen.font = `600 12px ${getComputedStyle(canvas).fontFamily}`;
-  for (const { kind, name, points, index } of named) {
+  const crowded = named.filter((mark) => mark.kind === "closes").length > NAMED_CLOSURES;
+  for (const { kind, name, points, index } of named.filter((mark) => !(crowded && mark.kind === "closes"))) {
     const [x, y] = view.at(points, index), wide = pen.measureText(clipped(name)).width / 2 + 1, high = LABEL_HEIGHT / 2;
     const spot = [size + 2, 2.4 * size]
       .flatMap((gap) => directions.map(([right, down]) => [x + right * (wide + gap), y + down * (high + gap)]))

@@ -32,7 +32,7 @@ const best = Object.fromEntries(data.objectives.map((key) => [key, least(onFront
 /** The rows of a table of columns that belong to one design. */
 function rowsOf(table, index) {
   if (!table) return [];
-  const { starts, ...columns } = table, names = Object.keys(columns);
+  const { starts, columns } = table, names = Object.keys(columns);
   return upTo(starts[index + 1] - starts[index]).map((row) =>
     Object.fromEntries(names.map((name) => [name, columns[name][starts[index] + row]])),
   );

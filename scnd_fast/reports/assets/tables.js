@@ -25,6 +25,7 @@ function showTiles(design, reference) {
 }
 
 function showLoads(design) {
+  const further = Object.entries(data.siteShares), opened = [...design.open], start = data.openSites.starts[design.index];
   const rows = upTo(network.sites.length)
     .filter((site) => design.open.has(site) || design.served[site])
     .map((site) => {
@@ -32,9 +33,11 @@ function showLoads(design) {
       const name = element("td", network.sites[site], "swatch");
       name.style.setProperty("--colour", network.colours[site]);
       const room = [limited ? amount(capacity) : "unlimited", meter(limited ? load / capacity : NaN)];
-      return [name, amount(design.served[site]), amount(load), ...room];
+      const row = opened.indexOf(site), more = further.map(([, shares]) => meter(row < 0 ? NaN : shares[start + row]));
+      return [name, amount(design.served[site]), amount(load), ...room, ...more];
     });
-  fill("loads", ["Site", "Customers", demandTitle("Load"), demandTitle("Capacity"), "Utilisation"], rows);
+  const amounts = [data.scenarios ? "Mean load" : "Load", "Capacity"].map(demandTitle);
+  fill("loads", ["Site", "Customers", ...amounts, "Utilisation", ...further.map(([title]) => title)], rows);
   byId("loads").closest("section").hidden = !rows.length;
 }
 
@@ -88,15 +91,16 @@ function showParts(design) {
   const customers = upTo(design.site.length).filter((customer) => design.site[customer] < 0 || design.parts.has(customer));
   const short = customers.filter((customer) => partsOf(design, customer).some((part) => part.site < 0)).length;
   const split = customers.filter((customer) => partsOf(design, customer).filter((part) => part.site >= 0).length > 1).length;
-  byId("parts-title").textContent = split && short ? "Split and unserved demand" : split ? "Split demand" : "Unserved demand";
-  const counts = [split && `${counted(split, "customer")} served by several sites`, short && `${counted(short, "customer")} not served in full`];
+  const divided = network.split ? "Split" : "Reassigned", how = network.split ? "" : ", by scenario";
+  byId("parts-title").textContent = split && short ? `${divided} and unserved demand` : `${split ? divided : "Unserved"} demand`;
+  const counts = [split && `${counted(split, "customer")} served by several sites${how}`, short && `${counted(short, "customer")} not served in full`];
   byId("parts-note").textContent = `${counts.filter(Boolean).join("; ")}.${cutNote(customers.length)}`;
   const rows = largestFirst(customers).flatMap((customer) =>
     partsOf(design, customer).map(({ site, quantity }) => [
       network.customers[customer], siteName(site), amount(quantity), meter(quantity / network.demand[customer]),
     ]),
   );
-  fill("parts", ["Customer", "Site", demandTitle("Quantity"), "Of its demand"], rows);
+  fill("parts", ["Customer", "Site", demandTitle(data.scenarios ? "Mean quantity" : "Quantity"), "Of its demand"], rows);
   byId("parts-card").hidden = !rows.length;
 }
 
@@ -105,14 +109,14 @@ function showScenarios(design) {
   const { names, probability, keys, rows: table } = data.scenarios;
   const rows = rowsOf(table, design.index).map((row, at) => [
     names[at], percent(probability[at]), ...keys.map((key) => written(key, row[key])),
-    row.$site < 0 ? "" : siteName(row.$site), meter(row.$utilisation),
+    row.site < 0 ? "" : siteName(row.site), meter(row.utilisation),
   ]);
   fill("scenarios", ["Scenario", "Probability", ...keys.map(titleOf), "Fullest site", "Utilisation"], rows);
   byId("scenarios-card").hidden = !rows.length;
 }
 
 function showShares(kept) {
-  const counts = new Float64Array(network.sites.length), { starts, site } = data.openSites;
+  const counts = new Float64Array(network.sites.length), { starts, columns: { site } } = data.openSites;
   for (const index of kept) for (let row = starts[index]; row < starts[index + 1]; row++) counts[site[row]]++;
   const used = upTo(counts.length).filter((at) => counts[at]).sort((a, b) => counts[b] - counts[a]);
   const title = kept.length < data.count ? "Share of the designs within the caps" : "Share of the front";
