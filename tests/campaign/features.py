@@ -6,18 +6,6 @@ import pkgutil
 
 from tests.campaign import objectives, rules
 
-DRAWN = (
-    "cost",
-    "emissions",
-    "dissatisfaction",
-    "lane_rates",
-    "handling",
-    "status",
-    "min_open",
-    "allowed",
-    "max_distance",
-)
-
 
 @functools.cache
 def _modules(package):
@@ -33,6 +21,9 @@ def all_rules():
     return _modules(rules)
 
 
+def further_rules():
+    return [name for name, rule in all_rules().items() if hasattr(rule, "ODDS")]
+
+
 def everything():
-    """Every feature that the reference knows, drawn or not."""
     return (*all_objectives(), *all_rules())

@@ -8,8 +8,8 @@ from tests.campaign import features
 from tests.campaign.reference import enumeration, milp
 
 USUAL = ("cost", "emissions", "dissatisfaction")
-FURTHER_OBJECTIVES = 0.3
-"""The share of networks that have objectives beyond the usual three."""
+FURTHER_OBJECTIVES, FURTHER_RULES = 0.25, 0.2
+"""The shares of networks that have some. They take several times as long as the others."""
 CAPPED = 0.45
 
 
@@ -47,11 +47,11 @@ def search_for(model):
     return milp if model.flows_vary else enumeration
 
 
-def draw_network(draws, drawn, forced=()):
-    """A network without caps, with some of the `drawn` features and all of the `forced` ones."""
-    objectives = _objectives(draws, drawn, forced)
+def draw_network(draws, forced=()):
+    """A network without caps, with some features and all of the `forced` ones."""
+    objectives = _objectives(draws, forced)
     needed = [module.NEEDS for module in objectives.values() if hasattr(module, "NEEDS")]
-    rules = _rules(draws, drawn, [*forced, *needed])
+    rules = _rules(draws, [*forced, *needed])
     many_points = len(objectives) > 3 or bool(rules.keys() & {"lane_rates", "handling", "shortage_cost", "plants"})
     size = draws.pick(*(MANY_POINTS_PER_SET if many_points else ONE_POINT_PER_SET))
     if any(getattr(rule, "SMALL", False) for rule in rules.values()):
@@ -63,22 +63,30 @@ def draw_network(draws, drawn, forced=()):
     for module in (*rules.values(), *objectives.values()):
         getattr(module, "draw", lambda *_: None)(draws, net)
     draws.traits |= {f"size: {size}", *(f"feature: {name}" for name in (*objectives, *rules))}
+    further = [name for name in rules if name in features.further_rules()]
+    draws.traits |= {f"{'mixed' if len(further) > 1 else 'alone'}: {name}" for name in further}
     names = tuple(name for key, module in objectives.items() for name in getattr(module, "NAMES", [key]))
     return Drawn(net, size, names, many_points)
 
 
-def _objectives(draws, drawn, forced):
+def _objectives(draws, forced):
     every = features.all_objectives()
-    further = [name for name in every if name in drawn and name not in USUAL]
+    further = [name for name in every if name not in USUAL]
     count = draws.pick(1, 1, 2, 4) if draws.chance(FURTHER_OBJECTIVES) else 0
     chosen = [*USUAL, *draws.rng.permutation(further)[:count].tolist(), *forced]
     return {name: every[name] for name in chosen if name in every}
 
 
-def _rules(draws, drawn, forced):
+def _rules(draws, forced):
     """Some networks have no rule and some have many, so that rules are met both singly and mixed."""
     every, eagerness = features.all_rules(), draws.pick(0.3, 0.7, 1, 2)
-    wanted = [name for name, rule in every.items() if draws.chance(eagerness * rule.CHANCE) and name in drawn]
+    wanted = [name for name, rule in every.items() if draws.chance(eagerness * getattr(rule, "CHANCE", 0))]
+    if draws.chance(FURTHER_RULES):
+        further = features.further_rules()
+        odds = np.array([every[name].ODDS for name in further])
+        wanted += draws.rng.choice(
+            further, draws.pick(1, 1, 1, 1, 2, 2, 4), replace=False, p=odds / odds.sum()
+        ).tolist()
     kept = []
     for name in [*(name for name in forced if name in every), *wanted]:
         if not any(one in getattr(every[two], "APART", ()) for old in kept for one, two in ((name, old), (old, name))):

@@ -44,14 +44,14 @@ def check_nearly_every_claim_is_decided(counts):
 
 
 def check_everything_is_drawn(counts):
-    objectives = {key: module for key, module in features.all_objectives().items() if key in features.DRAWN}
-    names = [name for key, module in objectives.items() for name in getattr(module, "NAMES", [key])]
+    names = [name for key, module in features.all_objectives().items() for name in getattr(module, "NAMES", [key])]
     expected = [
-        *(f"feature: {name}" for name in features.DRAWN),
+        *(f"feature: {name}" for name in features.everything()),
+        *(f"{company}: {name}" for company in ("alone", "mixed") for name in features.further_rules()),
         *(f"{role}: {name}" for role in ("goal", "cap") for name in names),
         *(f"{kind}: {style}" for kind, styles in draws.STYLES.items() for style in styles),
         *(f"size: {size}" for size in {*networks.ONE_POINT_PER_SET, *networks.MANY_POINTS_PER_SET, "large"}),
-        *(f"pareto_front: {count} objectives" for count in range(2, min(len(names), 5) + 1)),
+        *(f"pareto_front: {count} objectives" for count in range(2, 6)),
         "threads: 2",
     ]
     assert [key for key in expected if not counts[key]] == []

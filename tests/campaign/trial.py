@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tests.campaign import features, networks, product, properties
+from tests.campaign import networks, product, properties
 from tests.campaign.answers import Answer, Disagreement, answer, refute
 from tests.campaign.draws import Draws
 from tests.campaign.questions import draw_front, draw_solve
@@ -21,7 +21,7 @@ WITNESSES = 12
 
 
 class Settings(NamedTuple):
-    forced: tuple[str, ...] = ()  # features that every network has, drawn or not
+    forced: tuple[str, ...] = ()  # features that every network has
     engine: str = "native"
 
 
@@ -36,7 +36,7 @@ class Trial:
         self.counts, self.faults, self.asked = Counter(networks=1), [], []
         self.settings, self.draws = settings, Draws(np.random.default_rng(seed))
         with self._recording("the campaign itself"):
-            drawn = networks.draw_network(self.draws, features.DRAWN, settings.forced)
+            drawn = networks.draw_network(self.draws, settings.forced)
             (self._by_properties if drawn.size == "large" else self._by_reference)(drawn)
         self.counts.update(self.draws.traits)
 

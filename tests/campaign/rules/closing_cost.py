@@ -3,7 +3,7 @@
 from tests.campaign.reference.kinds import Total
 
 FIELDS = ("closing_cost",)
-CHANCE = 0.08
+ODDS = 3
 
 
 def draw(draws, net):

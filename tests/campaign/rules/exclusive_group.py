@@ -1,7 +1,7 @@
 import numpy as np
 
 FIELDS = ("exclusive_group",)
-CHANCE = 0.08
+ODDS = 3
 
 
 def draw(draws, net):

@@ -3,7 +3,7 @@
 import numpy as np
 
 FIELDS = ("scenarios",)
-CHANCE = 0.05
+ODDS = 3
 
 
 def draw(draws, net):

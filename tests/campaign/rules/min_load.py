@@ -1,7 +1,7 @@
 import numpy as np
 
 FIELDS = ("min_load",)
-CHANCE = 0.08
+ODDS = 4
 
 
 def draw(draws, net):

@@ -3,7 +3,7 @@ import numpy as np
 from tests.campaign.reference.kinds import Total
 
 FIELDS = ("plants",)
-CHANCE = 0.012
+ODDS = 1.5
 SMALL = True
 
 

@@ -3,7 +3,7 @@
 from tests.campaign.rules import held_scenarios
 
 FIELDS = ("scenarios",)
-CHANCE = 0.03
+ODDS = 3
 APART = ("held_scenarios",)
 SMALL = True
 

@@ -3,7 +3,7 @@
 from statistics import NormalDist
 
 FIELDS = ("demand_sd", "reliability")
-CHANCE = 0.06
+ODDS = 3
 APART = ("split", "plants", "held_scenarios", "reassigned_scenarios")
 
 

@@ -1,7 +1,7 @@
 """Further capacities. What a customer needs of them is the same in every scenario."""
 
 FIELDS = ("resources",)
-CHANCE = 0.08
+ODDS = 4
 
 
 def draw(draws, net):

@@ -3,7 +3,7 @@ import numpy as np
 from tests.campaign.reference.kinds import Total
 
 FIELDS = ("shortage_cost",)
-CHANCE = 0.06
+ODDS = 3
 SMALL = True
 
 

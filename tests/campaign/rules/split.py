@@ -1,5 +1,5 @@
 FIELDS = ("split",)
-CHANCE = 0.012
+ODDS = 2
 SMALL = True
 
 
