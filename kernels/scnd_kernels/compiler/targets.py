@@ -67,4 +67,4 @@ def machine(target: Target) -> Any:
     """Return LLVM's code generator, set up for code that is loaded at any address."""
     relocation = "static" if target.triple.startswith("x86") else "pic" if target.triple.startswith("p") else "default"
     maker = native_llvm().Target.from_triple(target.triple)
-    return maker.create_target_machine(cpu=target.level, opt=3, reloc=relocation, codemodel="jitdefault", jit=True)
+    return maker.create_target_machine(cpu=target.level, opt=2, reloc=relocation, codemodel="jitdefault", jit=True)

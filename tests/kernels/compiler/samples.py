@@ -143,5 +143,34 @@ def with_and_without(value: int) -> int:
     return doubled(value) + doubled(value, 1)
 
 
+@kernel
+def loops(start: int, stop: int, step: int, trace: Floats2) -> int:
+    """Ranges that are empty, reused or left early, and variables that carry over from the round before."""
+    span, total, before, row = range(start, stop), 0, -1, trace[0]
+    for outer in span:
+        for inner in span:
+            if inner > outer:
+                break
+            total += inner * before
+        held, row = row, trace[outer % 2]
+        held[outer] += total
+        before, start, stop = outer, stop, start
+    for at in range(start, stop, step):
+        if at == 2:
+            continue
+        total = total * 3 - at
+    for at in range(stop):
+        row[at] -= len(row)
+    return total
+
+
+@kernel
+def arithmetic(first: float, second: float, whole: int, out: Floats) -> None:
+    out[0], out[1], out[2], out[3] = min(first, second), max(first, second), min(whole, first), max(whole, -2)
+    out[4], out[5], out[6], out[7] = first < second, first >= second, first == second, first != second
+    out[8], out[9], out[10] = int(whole / 2), int(first > whole), min(first, second, 1.0)
+    out[11], out[12] = first * second - whole, max(np.int32(whole), np.float32(0.5))
+
+
 KERNELS = (visit, is_closed, visit_twice, wait_for_stop, pick, arrangements, clipped_squares, nearest)
-KERNELS += (shuffle, with_and_without)
+KERNELS += (shuffle, with_and_without, loops, arithmetic)

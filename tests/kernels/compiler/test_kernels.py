@@ -1,5 +1,6 @@
 """Compiled code against the same functions in plain Python, and what the compiler refuses."""
 
+import itertools
 import math
 import sys
 import threading
@@ -54,13 +55,29 @@ def test_indexing_is_as_in_numpy(at):
     assert outcome(samples.shuffle) == outcome(samples.shuffle.__wrapped__)
 
 
+def test_loops_are_as_in_python():
+    for ends in itertools.product((-3, 0, 1, 5), (-3, 0, 1, 5), (-2, 1, 3)):
+        compiled, plain = np.zeros((2, 6)), np.zeros((2, 6))
+        assert samples.loops(*ends, compiled) == samples.loops.__wrapped__(*ends, plain)
+        assert compiled.tolist() == plain.tolist()
+
+
+def test_arithmetic_is_as_in_python():
+    numbers = (-math.inf, -1.5, 0.0, 2.0, math.inf, math.nan)
+    for values in itertools.product(numbers, numbers, (-3, 0, 7)):
+        compiled, plain = np.zeros(13), np.zeros(13)
+        samples.arithmetic(*values, compiled)
+        samples.arithmetic.__wrapped__(*values, plain)
+        np.testing.assert_array_equal(compiled, plain, str(values))
+
+
 def test_only_a_function_that_needs_it_takes_numbas_full_pipeline(monkeypatch):
     from scnd_kernels.compiler.backend import functions
 
     assert samples.with_and_without(3) == 13
     runs, run = [], functions._run_numba
     monkeypatch.setattr(functions, "_run_numba", lambda unit, way: runs.append((unit, way)) or run(unit, way))
-    for one in (samples.shuffle, samples.with_and_without):
+    for one in (samples.shuffle, samples.loops, samples.arithmetic, samples.with_and_without):
         parameters = signature_of(one.__wrapped__).parameters.values()
         functions.translate_kernel(one.__wrapped__, tuple(map(functions.numba_type, parameters)), afresh=True)
     assert {unit.mark.source for unit, way in runs if way is not functions.ShortPipeline} == {samples.doubled}

@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 
 from scnd_kernels.compiler.backend.functions import Unit, contexts
-from scnd_kernels.compiler.backend.values import DOUBLE, INTEGER, POINTER, array_value, load_fixed, numba_type
+from scnd_kernels.compiler.backend.values import DOUBLE, INTEGER, POINTER, Array, item_pointer, load_fixed, numba_type
 from scnd_kernels.compiler.errors import CompileError
 from scnd_kernels.compiler.signatures import Group, Signature
 from scnd_kernels.compiler.structs import WORD, is_enum, is_struct
@@ -64,7 +64,8 @@ def _argument(context: Any, builder: Any, kind: Any, objects: Iterator[Any], hea
         fields = builder.gep(given, [header])
         sizes = load_fixed(builder, fields, _SHAPE, POINTER)
         shape = [load_fixed(builder, sizes, WORD * axis, INTEGER) for axis in range(kind.rank)]
-        return array_value(context, builder, numba_type(kind), load_fixed(builder, fields, _DATA, POINTER), shape)
+        data = load_fixed(builder, fields, _DATA, item_pointer(kind))
+        return Array(numba_type(kind), data, shape).built(context, builder)
     if is_struct(kind):
         return _call(builder, "PyLong_AsVoidPtr", POINTER, given)
     if kind is float:

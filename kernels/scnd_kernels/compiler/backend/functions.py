@@ -26,6 +26,7 @@ from scnd_kernels.compiler.fingerprints import reached
 from scnd_kernels.compiler.marks import Mark, name_of
 from scnd_kernels.compiler.structs import WORD, kind_of
 
+_LONG = 250  # instructions: beside this many, a call costs next to nothing
 _numbers = itertools.count()
 _units: dict[tuple[Any, ...], "Unit"] = {}
 _registered: set[Any] = set()
@@ -102,7 +103,7 @@ def _translated(mark: Mark, arguments: tuple[Any, ...]) -> Unit:
         if unit.result not in (None, done.signature.return_type):
             raise numba.TypingError(f"it calls itself, and returns {done.signature.return_type}, not {unit.result}")
         unit.result, unit.defined_as = done.signature.return_type, done.fndesc.llvm_func_name
-        _describe_structs(unit)
+        _add_attributes(unit)
     except Exception as error:
         unit.error = _explained(unit, error)
     finally:
@@ -122,10 +123,15 @@ def _run_numba(unit: Unit, pipeline: Any) -> Any:
     )
 
 
-def _describe_structs(unit: Unit) -> None:
-    """Tell LLVM that a Struct argument can be read anywhere, so that it moves loads out of branches and loops."""
+def _add_attributes(unit: Unit) -> None:
+    """Tell LLVM that a Struct argument can be read anywhere, so that it moves loads out of branches and loops.
+
+    Keep it from inlining a long function, which it would then optimise again with each caller.
+    """
     context = contexts()[1]
     function = next(module.globals[unit.defined_as] for module in unit.modules if unit.defined_as in module.globals)
+    if not unit.mark.always_inline and sum(len(block.instructions) for block in function.blocks) > _LONG:
+        function.attributes.add("noinline")
     words = iter(context.call_conv.get_arguments(function))
     for argument in unit.arguments:
         for word in itertools.islice(words, len(context.get_arg_packer([argument]).argument_types)):

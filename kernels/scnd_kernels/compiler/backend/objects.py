@@ -96,8 +96,9 @@ def _library_module(library: Any) -> Any:
 
 def _object_code(module: Any, name: str, symbol: str, target: targets.Target) -> Code:
     machine = targets.machine(target)
-    options = llvm.create_pipeline_tuning_options(speed_level=3)
+    options = llvm.create_pipeline_tuning_options(speed_level=2)
     options.loop_vectorization, options.slp_vectorization = True, False
+    options.loop_unrolling = options.loop_interleaving = False  # they double the time, for loops that are short
     passes = llvm.create_pass_builder(machine, options)
     passes.getModulePassManager().run(module, passes)
     declared = [value.name for value in (*module.functions, *module.global_variables) if value.is_declaration]

@@ -6,11 +6,11 @@ A function that needs more, such as a closure or a branch that depends on a type
 from typing import Any
 
 from numba import types
-from numba.core import compiler, typed_passes, typing, untyped_passes
-from numba.core.compiler_machinery import PassManager, register_pass
-from numba.core.lowering import Lower
+from numba.core import compiler, ir, typed_passes, typing, untyped_passes
+from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
 
-from scnd_kernels.compiler.backend.values import INTEGER, array_value
+from scnd_kernels.compiler.backend.lowering import PlainLower
+from scnd_kernels.compiler.backend.scalars import STAND_INS
 
 
 class Flags(compiler.Flags):
@@ -40,61 +40,34 @@ class TypingContext(typing.Context):
         return self._resolved[key]
 
 
-class _Lower(Lower):
-    """Indexes a C-ordered array by integers in a few instructions, where Numba writes dozens for LLVM to remove."""
-
-    def lower_getitem(self, result_type: Any, expression: Any, array: Any, index: Any, signature: Any) -> Any:
-        if not self._is_plain(array, index):
-            return super().lower_getitem(result_type, expression, array, index, signature)
-        address, shape = self._locate(array, index)
-        found = signature.return_type
-        if shape:
-            value = array_value(self.context, self.builder, found, address, shape)
-        else:
-            value = self.context.unpack_value(self.builder, found, address)
-        return self.context.cast(self.builder, value, found, result_type)
-
-    def lower_setitem(self, array: Any, index: Any, given: Any, signature: Any) -> Any:
-        if not self._is_plain(array, index) or len(self._index_types(index)) < self.typeof(array.name).ndim:
-            return super().lower_setitem(array, index, given, signature)
-        dtype = self.typeof(array.name).dtype
-        value = self.context.cast(self.builder, self.loadvar(given.name), self.typeof(given.name), dtype)
-        return self.context.pack_value(self.builder, dtype, value, self._locate(array, index)[0])
-
-    def _index_types(self, index: Any) -> list[Any]:
-        found = self.typeof(index.name)
-        return list(found) if isinstance(found, types.BaseTuple) else [found]
-
-    def _is_plain(self, array: Any, index: Any) -> bool:
-        found, indices = self.typeof(array.name), self._index_types(index)
-        usual = type(found) is types.Array and found.layout == "C" and not self.context.enable_boundscheck
-        return usual and bool(indices) and all(isinstance(one, types.Integer) and one.signed for one in indices)
-
-    def _locate(self, array: Any, index: Any) -> tuple[Any, list[Any]]:
-        """Return the address of an item or of a row, and the shape that is left."""
-        builder, array_type = self.builder, self.typeof(array.name)
-        model, value, indices = (
-            self.context.data_model_manager[array_type],
-            self.loadvar(array.name),
-            self.loadvar(index.name),
-        )
-        sizes, index_types = model.get(builder, value, "shape"), self._index_types(index)
-        shape = [builder.extract_value(sizes, axis) for axis in range(array_type.ndim)]
-        in_tuple, offset = isinstance(self.typeof(index.name), types.BaseTuple), None
-        for axis, size in enumerate(shape):
-            offset = offset and builder.mul(offset, size, flags=["nsw"])
-            if axis < len(index_types):
-                at = builder.extract_value(indices, axis) if in_tuple else indices
-                at = self.context.cast(builder, at, index_types[axis], types.intp)
-                at = builder.select(builder.icmp_signed("<", at, INTEGER(0)), builder.add(at, size), at)
-                offset = builder.add(offset, at, flags=["nsw"]) if offset else at
-        return builder.gep(model.get(builder, value, "data"), [offset], inbounds=True), shape[len(index_types) :]
-
-
 @register_pass(mutates_CFG=False, analysis_only=False)
 class _Lowering(typed_passes.NativeLowering):
     _name = "scnd_kernels_lowering"
-    lowering_class = _Lower
+    lowering_class = PlainLower
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _StandIns(FunctionPass):
+    _name = "scnd_kernels_stand_ins"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for block in state.func_ir.blocks.values():
+            named = {one.target.name: one.value for one in block.find_insts(ir.Assign) if type(one.value) is ir.Global}
+            for call in block.find_exprs("call"):
+                if (found := named.get(call.func.name)) and call.func.is_temp and not (call.kws or call.vararg):
+                    found.value = STAND_INS.get((found.value, len(call.args)), found.value)
+        return True
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _Annotation(typed_passes.AnnotateTypes):
+    _name = "scnd_kernels_annotation"
+
+    def get_analysis_usage(self, usage: Any) -> None:
+        """Numba's asks for the pass that deletes variables."""
 
 
 class ShortPipeline(compiler.CompilerBase):
@@ -103,13 +76,12 @@ class ShortPipeline(compiler.CompilerBase):
         for step in (
             untyped_passes.TranslateByteCode,
             untyped_passes.FixupArgs,
-            untyped_passes.IRProcessing,
+            _StandIns,
             untyped_passes.GenericRewrites,
             untyped_passes.ReconstructSSA,
             typed_passes.NopythonTypeInference,
             typed_passes.PreLowerStripPhis,
-            typed_passes.IRLegalization,
-            typed_passes.AnnotateTypes,
+            _Annotation,
             _Lowering,
             typed_passes.NoPythonBackend,
         ):

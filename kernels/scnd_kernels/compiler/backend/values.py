@@ -1,7 +1,7 @@
 """Structs, arrays and scalars as Numba types, and the instructions that reach a Struct's fields."""
 
 import functools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -38,6 +38,7 @@ class _StructModel(models.PrimitiveModel):
         super().__init__(manager, front_type, POINTER)
 
 
+@functools.cache
 def numba_type(kind: Any) -> Any:
     if isinstance(kind, ArrayOf):
         return types.Array(numba.from_dtype(np.dtype(kind.dtype)), kind.rank, "C")
@@ -50,23 +51,41 @@ def numba_type(kind: Any) -> Any:
     return {float: types.float64, int: types.int64, bool: types.boolean, None: types.none}[kind]
 
 
-def array_value(context: Any, builder: Any, array_type: Any, address: Any, shape: list[Any]) -> Any:
-    """Return a C-ordered array that nothing owns, so that no references to it are counted."""
-    model = context.data_model_manager[array_type]
-    strides = [INTEGER(as_dtype(array_type.dtype).itemsize)]
-    for size in reversed(shape[1:]):
-        strides.insert(0, builder.mul(strides[0], size, flags=["nsw"]))
-    members = {
-        "nitems": functools.reduce(builder.mul, shape),
-        "itemsize": strides[-1],
-        "data": builder.bitcast(address, model.get_model(model.get_field_position("data")).get_value_type()),
-        "shape": cgutils.pack_array(builder, shape),
-        "strides": cgutils.pack_array(builder, strides),
-    }
-    array = ir.Constant(model.get_value_type(), None)
-    for name, value in members.items():
-        array = builder.insert_value(array, value, model.get_field_position(name))
-    return array
+class Array(NamedTuple):
+    """A C-ordered array that nothing owns, so that no references to it are counted."""
+
+    type: Any
+    data: Any
+    shape: list[Any]
+
+    def built(self, context: Any, builder: Any) -> Any:
+        """Return it as Numba holds it."""
+        model, strides = context.data_model_manager[self.type], [INTEGER(as_dtype(self.type.dtype).itemsize)]
+        for size in reversed(self.shape[1:]):
+            strides.insert(0, builder.mul(strides[0], size, flags=["nsw"]))
+        members = {
+            "nitems": functools.reduce(builder.mul, self.shape),
+            "itemsize": strides[-1],
+            "data": self.data,
+            "shape": cgutils.pack_array(builder, self.shape),
+            "strides": cgutils.pack_array(builder, strides),
+        }
+        array = ir.Constant(model.get_value_type(), None)
+        for name, value in members.items():
+            array = builder.insert_value(array, value, model.get_field_position(name))
+        return array
+
+
+@functools.cache
+def item_pointer(kind: ArrayOf) -> Any:
+    dtype = np.dtype(kind.dtype)
+    return {"float64": DOUBLE, "float32": ir.FloatType()}.get(dtype.name, ir.IntType(8 * dtype.itemsize)).as_pointer()
+
+
+def array_field(builder: Any, struct: Any, field: Field) -> Array:
+    offsets = [field.offset + WORD * (1 + axis) for axis in range(field.kind.rank)]
+    shape = [load_fixed(builder, struct, offset, INTEGER, range=(0, 2**56)) for offset in offsets]
+    return Array(numba_type(field.kind), load_fixed(builder, struct, field.offset, item_pointer(field.kind)), shape)
 
 
 @infer_getattr
@@ -86,11 +105,14 @@ def _stored_type(field: Field) -> Any:
     return {float: DOUBLE, bool: BYTE}.get(field.kind, INTEGER)
 
 
-def load_fixed(builder: Any, struct: Any, offset: int, held: Any, **facts: list[int]) -> Any:
+def load_fixed(builder: Any, struct: Any, offset: int, held: Any, **facts: tuple[int, ...]) -> Any:
     """Load a word that never changes, so that LLVM may keep it in a register across stores and calls."""
     value = builder.load(_slot(builder, struct, offset, held), align=WORD)
-    for name, numbers in {"invariant.load": [], "noundef": [], **facts}.items():
-        value.set_metadata(name, builder.module.add_metadata([INTEGER(number) for number in numbers]))
+    known = vars(builder.module).setdefault("facts", {})
+    for name, numbers in {"invariant.load": (), "noundef": (), **facts}.items():
+        if numbers not in known:
+            known[numbers] = builder.module.add_metadata([INTEGER(number) for number in numbers])
+        value.set_metadata(name, known[numbers])
     return value
 
 
@@ -98,14 +120,10 @@ def load_fixed(builder: Any, struct: Any, offset: int, held: Any, **facts: list[
 def _get(context: Any, builder: Any, struct_type: StructType, struct: Any, name: str) -> Any:
     field = struct_type.layout.fields[name]
     if isinstance(field.kind, ArrayOf):
-        offsets = [field.offset + WORD * (1 + axis) for axis in range(field.kind.rank)]
-        shape = [load_fixed(builder, struct, offset, INTEGER, range=[0, 2**56]) for offset in offsets]
-        return array_value(
-            context, builder, numba_type(field.kind), load_fixed(builder, struct, field.offset, POINTER), shape
-        )
+        return array_field(builder, struct, field).built(context, builder)
     if is_struct(field.kind):
         size = field.kind._layout().size
-        return load_fixed(builder, struct, field.offset, POINTER, dereferenceable=[size], align=[WORD])
+        return load_fixed(builder, struct, field.offset, POINTER, dereferenceable=(size,), align=(WORD,))
     slot = _slot(builder, struct, field.offset, _stored_type(field))
     value = builder.load_atomic(slot, "acquire", WORD) if field.shared else builder.load(slot, align=WORD)
     return builder.icmp_unsigned("!=", value, BYTE(0)) if field.kind is bool else value
