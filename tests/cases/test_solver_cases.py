@@ -92,3 +92,13 @@ def test_the_front_covers_an_attainable_point(name, options, point, threads):
     front = front_of(name, threads, **options)
     assert front.eps <= options.get("eps", 0) + 1e-9
     assert covers(front.objectives[:, : len(point)], [np.array(point)], front.eps)
+
+
+@pytest.mark.parametrize("objective", ["longest_distance", "largest_site_share", "backup_distance"])
+@pytest.mark.parametrize("sites", [5, 12])
+def test_a_largest_value_is_minimised_under_a_cap_on_other_lane_terms(objective, sites):
+    """Its bisection asks for any design at all, which is a proof at an infinite eps."""
+    network = sf.generate(customers=9, sites=sites, max_open=4, seed=1).replace(service_distance=30)
+    network = network.replace(limits={"demand_share_beyond": 0.8})
+    native, highs = (sf.solve(network, objective, engine=engine) for engine in ("native", "highs"))
+    assert (native.status, native.value) == ("proven", pytest.approx(highs.value, rel=1e-9))

@@ -13,11 +13,12 @@ from scnd_kernels.units import common_unit
 
 LIMIT_SLACK = EQUAL / 2
 """The share by which a design may pass one of the network's `limits`."""
+_LOOSEST = 1e12  # stands for an infinite eps, since a factor of 0 would read as "every set is proven already"
 
 
 def shrink(eps: float) -> float:
     """Return the factor that turns a design's values into its shadow."""
-    return 1 / ((1 + eps) * (1 + PRUNE))
+    return 1 / ((1 + min(eps, _LOOSEST)) * (1 + PRUNE))
 
 
 class Problem:
