@@ -56,7 +56,7 @@ def answer(question, network, model):
         claims += [claim.undominated(tied, point, flows_vary=model.flows_vary) for point in sample]
     ending = f"answer: {result.status}" if result.status in ("proven", question.stop) else "stalled"
     strategies = [key for key, count in result.statistics.items() if key.startswith("strategy_") and count]
-    return Answer(plans, claims, [ending, *(key.replace("_", ": ", 1) for key in strategies or ["strategy_milp"])])
+    return Answer(plans, claims, [ending, *(key.replace("_", ": ", 1) for key in strategies)])
 
 
 def refute(model, one, plan):

@@ -10,7 +10,7 @@ from tests.campaign.planted import FAULTS
 from tests.campaign.trial import SLICE, Settings
 from tests.campaign.workers import outcomes
 
-STRATEGIES = ("tiny", "scan", "knapsack_tree", "boxes")
+STRATEGIES = ("tiny", "scan", "knapsack_tree", "boxes", "highs")
 
 
 def test_no_claim_is_false():

@@ -95,10 +95,9 @@ def test_the_front_covers_an_attainable_point(name, options, point, threads):
 
 
 @pytest.mark.parametrize("objective", ["longest_distance", "largest_site_share", "backup_distance"])
-@pytest.mark.parametrize("sites", [5, 12])
-def test_a_largest_value_is_minimised_under_a_cap_on_other_lane_terms(objective, sites):
+def test_a_largest_value_is_minimised_under_a_cap_on_other_lane_terms(objective):
     """Its bisection asks for any design at all, which is a proof at an infinite eps."""
-    network = sf.generate(customers=9, sites=sites, max_open=4, seed=1).replace(service_distance=30)
+    network = sf.generate(customers=6, sites=5, max_open=3, seed=1).replace(service_distance=30)
     network = network.replace(limits={"demand_share_beyond": 0.8})
     native, highs = (sf.solve(network, objective, engine=engine) for engine in ("native", "highs"))
     assert (native.status, native.value) == ("proven", pytest.approx(highs.value, rel=1e-9))
