@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
+from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import Largest, Sum, objectives_of
@@ -26,15 +27,20 @@ def supports(network: Instance, goals: Sequence[Mix]) -> bool:
 
 
 def minimise(
-    network: Instance, goals: Sequence[Mix], eps: float, limits: Limits, progress: ProgressCallback | None = None
+    network: Instance,
+    goals: Sequence[Mix],
+    eps: float,
+    limits: Limits,
+    progress: ProgressCallback | None = None,
+    known: Sequence[Design] = (),
 ) -> Outcome:
-    """Cover all designs within 1 + eps in each of the goals."""
+    """Cover all designs within 1 + eps in each of the goals. A search for sums starts from the `known` designs."""
     started = clock()
     designs = tiny_designs(network, goals)
     if designs is None:
         from scnd_fast.solvers.native.stages import Run  # importing its kernels takes a while
 
-        outcome = Run(network, goals, eps, limits).outcome(progress)
+        outcome = Run(network, goals, eps, limits, known).outcome(progress)
     else:
         outcome = Outcome(designs, "proven", 0.0, max(clock() - started, 0.0), {"strategy_tiny": 1})
     if progress is not None:

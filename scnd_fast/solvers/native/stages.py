@@ -23,7 +23,9 @@ from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
 class Run:
     """One call of the engine."""
 
-    def __init__(self, network: Instance, goals: Sequence[Mix], eps: float, limits: Limits) -> None:
+    def __init__(
+        self, network: Instance, goals: Sequence[Mix], eps: float, limits: Limits, known: Sequence[Design] = ()
+    ) -> None:
         prepare_common()
         self._network, self._goals, self._eps = network, goals, eps
         self._crew, self._statistics = Crew(limits), Counter(boxes=0, hard_assignments=0)
@@ -36,6 +38,8 @@ class Run:
             self._prover = Sums(
                 network, goals, self._crew, self._statistics, keep_ties=bool(self._left_out) and not eps
             )
+            if known and not self._prover.search.problem.hopeless:
+                self._prover.search.archive.add_known(known)
 
     def outcome(self, progress: ProgressCallback | None) -> Outcome:
         crew, rival = self._crew, None
