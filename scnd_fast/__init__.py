@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from scnd_fast import reports as reports
     from scnd_fast.api.front import pareto_front as pareto_front
     from scnd_fast.api.solve import solve as solve
+    from scnd_fast.experiments.appraisal import appraise as appraise
     from scnd_fast.experiments.scenarios import stress_test as stress_test
     from scnd_fast.experiments.sweep import sweep as sweep
     from scnd_fast.io.examples import example as example
@@ -47,6 +48,7 @@ _HOMES = {
     "Scenarios": "model.scenarios",
     "Solution": "model.results",
     "Terms": "model.objectives.priced",
+    "appraise": "experiments.appraisal",
     "evaluate": "model.evaluation",
     "example": "io.examples",
     "from_tables": "io.network",

@@ -6,8 +6,10 @@ import sys
 from typing import TYPE_CHECKING
 
 from scnd_fast.cli.inputs import TABLES, add_input_arguments, add_last_path, read_network
+from scnd_fast.cli.main import say
+from scnd_fast.cli.uncertainty import add_uncertainty_arguments, with_uncertainty
 from scnd_fast.errors import InputError
-from scnd_fast.reports.text import counted, printable
+from scnd_fast.reports.text import counted
 
 if TYPE_CHECKING:
     from scnd_fast.model.instance import Instance
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
+    add_uncertainty_arguments(parser)
     add_target_arguments(parser)
 
 
@@ -31,10 +34,10 @@ def run(arguments: argparse.Namespace) -> int:
     if has_places and arguments.output is None and arguments.out is None:
         arguments.input, arguments.output = None, arguments.input  # the tables are the input
     target = target_of(arguments)
-    sources = [source for name in ("input", *TABLES) if (source := getattr(arguments, name)) is not None]
+    sources = [source for name in ("input", "scenarios", *TABLES) if (source := getattr(arguments, name)) is not None]
     if target is not None and any(_replaces(target, source) for source in sources):
         raise InputError(f"writing {target} would replace the input, with any columns that are not read; name another")
-    return deliver(read_network(arguments), arguments)
+    return deliver(with_uncertainty(read_network(arguments), arguments), arguments)
 
 
 def target_of(arguments: argparse.Namespace) -> str | None:
@@ -54,7 +57,7 @@ def deliver(network: "Instance", arguments: argparse.Namespace) -> int:
     if target is not None:
         save(network, target, format=arguments.to)
         size = f"{counted(network.num_customers, 'customer')} and {counted(network.num_sites, 'site')}"
-        print(printable(f"scnd-fast: wrote {size} to {target}"), file=sys.stderr)
+        say(f"wrote {size} to {target}")
     if target is None or arguments.json:
         sys.stdout.write(instance_text(network, ascii_only=True))
     return 0

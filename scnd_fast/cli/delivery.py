@@ -4,8 +4,11 @@ import argparse
 import shutil
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+from scnd_fast.cli.main import say
+from scnd_fast.cli.uncertainty import appraised
 from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
 from scnd_fast.io.result_json import result_lines
 from scnd_fast.model import checks
@@ -58,13 +61,15 @@ def deliver(result: Front | Solution, arguments: argparse.Namespace, criteria: M
             choice = result.choose(**criteria)
         except (InfeasibleError, NoDesignError) as error:
             unmet = error
+    with suppress(KeyboardInterrupt):
+        result = appraised(result, arguments, choice)
     shown = overview(result, choice=choice, within=arguments.within)
     try:
         written = _write(shown, arguments)
     finally:
         _print(shown, arguments)
     if written:
-        print(text.printable(f"scnd-fast: wrote {', '.join(written)} in {arguments.out}"), file=sys.stderr)
+        say(f"wrote {', '.join(written)} in {arguments.out}")
     if unmet is not None:
         raise unmet
 

@@ -8,6 +8,7 @@ from scnd_fast.cli.delivery import add_output_arguments, deliver, prepare
 from scnd_fast.cli.inputs import add_input_arguments, read_network
 from scnd_fast.cli.main import INTERRUPTED
 from scnd_fast.cli.search import add_search_arguments, live_progress, search_options
+from scnd_fast.cli.uncertainty import add_uncertainty_arguments, with_uncertainty
 from scnd_fast.model.choosing import make_preference
 from scnd_fast.model.goal import front_objectives
 
@@ -17,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--objectives", metavar="A,B,...", help=f"trade off one to five of {OBJECTIVE_NAMES} (default: the first three)"
     )
+    add_uncertainty_arguments(parser, appraises=True)
     add_search_arguments(parser)
     add_choice_arguments(parser)
     add_output_arguments(parser)
@@ -24,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     options, criteria = search_options(arguments), choice_criteria(arguments)
-    network = read_network(arguments)
+    network = with_uncertainty(read_network(arguments), arguments)
     objectives = network.standard_objectives
     if arguments.objectives is not None:
         objectives = front_objectives(network, [*map(objective_name, arguments.objectives.split(","))], "--objectives")

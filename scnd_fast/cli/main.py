@@ -111,10 +111,13 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def _say(message: str) -> None:
-    print(f"scnd-fast: {message}", file=sys.stderr, flush=True)
+def say(note: str) -> None:
+    """Write one line to standard error. It may hold the user's text."""
+    from scnd_fast.reports.text import printable
+
+    print(f"scnd-fast: {printable(note)}", file=sys.stderr, flush=True)
 
 
 def _fail(message: str, code: int) -> int:
-    _say(message)
+    print(f"scnd-fast: {message}", file=sys.stderr, flush=True)
     return code

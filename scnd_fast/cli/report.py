@@ -5,6 +5,7 @@ import argparse
 from scnd_fast.cli.choice import add_choice_arguments, choice_criteria
 from scnd_fast.cli.delivery import add_output_arguments, deliver, prepare
 from scnd_fast.cli.inputs import add_reading_arguments, add_rule_arguments, read_input
+from scnd_fast.cli.uncertainty import add_uncertainty_arguments, with_uncertainty
 from scnd_fast.errors import InputError
 from scnd_fast.io.result_json import read_result
 from scnd_fast.model.results import Solution
@@ -19,12 +20,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_arguments(parser)
     add_reading_arguments(parser)
     add_rule_arguments(parser)
+    add_uncertainty_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.network is None and (rule := _given_rule(arguments)):
         raise InputError(f"{rule} changes the network, which needs a new search: use front or solve")
-    network = None if arguments.network is None else read_input(arguments.network, arguments)
+    network = (
+        None if arguments.network is None else with_uncertainty(read_input(arguments.network, arguments), arguments)
+    )
     result, saved_criteria = read_result(arguments.result, network)
     criteria = choice_criteria(arguments)
     if isinstance(result, Solution) and (criteria or arguments.abatement):
@@ -37,5 +41,6 @@ def run(arguments: argparse.Namespace) -> int:
 def _given_rule(arguments: argparse.Namespace) -> str | None:
     rules = argparse.ArgumentParser()
     add_rule_arguments(rules)
+    add_uncertainty_arguments(rules)
     given = (name for name in vars(rules.parse_args([])) if getattr(arguments, name) is not None)
     return next((f"--{name.replace('_', '-')}" for name in given), None)

@@ -8,6 +8,7 @@ from scnd_fast.cli.delivery import add_output_arguments, deliver, prepare
 from scnd_fast.cli.inputs import add_input_arguments, read_network
 from scnd_fast.cli.main import INTERRUPTED
 from scnd_fast.cli.search import add_search_arguments, live_progress, search_options
+from scnd_fast.cli.uncertainty import add_uncertainty_arguments, with_uncertainty
 from scnd_fast.model.goal import make_goal
 
 
@@ -24,13 +25,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="default: each objective with all sites open and every customer at its best site",
     )
     group.add_argument("--engine", choices=("native", "cbc", "highs"), default="native", help="default: native")
+    add_uncertainty_arguments(parser, appraises=True)
     add_search_arguments(parser)
     add_output_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     options, objective = search_options(arguments), arguments.weights or arguments.objective or "cost"
-    network = read_network(arguments)
+    network = with_uncertainty(read_network(arguments), arguments)
     make_goal(network, objective, arguments.scale)
     baseline = prepare(arguments, network)
     with live_progress(exact_front=False) as progress:

@@ -3,20 +3,20 @@
 import argparse
 import json
 import math
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import scnd_fast as sf
+from scnd_fast.cli.choice import objective_name
 from scnd_fast.cli.inputs import add_input_arguments, read_assignment, read_network
+from scnd_fast.cli.main import say
 from scnd_fast.cli.search import add_search_arguments, live_progress, search_options
+from scnd_fast.cli.uncertainty import add_scenario_arguments, drawing, scenario_reading
 from scnd_fast.cli.workers import add_worker_arguments, worker_options
 from scnd_fast.errors import InputError
-from scnd_fast.experiments.demand import noisy_demand
 from scnd_fast.experiments.robustness import StressTest
 from scnd_fast.io.files import writable_folder, write_text
-from scnd_fast.io.reading import Reading
 from scnd_fast.io.sheets import write_csv
 from scnd_fast.model import checks
 from scnd_fast.model.design import Design
@@ -25,26 +25,19 @@ from scnd_fast.model.results import Solution
 from scnd_fast.reports import text
 
 SHOWN_DESIGNS = 20
-_NOISE: dict[str, Any] = {"count": 100, "correlation": 0.0, "seed": 0}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
-    demand = parser.add_argument_group("demand")
-    source = demand.add_mutually_exclusive_group(required=True)
-    source.add_argument("--scenarios", metavar="FILE", help="a table of each customer's demand in each scenario")
-    source.add_argument("--noise", type=float, metavar="SHARE", help="each demand's standard deviation, such as 0.1")
-    demand.add_argument("--count", type=int, metavar="N", help="with --noise: how many scenarios (default: 100)")
-    demand.add_argument(
-        "--correlation", type=float, metavar="R", help="with --noise: between customers, 0 (default) to 1"
-    )
-    demand.add_argument("--seed", type=int, metavar="N", help="with --noise (default: 0)")
+    add_scenario_arguments(parser.add_argument_group("demand"), required=True)
     designs = parser.add_argument_group("designs to test (default: the front of INPUT)").add_mutually_exclusive_group()
     designs.add_argument("--result", metavar="FILE", help="a saved front or solution; it may stand in for INPUT")
     designs.add_argument("--assignment", metavar="FILE", help="one design, as a table of customers and their sites")
     add_search_arguments(parser)
     again = parser.add_argument_group("re-optimising each scenario")
-    again.add_argument("--objective", choices=OBJECTIVES, default="cost", help="what to minimise (default: cost)")
+    again.add_argument(
+        "--objective", type=objective_name, metavar="NAME", default="cost", help="what to minimise (default: cost)"
+    )
     again.add_argument("--scenario-eps", type=float, default=0.0, metavar="E", help="accept a factor of 1 + E")
     again.add_argument("--scenario-time-limit", type=float, metavar="S", help="seconds per design and scenario")
     add_worker_arguments(parser)
@@ -57,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     search, settings = search_options(arguments), _settings(arguments)
     network, designs = _given_designs(arguments)
+    network.objective(arguments.objective, "--objective")
     scenarios = _scenarios(arguments, network)
     folder = None if arguments.out is None else writable_folder(arguments.out)
     with worker_options(arguments, "assignments") as options:
@@ -66,7 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
         _write(result, folder)
     print(_document(result) if arguments.json else _report(result, arguments.objective))
     for error in result.errors:
-        _say(f"a re-optimisation failed, and is counted as undecided or unproven: {error}")
+        say(f"a re-optimisation failed, and is counted as undecided or unproven: {error}")
     return 0
 
 
@@ -94,17 +88,11 @@ def _given_designs(arguments: argparse.Namespace) -> tuple[Instance, Sequence[De
 
 
 def _scenarios(arguments: argparse.Namespace, network: Instance) -> Any:
-    given = {name: value for name in _NOISE if (value := getattr(arguments, name)) is not None}
-    if arguments.noise is not None:
-        return noisy_demand(network, noise=arguments.noise, **_NOISE | given)
-    if given:
-        raise InputError(f"--{next(iter(given))} goes with --noise, not with --scenarios")
+    if (draw := drawing(arguments)) is not None:
+        return sf.Scenarios.draw(network, **draw)
     from scnd_fast.io.scenarios import read_scenarios
 
-    reading = Reading(
-        decimal=arguments.decimal, encoding=arguments.encoding, note=lambda remark: _say(f"note: {remark}")
-    )
-    return dict(zip(*read_scenarios(arguments.scenarios, network, reading=reading), strict=True))
+    return dict(zip(*read_scenarios(arguments.scenarios, network, reading=scenario_reading(arguments)), strict=True))
 
 
 def _front(network: Instance, search: dict[str, Any]) -> Sequence[Design]:
@@ -113,7 +101,7 @@ def _front(network: Instance, search: dict[str, Any]) -> Sequence[Design]:
     if front.status == "interrupted":
         raise KeyboardInterrupt
     if front.status != "proven":
-        _say("the time limit ended the search for the front; testing the designs found so far")
+        say("the time limit ended the search for the front; testing the designs found so far")
     return front.designs
 
 
@@ -137,6 +125,8 @@ def _report(result: StressTest, objective: str) -> str:
         f"Mean and {level} quantile over the scenarios served:",
         text.table(["", "", *titles], [label + line for label, line in zip(labels, values, strict=True)]),
     ]
+    if result.designs[0].network.shortage_cost is not None:
+        parts.append("A scenario counts as served though demand that has a shortage_cost goes unserved, at that cost.")
     if unproven := sum(row["unproven"] for row in result.summary):
         parts.append(f"{text.counted(unproven, 'assignment')} served the demand but could not be proven best.")
     if len(result.designs) > SHOWN_DESIGNS:
@@ -164,8 +154,4 @@ def _write(result: StressTest, folder: Path) -> None:
     write_text(folder / "stress.json", _document(result) + "\n")
     write_csv(folder / "stress.csv", list(rows[0]), [list(row.values()) for row in rows])
     write_csv(folder / "outcomes.csv", ["design", "assignment", "scenario", "status", *OBJECTIVES], outcomes)
-    _say(f"wrote stress.json, stress.csv and outcomes.csv in {folder}")
-
-
-def _say(note: str) -> None:
-    print(f"scnd-fast: {text.printable(note)}", file=sys.stderr)
+    say(f"wrote stress.json, stress.csv and outcomes.csv in {folder}")

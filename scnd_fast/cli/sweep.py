@@ -4,14 +4,15 @@ import argparse
 import json
 import os
 import re
-import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import scnd_fast as sf
 from scnd_fast.cli.inputs import add_reading_arguments, add_rule_arguments, given_options, read_input
-from scnd_fast.cli.main import INTERRUPTED
+from scnd_fast.cli.main import INTERRUPTED, say
+from scnd_fast.cli.uncertainty import FLAGS, add_uncertainty_arguments, with_uncertainty
 from scnd_fast.cli.workers import add_worker_arguments, worker_options
 from scnd_fast.errors import InputError
 from scnd_fast.experiments.grid import known_parameters
@@ -46,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_worker_arguments(parser)
     add_reading_arguments(parser)
     add_rule_arguments(parser)
+    add_uncertainty_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -54,13 +56,14 @@ def run(arguments: argparse.Namespace) -> int:
         if name in vary:
             raise InputError(f"{name} is given twice; list all its values in one --vary, with commas between")
         vary[name] = values
-    inputs = {os.path.normpath(source): _read(source, arguments, vary) for source in arguments.inputs}
+    uncertain = partial(with_uncertainty, arguments=arguments, varies_reliability="reliability" in vary)
+    inputs = {os.path.normpath(source): uncertain(_read(source, arguments, vary)) for source in arguments.inputs}
     settings = {name: getattr(arguments, name) for name in ("out", "repeats", "retry_failed")}
     try:
         with worker_options(arguments, "runs") as options:
             result = sf.sweep(inputs or None, vary=vary, **settings, **options)
     except KeyboardInterrupt:
-        print("scnd-fast: interrupted; finished runs are saved, and the same command resumes", file=sys.stderr)
+        say("interrupted; finished runs are saved, and the same command resumes")
         return INTERRUPTED
     if arguments.json:
         print(json.dumps({"format": "scnd-sweep", "version": 1, "summary": result.summary}, allow_nan=False))
@@ -74,7 +77,7 @@ def run(arguments: argparse.Namespace) -> int:
         f"wrote results.jsonl, summary.csv and summary.png in {arguments.out}",
     ]
     for note in notes:
-        print(f"scnd-fast: {text.printable(note)}", file=sys.stderr)
+        say(note)
     return 0
 
 
@@ -89,7 +92,8 @@ def _axes(arguments: argparse.Namespace) -> Iterator[tuple[str, Iterable[Any]]]:
             listed.append(f"{name}={value.replace(',', ':') if name == 'objectives' else value}")
     if not arguments.inputs:  # a generated network takes its rules as parameters
         given, known = given_options(arguments), known_parameters()
-        if stray := [name for name in given if name not in (*known, "limit")]:
+        stray = [name for name in given if name not in (*known, "limit")]
+        if stray := stray + [name for name in FLAGS if getattr(arguments, name) is not None]:
             raise InputError(f"{_flag(stray[0])} needs an INPUT; it does not apply to generated networks")
         listed += [f"{name}={getattr(arguments, name)}" for name in given if name != "limit"]
         listed += [cap.replace("=", "_limit=", 1) for cap in arguments.limit or []]

@@ -1,46 +1,59 @@
-"""Networks under another demand, and seeded demand scenarios."""
+"""A network, and a design of it, under another demand."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from scnd_fast.errors import InputError
-from scnd_fast.model import checks
-from scnd_fast.model.checks import Floats
+from scnd_fast.errors import InfeasibleError, NoDesignError
+from scnd_fast.model.cases import Case
+from scnd_fast.model.checks import Floats, Indices
+from scnd_fast.model.design import Design, score
+from scnd_fast.model.flows import Legs
+from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
-from scnd_fast.model.lanes import MAX_MATRIX
+from scnd_fast.model.scenario_design import under
+from scnd_fast.solvers.dispatch import minimise
+from scnd_fast.solvers.infeasibility import check_feasible
+from scnd_fast.solvers.outcome import Limits
 
 
-def demand_changes(network: Instance, demand: Floats) -> dict[str, Any]:
-    """Return the arguments of `network.replace` that give it this demand.
-
-    A lane's own cost and emissions are for the customer's whole demand, so they grow in step with it. Where the
-    old demand is 0 they give no value per unit, and stay as they are.
-    """
-    growth = np.divide(demand, network.demand, out=np.ones_like(demand), where=network.demand > 0)[:, None]
-    own = {"lane_cost": network.lane_cost, "lane_emissions": network.lane_emissions}
-    changes = {"demand": demand} | {field: lanes * growth for field, lanes in own.items() if lanes is not None}
-    changes["extra"] = {
-        name: terms if terms.lane is None else replace(terms, lane=terms.lane * growth)
-        for name, terms in network.extra.items()
-    }
-    return changes
+def with_demand(network: Instance, demand: Floats, sites: Sequence[int] | None = None) -> Instance:
+    """Return the network with this demand for certain, and with just these sites open if any are given."""
+    changes: dict[str, Any] = {"limits": network.limits}
+    if sites is not None:
+        status = ["open" if site in sites else "closed" for site in range(network.num_sites)]
+        changes |= {"status": status, "max_open": None, "min_open": 0}
+    return Case(network, demand).replace(**changes)
 
 
-def noisy_demand(network: Instance, *, noise: float, count: int, correlation: float, seed: int) -> Floats:
-    """Return scenarios × customers: each demand times a log-normal factor of mean 1 and standard deviation `noise`.
+def scaled_demand(network: Instance, factor: float) -> Instance:
+    """Return the network with every demand times the factor: in each scenario, its spread, and of each resource."""
+    scenarios, spread = network.scenarios, network.demand_sd
+    return Case(network, network.demand * factor).replace(
+        limits=network.limits,
+        scenarios=scenarios and replace(scenarios, demand=scenarios.demand * factor),
+        demand_sd=None if spread is None else spread * factor,
+        reliability=network.reliability if factor else None,
+        resources={name: replace(one, demand=one.demand * factor) for name, one in network.resources.items()},
+    )
 
-    `correlation` is that of the factors' logarithms between any two customers. More scenarios extend fewer.
-    """
-    spread = math.sqrt(math.log1p(checks.amount("noise", noise) ** 2))
-    count, shared = checks.count("count", count), checks.amount("correlation", correlation)
-    if shared > 1:
-        raise InputError(f"correlation is {shared:g}; it must be between 0 and 1")
-    if count * network.num_customers > MAX_MATRIX:
-        raise InputError(f"{count:,} scenarios × {network.num_customers:,} customers is past {MAX_MATRIX:,} values")
-    random = np.random.default_rng(checks.count("seed", seed, least=0))
-    draws = random.standard_normal((count, 1 + network.num_customers))
-    shocks = math.sqrt(shared) * draws[:, :1] + math.sqrt(1 - shared) * draws[:, 1:]
-    return network.demand * np.exp(spread * shocks - spread**2 / 2)
+
+def held_lanes(design: Design) -> Indices | Legs:
+    """Return what stays when the demand changes: the shares of split flows, and else each customer's main site."""
+    return design.legs if design.network.split else design.assignment
+
+
+def hold(network: Instance, sites: Sequence[int], lanes: Indices | Legs) -> Design:
+    """Score `held_lanes` under the network's demand."""
+    return score(network, list(sites), under(lanes, network))
+
+
+def reassign(network: Instance, goal: Mix, eps: float, seconds: float | None) -> tuple[Design, bool]:
+    """Return the best design, and whether that is proven. Unlike `solve`, it spends no time on why there is none."""
+    check_feasible(network)
+    outcome = minimise(network, [goal], eps, Limits(seconds, threads=1))
+    if outcome.status == "interrupted":
+        raise KeyboardInterrupt
+    if not outcome.designs:
+        raise InfeasibleError if outcome.status == "proven" else NoDesignError
+    return outcome.designs[0], outcome.status == "proven"

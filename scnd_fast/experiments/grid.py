@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from scnd_fast.errors import InputError
-from scnd_fast.experiments.demand import demand_changes
+from scnd_fast.experiments.demand import scaled_demand
 from scnd_fast.experiments.methods import METHODS, parsed_objective
 from scnd_fast.model import checks
 from scnd_fast.model.field import Field
@@ -168,12 +168,11 @@ def build_network(base: Instance | None, parameters: Mapping[str, Any]) -> Insta
     caps = {name.removesuffix("_limit"): cap for name, cap in parameters.items() if _is_limit(name)}
     limits = {"limits": {**network.limits, **caps}} if caps else {}
     network = network.replace(**as_arguments(network, varied), **limits)
-    changes: dict[str, Any] = {}
     if "demand_scale" in parameters:
-        changes |= demand_changes(network, network.demand * parameters["demand_scale"])
+        network = scaled_demand(network, parameters["demand_scale"])
     if "capacity_scale" in parameters:
-        changes["capacity"] = network.capacity * parameters["capacity_scale"]
-    return network.replace(**changes) if changes else network
+        network = network.replace(capacity=network.capacity * parameters["capacity_scale"])
+    return network
 
 
 def asked_objectives(parameters: Mapping[str, Any]) -> list[str]:

@@ -1,7 +1,7 @@
 """Keep each design's sites, change the demand, and see how often they can still serve it."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
@@ -9,18 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scnd_fast.api.solve import solve
 from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
 from scnd_fast.experiments import batches, runs
-from scnd_fast.experiments.demand import demand_changes, noisy_demand
+from scnd_fast.experiments.demand import held_lanes, hold, reassign, with_demand
 from scnd_fast.experiments.robustness import Outcomes, StressTest
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.design import Design
-from scnd_fast.model.evaluation import evaluate
-from scnd_fast.model.goal import Goal, make_goal
+from scnd_fast.model.goal import Goal, Weights, make_goal
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Solution
+from scnd_fast.model.scenarios import Scenarios
 
 
 class _Trial(NamedTuple):
@@ -50,7 +49,7 @@ def stress_test(
     correlation: float = 0.0,
     seed: int = 0,
     quantile: float = 0.95,
-    objective: str | Sequence[float] = "cost",
+    objective: str | Weights = "cost",
     eps: float = 0.0,
     time_limit: float | None = None,
     workers: int | None = None,
@@ -61,7 +60,8 @@ def stress_test(
 
     Args:
         designs: a front, a solution, or designs of one network.
-        scenarios: scenarios × customers demands, a mapping from names to such rows, or a table or its path.
+        scenarios: scenarios × customers demands, a mapping from names to such rows, a `Scenarios`, or a table or its
+            path. They count equally, and take the place of the network's own scenarios or reliability.
         noise: in place of `scenarios`: the relative standard deviation of each demand, in `count` scenarios drawn
             from `seed`. With `correlation` 1, all customers rise and fall together.
         quantile: the high quantile to report of each objective.
@@ -73,8 +73,9 @@ def stress_test(
     if (scenarios is None) == (noise is None):
         raise InputError("give either scenarios or noise")
     if noise is not None:
-        scenarios = noisy_demand(network, noise=noise, count=count, correlation=correlation, seed=seed)
-    names, demand = _scenarios(scenarios, network)
+        scenarios = Scenarios.draw(network, noise=noise, count=count, correlation=correlation, seed=seed)
+    given = _scenarios(scenarios, network)
+    names, demand = given.names, given.demand
     if checks.amount("quantile", quantile) > 1:
         raise InputError(f"quantile is {quantile:g}; it must be between 0 and 1")
     limit = None if time_limit is None else checks.amount("time_limit", time_limit, may_be_infinite=True)
@@ -84,7 +85,7 @@ def stress_test(
     sharing: dict[tuple[int, ...], list[int]] = {}
     for index, design in enumerate(chosen):
         sharing.setdefault(design.open_sites, []).append(index)
-    assignments = {sites: [chosen[index].assignment for index in group] for sites, group in sharing.items()}
+    assignments = {sites: [held_lanes(chosen[index]) for index in group] for sites, group in sharing.items()}
     trials = [_Trial(network, sites, row, assignments[sites], *settings) for sites in sharing for row in demand]
 
     status = np.empty((2, len(chosen), len(names)), dtype="U10")  # held, then re-optimised
@@ -121,36 +122,26 @@ def _designs(given: Any) -> tuple[Design, ...]:
     return designs
 
 
-def _scenarios(given: Any, network: Instance) -> tuple[tuple[str, ...], Floats]:
-    names = None
+def _scenarios(given: Any, network: Instance) -> Scenarios:
     if isinstance(given, str | os.PathLike) or hasattr(given, "columns"):
         from scnd_fast.io.scenarios import read_scenarios
 
-        names, given = read_scenarios(given, network)
-    elif isinstance(given, Mapping):
-        names, given = tuple(given), list(given.values())
-    demand = checks.floats("scenarios", given)
-    if demand.ndim != 2 or not len(demand):
-        raise InputError(f"scenarios has shape {demand.shape}; it needs a row per scenario and a column per customer")
-    ids = checks.ids("scenario", names, len(demand), "S")
-    return ids, checks.amounts("demand", demand, [("scenario", ids), ("customer", network.customer_ids)])
+        given = dict(zip(*read_scenarios(given, network), strict=True))
+    if isinstance(given, Mapping):
+        given = Scenarios(list(given.values()), names=tuple(given))
+    return (given if isinstance(given, Scenarios) else Scenarios(given)).checked(network.customer_ids)
 
 
 def _judge(trial: _Trial, *, lost: str | None = None) -> tuple[list[_Verdict], _Verdict]:
     """Return the verdict on each held assignment, and on the re-optimised one. `lost` says why no search ran."""
-    status = ["open" if site in trial.sites else "closed" for site in range(trial.network.num_sites)]
-    changes = demand_changes(trial.network, trial.demand)
-    network = trial.network.replace(**changes, status=status, max_open=None, min_open=0)
-    kept = [evaluate(network, assignment, trial.sites) for assignment in trial.assignments]
+    network = with_demand(trial.network, trial.demand, trial.sites)
+    kept = [hold(network, trial.sites, lanes) for lanes in trial.assignments]
     held = [_Verdict("served", design.objectives) if design.feasible else _Verdict("unserved") for design in kept]
     known, proven, error = [design for design in kept if design.feasible], False, lost
     if lost is None:
         try:
-            weights, scale = trial.goal.arguments().values()
-            best = solve(network, weights, scale=scale, eps=trial.eps, time_limit=trial.time_limit, threads=1)
-            if best.status == "interrupted":
-                raise KeyboardInterrupt
-            known, proven = [best.design, *known], best.status == "proven"
+            best, proven = reassign(network, trial.goal.mix, trial.eps, trial.time_limit)
+            known = [best, *known]
         except InfeasibleError:
             return held, _Verdict("unserved")
         except NoDesignError:

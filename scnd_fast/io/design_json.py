@@ -14,6 +14,7 @@ from scnd_fast.model.evaluation import evaluate
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.measures import reported_objectives
 from scnd_fast.model.objectives import STANDARD, objectives_of
+from scnd_fast.model.scenario_design import ScenarioDesign
 
 AGREEMENT = 1e-7
 """Between a saved value and its recomputation; wide enough for another platform's rounding."""
@@ -22,18 +23,41 @@ AGREEMENT = 1e-7
 def design_to_dict(design: Design, objectives: Sequence[str] | None = None) -> dict[str, Any]:
     """Return the standard objectives and these others, by default those that the network sets up, and the decisions."""
     network = design.network
-    customers, sites = network.customer_ids, (*network.site_ids, None)  # an unserved customer's site is -1
-    entry: dict[str, Any] = {name: finite(getattr(design, name)) for name in STANDARD}
-    for name in reported_objectives(network) if objectives is None else objectives:
-        entry[name] = finite(design.value(name))
-    entry["open_sites"] = [sites[site] for site in design.open_sites]
-    entry["assignment"] = dict(zip(customers, map(sites.__getitem__, design.assignment.tolist()), strict=True))
-    if network.split or design.is_split:
-        entry["flows"] = [{"customer": customers[c], "site": sites[s], "quantity": q} for c, s, q in design.flows]
+    names = [*STANDARD, *(reported_objectives(network) if objectives is None else objectives)]
+    entry = _values(design, names) | {"open_sites": [network.site_ids[site] for site in design.open_sites]}
+    entry |= {"assignment": _assignment(design), **_quantities(design)}
+    if design.scenarios:
+        entry["scenarios"] = [
+            {"scenario": name, **_values(part, names), "moved": _moved(part, design), **_quantities(part)}
+            for name, part in zip(network.scenarios.names, design.scenarios, strict=True)
+        ]
+    return entry
+
+
+def _values(design: Design, names: Sequence[str]) -> dict[str, Any]:
+    return {name: finite(getattr(design, name) if name in STANDARD else design.value(name)) for name in names}
+
+
+def _assignment(design: Design) -> dict[str, str | None]:
+    sites = (*design.network.site_ids, None)  # an unserved customer's site is -1
+    return dict(zip(design.network.customer_ids, map(sites.__getitem__, design.assignment.tolist()), strict=True))
+
+
+def _moved(part: Design, whole: Design) -> dict[str, str | None]:
+    """The customers whose site in one scenario is not their usual one."""
+    customers, sites = whole.network.customer_ids, (*whole.network.site_ids, None)
+    return {customers[at]: sites[part.assignment[at]] for at in np.flatnonzero(part.assignment != whole.assignment)}
+
+
+def _quantities(design: Design) -> dict[str, Any]:
+    network, rows = design.network, {}
+    customers, sites = network.customer_ids, network.site_ids
+    if network.split or (design.is_split and not design.scenarios):
+        rows["flows"] = [{"customer": customers[c], "site": sites[s], "quantity": q} for c, s, q in design.flows]
     if network.plants is not None:
         plants = network.plants.ids
-        entry["inbound"] = [{"plant": plants[p], "site": sites[s], "quantity": q} for p, s, q in design.inbound]
-    return entry
+        rows["inbound"] = [{"plant": plants[p], "site": sites[s], "quantity": q} for p, s, q in design.inbound]
+    return rows
 
 
 def design_from_dict(place: str, entry: Any, network: Instance, *, must_be_feasible: bool = True) -> Design:
@@ -41,12 +65,9 @@ def design_from_dict(place: str, entry: Any, network: Instance, *, must_be_feasi
     try:
         if not isinstance(entry, dict):
             raise InputError("it must be an object with open_sites and assignment")
-        assignment, opened = (
-            member(entry, "assignment", dict),
-            [str(site) for site in member(entry, "open_sites", list)],
-        )
-        rows = {key: member(entry, key, list) for key in ("flows", "inbound") if entry.get(key) is not None}
-        design = evaluate(network, None if "flows" in rows else _site_numbers(network, assignment), opened, **rows)
+        assignment = member(entry, "assignment", dict)
+        opened = [str(site) for site in member(entry, "open_sites", list)]
+        design = (_scored if network.scenarios is None else _scored_by_scenario)(entry, network, assignment, opened)
         for name in objectives_of(network):
             if name in network.standard_objectives or (name in entry and name not in STANDARD):
                 _require_agreement(name, entry.get(name), design.value(name))
@@ -55,6 +76,24 @@ def design_from_dict(place: str, entry: Any, network: Instance, *, must_be_feasi
         return design
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def _scored(entry: Mapping[str, Any], network: Instance, assignment: Mapping[str, Any], opened: list[str]) -> Design:
+    rows = {key: member(entry, key, list) for key in ("flows", "inbound") if entry.get(key) is not None}
+    return evaluate(network, None if "flows" in rows else _site_numbers(network, assignment), opened, **rows)
+
+
+def _scored_by_scenario(
+    entry: Mapping[str, Any], network: Instance, assignment: Mapping[str, Any], opened: list[str]
+) -> Design:
+    parts = member(entry, "scenarios", list)
+    if len(parts) != len(network.cases) or not all(isinstance(part, dict) for part in parts):
+        raise InputError(f"scenarios must list an object for each of the network's {len(network.cases):,}")
+    designs = [
+        _scored(part, case, {**assignment, **member(part, "moved", dict, {})}, opened)
+        for part, case in zip(parts, network.cases, strict=True)
+    ]
+    return ScenarioDesign(network, designs)
 
 
 def finite(value: float) -> float | None:

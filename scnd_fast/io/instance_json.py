@@ -22,6 +22,8 @@ from scnd_fast.model.field import Field, Table
 from scnd_fast.model.fields import declared
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.lanes import require_size
+from scnd_fast.model.rules.scenarios import TABLE as SCENARIOS
+from scnd_fast.model.scenarios import Scenarios
 
 _PLACE = ("id", "x", "y", "lat", "lon")
 _KEYS: dict[Table, tuple[str, ...]] = {
@@ -49,6 +51,8 @@ def instance_to_dict(network: Instance) -> dict[str, Any]:
         data["plants"] = _objects(records.plants_of(network))
         if (inbound := _objects(records.inbound_of(network))) or network.plants.xy is None:
             data["inbound"] = inbound
+    if network.scenarios is not None:
+        data["scenarios"] = {key: np.asarray(value, object).tolist() for key, value in vars(network.scenarios).items()}
     return data
 
 
@@ -139,6 +143,9 @@ def _contents(data: Any, changes: Mapping[str, Any]) -> tuple[dict[str, Any], La
 
     fields = {field.name: data[field.column] for field in settings if data.get(field.column) is not None}
     fields |= {"customer_ids": customers.ids("id"), "site_ids": sites.ids("id"), "limits": data.get("limits")}
+    if "scenarios" in fields:
+        scenarios = _scenarios(fields["scenarios"], faults)
+        fields |= {SCENARIOS: scenarios, "scenarios": scenarios}
     for places in (customers, sites, plants):
         given = [field for field in places.fields if field.required or field.column in places.keys]
         fields |= {field.name: places.column(field) for field in given}
@@ -163,6 +170,16 @@ def _contents(data: Any, changes: Mapping[str, Any]) -> tuple[dict[str, Any], La
     listed = None if data.get("lanes") is None else _lanes(lanes, fields, located=plane or globe)
     faults.raise_any()
     return fields, listed
+
+
+def _scenarios(given: Any, faults: Faults) -> Scenarios | None:
+    """The network checks the values."""
+    if not isinstance(given, Mapping) or given.get("demand") is None:
+        faults.add('"scenarios" must be an object whose "demand" holds a list for each scenario')
+        return None
+    known = Scenarios.__dataclass_fields__
+    _check_keys(given, known, "scenarios: ", faults)
+    return Scenarios(**{key: value for key, value in given.items() if key in known and value is not None})
 
 
 def _check_keys(item: Mapping[str, Any], known: Collection[str], place: str, faults: Faults) -> None:

@@ -3,13 +3,14 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
 
 from scnd_fast.errors import InputError
+from scnd_fast.io.appraisal_json import appraisal_from_dict
 from scnd_fast.io.design_json import AGREEMENT, design_from_dict, design_to_dict, finite, member
 from scnd_fast.io.files import PathLike, replacing
 from scnd_fast.model import checks
@@ -98,6 +99,9 @@ def result_from_dict(document: Any, network: Instance | None = None) -> Front | 
         "statistics": {key: checks.amount(f"statistics.{key}", count) and count for key, count in statistics.items()},
     }
     result = (_front if kind == FRONT else _solution)(document, network, shared)
+    if document.get("appraisal") is not None:
+        designs = len(result) if isinstance(result, Front) else 1
+        result = replace(result, appraisal=appraisal_from_dict(member(document, "appraisal", dict), designs))
     if document.get("baseline") is None:
         return result
     return replace(result, baseline=design_from_dict("baseline", document["baseline"], network, must_be_feasible=False))
@@ -119,6 +123,8 @@ def _fields(result: Front | Solution, choice: Choice | None, with_network: bool 
         fields["choice"] = {"design": choice.index} | reasons
     if result.baseline is not None:
         fields["baseline"] = design_to_dict(result.baseline, further)
+    if result.appraisal is not None:
+        fields["appraisal"] = asdict(result.appraisal)
     if isinstance(result, Solution):
         fields["design"] = design_to_dict(result.design, further)
     return fields
@@ -134,7 +140,7 @@ def _version(result: Front | Solution, choice: Choice | None, with_network: bool
     network, criteria = result.network, {} if choice is None else choice.criteria
     named = {criteria.get("minimise", "cost"), *criteria.get("caps", ())}
     new_network = format_version(network) > 1 if with_network else not network.has_distances
-    new_designs = network.flows_vary or (result.baseline is not None and result.baseline.is_split)
+    new_designs = network.flows_vary or network.scenarios or (result.baseline is not None and result.baseline.is_split)
     new_goal = len(result.objective_names) < 2 or _objectives(result) or not named <= set(STANDARD)
     new_goal = new_goal or isinstance(criteria.get("weights"), Mapping)
     return 2 if new_network or new_designs or new_goal else 1

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ from scnd_fast.model.measures import values as values_of
 from scnd_kernels.tolerance import EQUAL
 
 if TYPE_CHECKING:
-    from scnd_fast.model.results import Front
+    from scnd_fast.model.results import Front, Solution
 
 _UNPROVEN = "It is the best of the designs found; a better one may exist."
 
@@ -109,6 +109,16 @@ def choose(front: "Front", preference: Preference) -> Choice:
         index = int(candidates[np.argmax(values <= values.min() * (1 + EQUAL))])
         guarantee = _goal_guarantee(front, preference.mix, preference.caps)
     return Choice(design=front[index], index=index, rule=rule, guarantee=guarantee, criteria=preference.criteria)
+
+
+def recommended(result: "Front | Solution", choice: Choice | None) -> Choice | None:
+    """Check a caller's choice. Without one, a front recommends its compromise; a solution has no choice."""
+    designs = getattr(result, "designs", ())
+    if choice is None:
+        return cast("Front", result).choose() if hasattr(result, "designs") else None
+    if not (isinstance(choice, Choice) and choice.index < len(designs) and designs[choice.index] == choice.design):
+        raise InputError("choice must be what choose() returned for this front")
+    return choice
 
 
 def relative_gaps(front: "Front", names: Sequence[str] | None = None) -> Floats:

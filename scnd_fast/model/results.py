@@ -12,6 +12,7 @@ import numpy as np
 
 from scnd_fast.errors import InputError
 from scnd_fast.model import choosing, measures
+from scnd_fast.model.appraisal import Appraisal
 from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Goal, Weights
@@ -27,6 +28,7 @@ class _Result:
     """What a front and a solution have in common."""
 
     baseline: Design | None = None
+    appraisal: Appraisal | None = None
 
     def with_baseline(self, baseline: Design | None) -> Self:
         """Return a copy whose tables and report show each design's change against today's network."""
@@ -35,7 +37,7 @@ class _Result:
         return replace(self, baseline=baseline)
 
     def records(self, table: str = "designs", *, within: float | None = None) -> list[dict[str, Any]]:
-        """Return the rows of "designs", "sites" or "assignments", ready for a data frame.
+        """Return the rows of a table, such as "designs", "sites" or "assignments", ready for a data frame.
 
         Args:
             within: a distance; "designs" then has the share of demand served within it.
@@ -89,6 +91,7 @@ class Front(_Result):
         seconds: the time of the search, without compilation.
         statistics: counts of the work done. The keys may change between releases.
         baseline: today's design, if one was given to compare with.
+        appraisal: what `appraise` found, if this front came from it.
     """
 
     network: Instance

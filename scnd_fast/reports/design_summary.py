@@ -16,7 +16,7 @@ from scnd_fast.reports.text import number, percent, printable, shortened
 
 _SHOWN_VIOLATIONS = 5
 _SHOWN_CUSTOMERS = 10
-_SHOWN_SCENARIOS = 12
+_SHOWN_SCENARIOS = 8
 
 
 def design_blocks(design: Design, *, within: float | None = None, asked: Sequence[str] = ()) -> Iterator[Block]:
@@ -29,19 +29,19 @@ def design_blocks(design: Design, *, within: float | None = None, asked: Sequenc
     yield from _exceptions(design)
     if design.network.has_distances and len(design.legs.sites):
         yield _service(design, found, within)
-    yield from scenario_blocks(design, names)
     if design.violations:
         yield f"Not feasible. {broken_rules(design)}"
 
 
-def scenario_blocks(design: Design, names: Sequence[str]) -> Iterator[Block]:
-    """List each scenario's objectives and fullest site; of many, those spread from the cheapest to the dearest."""
+def scenario_blocks(design: Design, names: Sequence[str] = ()) -> Iterator[Block]:
+    """List each scenario's objectives and fullest site; of many, those spread from the quietest to the busiest."""
     if not design.scenarios:
         return
+    names = names or measures.reported_objectives(design.network)
     columns, count = scenario_columns(design, names), len(design.scenarios)
     listed = np.arange(count)
     if count > _SHOWN_SCENARIOS:
-        listed = columns["cost"].argsort()[np.linspace(0, count - 1, _SHOWN_SCENARIOS).round().astype(int)]
+        listed = columns["demand"].argsort()[np.linspace(0, count - 1, _SHOWN_SCENARIOS).round().astype(int)]
     kinds = {name: quantity(design.network, name) for name in names}
     rows = [
         [
@@ -58,7 +58,7 @@ def scenario_blocks(design: Design, names: Sequence[str]) -> Iterator[Block]:
         header, rows, "<" + ">" * (len(header) - 2) + "<", ["", "", *(one.unit for one in kinds.values()), "", ""]
     )
     if len(listed) < count:
-        yield f"Shown: {len(listed)} of {count:,} scenarios, from the cheapest to the dearest; scenarios.csv has all."
+        yield f"Shown: {len(listed)} of {count:,} scenarios, from the quietest to the busiest; scenarios.csv has all."
 
 
 def broken_rules(design: Design) -> str:

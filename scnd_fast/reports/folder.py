@@ -13,6 +13,7 @@ from scnd_fast.io.sheets import Columns, cells, write_csv_blocks, write_workbook
 from scnd_fast.model import checks, choosing
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front
+from scnd_fast.reports.appraisal_summary import appraisal_blocks
 from scnd_fast.reports.figure_formats import FIGURE_FORMATS
 from scnd_fast.reports.overview import Overview
 from scnd_fast.reports.quantities import units
@@ -100,6 +101,11 @@ def _sheets(shown: Overview) -> dict[str, Sheet]:
         sheets[table] = _sheet(blocks(shown, table, kept))
         if len(kept) < len(front):
             notes.append([table, f"This sheet holds {len(kept):,} of {len(front):,} designs; {table}.csv holds all."])
+    if (appraisal := shown.result.appraisal) is not None:
+        scores = [{key: value for key, value in vars(one).items() if key != "values"} for one in appraisal.scores]
+        rows = [[*score.values(), *one.values.values()] for score, one in zip(scores, appraisal.scores, strict=True)]
+        sheets["appraisal"] = [*scores[0], *appraisal.scores[0].values], rows
+        notes += [["appraisal", block] for block in appraisal_blocks(shown) if isinstance(block, str)]
     if steps := front.abatement():
         sheets["abatement"] = list(steps[0]), [list(step.values()) for step in steps]
     return sheets

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from scnd_fast.model.design import Design
 from scnd_fast.model.results import Front, Solution
 from scnd_fast.reports.blocks import Alternatives, Block
-from scnd_fast.reports.design_summary import design_blocks
+from scnd_fast.reports.design_summary import design_blocks, scenario_blocks
 from scnd_fast.reports.overview import overview
 from scnd_fast.reports.quantities import titled
 from scnd_fast.reports.summary import result_blocks
@@ -21,7 +21,7 @@ def result_html(result: Front | Solution) -> str:
 
 
 def design_html(design: Design) -> str:
-    return _render(design_blocks(design))
+    return _render([*design_blocks(design), *scenario_blocks(design)])
 
 
 def _render(blocks: Iterable[Block]) -> str:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from scnd_fast.errors import InputError
 from scnd_fast.model import checks, choosing, measures
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.choosing import Choice, rounded_up
@@ -61,6 +60,11 @@ class Overview:
         """Those to show: the standard ones, those traded off, and those that the network sets up or caps."""
         return measures.reported_objectives(self.front.network, self.traded_off)
 
+    @property
+    def listed(self) -> list[str]:
+        """Those for a narrow table. A design that serves less looks better in all else, so shortage is among them."""
+        return [name for name in dict.fromkeys([*self.traded_off, "unserved_share"]) if name in self.objectives]
+
     @cached_property
     def values(self) -> dict[str, Floats]:
         """For each of `objectives`, every design's value."""
@@ -107,15 +111,8 @@ class Overview:
 
 def overview(result: Front | Solution, *, choice: Choice | None = None, within: float | None = None) -> Overview:
     """Check the options. A front's recommended design is its compromise unless another is chosen."""
-    if choice is None:
-        choice = result.choose() if isinstance(result, Front) else None
-    elif not (isinstance(result, Front) and isinstance(choice, Choice) and _holds(result, choice)):
-        raise InputError("choice must be what choose() returned for this front")
-    return Overview(result, choice, None if within is None else checks.amount("within", within))
-
-
-def _holds(front: Front, choice: Choice) -> bool:
-    return choice.index < len(front) and front[choice.index] == choice.design
+    reach = None if within is None else checks.amount("within", within)
+    return Overview(result, choosing.recommended(result, choice), reach)
 
 
 def _front_claim(front: Front) -> str:

@@ -10,13 +10,15 @@ from scnd_fast.model import measures
 from scnd_fast.model.design import Design
 from scnd_fast.model.instance import Instance
 from scnd_fast.reports import traffic
+from scnd_fast.reports.appraisal_summary import appraisal_blocks
+from scnd_fast.reports.blocks import Table
 from scnd_fast.reports.design_summary import broken_rules
 from scnd_fast.reports.design_tables import scenario_columns, site_columns
 from scnd_fast.reports.maps.atlas import CREDIT
 from scnd_fast.reports.maps.colours import site_colours
 from scnd_fast.reports.maps.layout import Layout, layout
 from scnd_fast.reports.overview import Overview
-from scnd_fast.reports.quantities import PARTS, quantity, units
+from scnd_fast.reports.quantities import PARTS, quantity, titled, units
 from scnd_fast.reports.text import printable
 
 _AXES = ("sites_open", "mean_distance", "longest_distance", "distance_gini", "largest_site_share")
@@ -56,6 +58,7 @@ def page_data(shown: Overview) -> dict[str, Any]:
         "openSites": _by_design({"site": np.array(design.open_sites, np.int64)} for design in designs),
         "siteShares": _site_shares(network, designs),
         "scenarios": network.scenarios and _scenarios(shown, designs),
+        "appraisal": list(map(_block, appraisal_blocks(shown))),
         "lanes": _lanes(network, designs),
         "parts": _by_design(map(_parts, designs)) if traffic.divides_demand(network) else None,
         "inbound": None if plants is None else _by_design(traffic.inbound(design)._asdict() for design in designs),
@@ -64,6 +67,12 @@ def page_data(shown: Overview) -> dict[str, Any]:
 
 def _texts(texts: Iterable[str]) -> list[str]:
     return list(map(printable, texts))
+
+
+def _block(block: str | Table) -> Any:
+    if isinstance(block, str):
+        return printable(block)
+    return {"header": list(map(titled, block.header, block.units)), "rows": block.rows}
 
 
 def _figures(shown: Overview) -> dict[str, Any]:

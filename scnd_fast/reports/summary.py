@@ -9,8 +9,9 @@ from scnd_fast.model import choosing, measures
 from scnd_fast.model.design import Design
 from scnd_fast.model.results import Front
 from scnd_fast.reports import site_changes
+from scnd_fast.reports.appraisal_summary import appraisal_blocks
 from scnd_fast.reports.blocks import Alternatives, Block, Table
-from scnd_fast.reports.design_summary import broken_rules, design_blocks
+from scnd_fast.reports.design_summary import broken_rules, design_blocks, scenario_blocks
 from scnd_fast.reports.overview import Overview
 from scnd_fast.reports.quantities import quantity, unit
 from scnd_fast.reports.text import counted, number, percent
@@ -43,12 +44,17 @@ def result_blocks(
         yield Alternatives(list(_listings(shown, indices, part * (len(indices) < len(result)), whole=most is None)))
     else:
         yield from design_blocks(result.design, within=shown.within, asked=shown.objectives)
+        yield from scenario_blocks(result.design, shown.listed)
     if result.baseline is not None:
         yield from _baseline_blocks(shown, result.baseline, indices)
     yield shown.proof
     yield from shown.notes
     if shown.recommendation:
         yield shown.recommendation
+    if isinstance(result, Front) and result.network.scenarios is not None:
+        yield f"Design {shown.recommended} in each scenario:"
+        yield from scenario_blocks(result[shown.recommended], shown.listed)
+    yield from appraisal_blocks(shown)
 
 
 def abatement_blocks(front: Front, *, most: int | None = None) -> Iterator[Block]:
@@ -76,9 +82,7 @@ def _label(index: int, recommended: int) -> str:
 
 def _listings(shown: Overview, indices: list[int], part: str, *, whole: bool) -> Iterator[list[str | Table]]:
     """Yield ever narrower tables of the designs. The gaps give way before the names of sites do."""
-    front, names = shown.front, list(shown.traded_off)
-    if "unserved_share" in shown.objectives and "unserved_share" not in names:
-        names.append("unserved_share")  # a design that serves less looks better in all else
+    front, names = shown.front, shown.listed
     if whole:
         notations = [site_changes.whole_lists(front, indices)]
     else:

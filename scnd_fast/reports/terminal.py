@@ -6,7 +6,7 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.results import Front, Solution
 from scnd_fast.reports import text
 from scnd_fast.reports.blocks import Block, Table
-from scnd_fast.reports.design_summary import design_blocks
+from scnd_fast.reports.design_summary import design_blocks, scenario_blocks
 from scnd_fast.reports.overview import overview
 from scnd_fast.reports.summary import result_blocks
 
@@ -17,7 +17,7 @@ def result_text(result: Front | Solution) -> str:
 
 
 def design_text(design: Design) -> str:
-    return render(design_blocks(design))
+    return render([*design_blocks(design), *scenario_blocks(design)])
 
 
 def render(blocks: Iterable[Block], *, columns: int = text.WIDTH) -> str:

@@ -80,9 +80,7 @@ def test_evaluate_reads_back_what_solve_wrote(run, flags):
 
 
 def test_a_sweep_varies_them(run):
-    words = (
-        "--objectives cost,longest_distance --vary split=false,true --vary Risk_limit=none,2 --out swept"
-    )
+    words = "--objectives cost,longest_distance --vary split=false,true --vary Risk_limit=none,2 --out swept"
     summary = run("sweep", f"{words} --workers 1")["summary"]
     assert [(line["split"], line["cost"], line["longest_distance"]) for line in summary] == [
         (False, 90, 2),

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import scnd_fast as sf
-from scnd_fast.experiments.demand import noisy_demand
 from tests.support import random_network
 
 PAIR = sf.Instance(distance=[[1, 2], [1, 3]], demand=[2, 2], capacity=5, fixed_cost=10, cost_rate=1, emission_rate=0)
@@ -65,7 +64,7 @@ def test_a_limit_or_an_error_is_never_read_as_unserved(here, monkeypatch, fault,
     def give_up(*arguments, **options):
         raise fault
 
-    monkeypatch.setattr("scnd_fast.experiments.scenarios.solve", give_up)
+    monkeypatch.setattr("scnd_fast.experiments.scenarios.reassign", give_up)
     result = sf.stress_test(BOTH_AT_FIRST, SCENARIOS, executor=here)
     assert result.reoptimised.status.tolist() == [["unproven", "undecided", "undecided"]]
     assert [result.summary[1][key] for key in ("served", "unserved", "undecided", "cost_mean")] == [1, 0, 2, 24]
@@ -93,10 +92,13 @@ def test_rules_and_caps_hold_in_every_scenario(here):
 
 
 def test_noise_has_the_stated_mean_spread_and_correlation():
-    factors = noisy_demand(PAIR, noise=0.5, count=100_000, correlation=0.6, seed=3) / PAIR.demand
+    factors, first = (
+        sf.Scenarios.draw(PAIR, noise=0.5, count=count, correlation=0.6, seed=3).demand / PAIR.demand
+        for count in (100_000, 9)
+    )
     assert [factors.mean(), factors.std()] == pytest.approx([1, 0.5], abs=0.01)
     assert np.corrcoef(np.log(factors).T)[0, 1] == pytest.approx(0.6, abs=0.01)
-    assert np.array_equal(noisy_demand(PAIR, noise=0.5, count=9, correlation=0.6, seed=3) / PAIR.demand, factors[:9])
+    assert np.array_equal(first, factors[:9])
 
 
 @pytest.mark.parametrize(
@@ -115,3 +117,16 @@ def test_noise_has_the_stated_mean_spread_and_correlation():
 def test_bad_input(designs, options, message):
     with pytest.raises(sf.InputError, match=message):
         sf.stress_test(designs, **options)
+
+
+def test_split_flows_are_held_as_shares(here):
+    design = sf.evaluate(PAIR.replace(split=True), flows=[(0, 0, 1), (0, 1, 1), (1, 0, 2)])
+    result = sf.stress_test(design, [[6, 1], [6, 3]], executor=here)
+    assert result.held.status.tolist() == [["served", "unserved"]]
+    assert (result.held.mean[0, 0], result.reoptimised.served[0]) == (20 + 3 + 6 + 1, 1)
+
+
+@pytest.mark.parametrize("rule", [{"scenarios": sf.Scenarios([[9, 9]])}, {"demand_sd": 9, "reliability": 0.99}])
+def test_the_scenarios_take_the_place_of_the_networks_own_uncertainty(here, rule):
+    result = sf.stress_test(sf.evaluate(PAIR.replace(**rule), [0, 0], [0, 1]), SCENARIOS, executor=here)
+    assert result.summary == sf.stress_test(BOTH_AT_FIRST, SCENARIOS, executor=here).summary

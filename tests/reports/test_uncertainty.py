@@ -33,11 +33,11 @@ def test_the_tables_hold_each_scenario_and_add_up_to_the_expectations(reassign, 
     assert "<peak> 25.0%" in flat(front[0])
 
 
-def test_of_many_scenarios_the_cheapest_and_the_dearest_are_listed():
+def test_of_many_scenarios_the_quietest_and_the_busiest_are_listed():
     network = small_front().network
     scenarios = sf.Scenarios(np.outer(np.roll(np.arange(1, 41), 7), [0.1] * 4))
     shown = flat(sf.evaluate(network.replace(scenarios=scenarios), [0] * 4))
-    assert " S7 " in shown and " S6 " in shown and "12 of 40 scenarios" in shown
+    assert " S7 " in shown and " S6 " in shown and "8 of 40 scenarios" in shown
 
 
 def test_reliability_shows_the_safety_margin_and_what_it_does_not_cover():

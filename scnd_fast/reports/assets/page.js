@@ -153,6 +153,7 @@ byId("network-card").hidden = !network.places && !network.hasDistances;
 byId("service-card").hidden = !network.hasDistances;
 byId("origin-card").hidden = !data.origin.length;
 showHeader();
+showAppraisal();
 addReferences();
 addControls();
 addMapControls();

@@ -115,6 +115,15 @@ function showScenarios(design) {
   byId("scenarios-card").hidden = !rows.length;
 }
 
+function showAppraisal() {
+  if (!data.appraisal.length) return;
+  const [verdict, { header, rows }, legend] = data.appraisal;
+  byId("appraisal-verdict").textContent = verdict;
+  byId("appraisal-legend").textContent = legend;
+  fill("appraisal", header.map((title) => title[0].toUpperCase() + title.slice(1)), rows);
+  byId("appraisal-card").hidden = false;
+}
+
 function showShares(kept) {
   const counts = new Float64Array(network.sites.length), { starts, columns: { site } } = data.openSites;
   for (const index of kept) for (let row = starts[index]; row < starts[index + 1]; row++) counts[site[row]]++;
