@@ -21,6 +21,17 @@ def conditions_hold(net: Net, members: States) -> bool:
 
 
 @helper
+def has_rival(net: Net, members: States, site: int) -> bool:
+    """Whether one of the members shares a group with the site, of which only one may open."""
+    for at in range(0, len(net.needs), WIDTH):
+        groups = larger(splat(0) - load(net.conditions[site], at), splat(0))
+        for other in range(len(members) if total(groups) > 0 else 0):
+            if members[other] == OPEN and total(groups * load(net.conditions[other], at)) < 0:
+                return True
+    return False
+
+
+@helper
 def follow_conditions(net: Net, states: States) -> bool:
     """Decide each free site whose other state leaves a condition out of reach; False if one is out of reach."""
     zero = splat(0)

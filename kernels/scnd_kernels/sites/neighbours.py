@@ -5,7 +5,7 @@ import numpy as np
 from scnd_kernels.arrays import copy, fill
 from scnd_kernels.candidates import Sets, add_set
 from scnd_kernels.compiler import Struct, inline, kernel
-from scnd_kernels.conditions import conditions_hold
+from scnd_kernels.conditions import conditions_hold, has_rival
 from scnd_kernels.meter import Meter, spend
 from scnd_kernels.network import CLOSED, FREE, OPEN, Net
 from scnd_kernels.shadows import covering
@@ -67,7 +67,7 @@ def greedy_set(net: Net, mix: Floats, space: Neighbourhood, out: Sets, meter: Me
                 break
             blend(net.coarse, site, space.totals, row)
             candidate = space.site_costs[site] + nearest_total(row, nearest)
-            if best < 0 or candidate < least:
+            if (best < 0 or candidate < least) and not has_rival(net, members, site):
                 best, least = site, candidate
         enough = size >= net.fewest and capacity >= net.total_demand
         if best < 0 or (least >= value and enough and conditions_hold(net, members)):

@@ -10,6 +10,7 @@ from scnd_fast.model.formulation import Formulation
 from scnd_fast.model.rules.capacity import demand_to_serve
 from scnd_fast.model.rules.rule import Rule, listed
 from scnd_fast.model.rules.status import sites_with
+from scnd_fast.model.scope import Scope
 from scnd_kernels.tolerance import EQUAL
 
 if TYPE_CHECKING:
@@ -20,6 +21,11 @@ if TYPE_CHECKING:
 class ExclusiveGroup(Rule):
     name = "exclusive_group"
     fields = (Field("exclusive_group", "sites", "at most one site of a group opens; blank for none", kind="text"),)
+
+    def narrow(self, network: "Instance", scope: Scope) -> None:
+        for sites in groups(network).values():
+            if len(sites) > 1:
+                scope.groups.append(np.bincount(sites, minlength=network.num_sites) > 0)
 
     def obstacles(self, network: "Instance") -> Iterator[str]:
         forced, free, largest = set(sites_with(network, "open")), set(sites_with(network, "candidate")), []

@@ -46,7 +46,8 @@ class Archive:
         net = self.problem.net
         finds, prices = new_designs(len(designs), net), np.zeros(len(net.capacity))
         for design in designs:
-            record(net, finds, design.is_open.view(np.int8), design.assignment.astype(np.int32), prices)
+            assignment = design.assignment.astype(np.int32) % len(prices)  # the unserved go to the phantom
+            record(net, finds, self.problem.members(design.is_open), assignment, prices)
         self.add(finds)
 
     def shadows(self, eps: float) -> Floats:

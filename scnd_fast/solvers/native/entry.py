@@ -9,10 +9,13 @@ from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import Largest, Sum, objectives_of
 from scnd_fast.model.results import Progress
 from scnd_fast.solvers.machine import clock
+from scnd_fast.solvers.native import phantom
 from scnd_fast.solvers.native.tiny import tiny_designs
 from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
 
-_RULES = {"status", "site_count", "assignment", "max_distance", "capacity", "limits"}
+_RULES = {"status", "site_count", "assignment", "max_distance", "capacity", "limits", "exclusive_group"}
+_FAMILIES = ({"closing_cost", "shortage_cost"},)
+"""The further rules that the engine takes together."""
 
 
 def supports(network: Instance, goals: Sequence[Mix]) -> bool:
@@ -23,7 +26,8 @@ def supports(network: Instance, goals: Sequence[Mix]) -> bool:
             narrows = isinstance(objective, Largest) and type(objective).narrow is not Largest.narrow
             if not isinstance(objective, Sum) and not (narrows and len(goal) == 1):
                 return False
-    return all(rule.name in _RULES for rule in network.rules)
+    further = {rule.name for rule in network.rules} - _RULES
+    return not further or (any(further <= family for family in _FAMILIES) and phantom.keeps_precision(network))
 
 
 def minimise(

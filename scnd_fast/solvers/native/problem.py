@@ -2,13 +2,16 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
 from scnd_kernels.network import CEILING, FREE, OPEN, Net
 from scnd_kernels.shadows import Target
 from scnd_kernels.tolerance import EQUAL, PRUNE, ROUNDING
+from scnd_kernels.types import States
 from scnd_kernels.units import common_unit
 
 LIMIT_SLACK = EQUAL / 2
@@ -30,11 +33,17 @@ class Problem:
         self.ceilings = (abs(net.fixed).sum(axis=1) + net.rate) * CEILING
         self.caps = np.minimum(limits, self.ceilings)
         """Strict. Every row has one, if only above its largest value."""
-        if not self.caps.all():  # only 0 is below half the least positive term
+        if not self.caps.all() and not self.hopeless:  # only 0 is below half the least positive term, or floor
             for row in np.flatnonzero(self.caps == 0):
                 terms = np.append(abs(net.fixed[row]), net.rate[row] * _least_positive(net.lanes[net.layer[row]]))
-                self.caps[row] = _least_positive(terms) / 2
+                self.caps[row] = min(_least_positive(terms), self.floors[row] or math.inf) / 2
         self._targets: dict[float, Target] = {}
+
+    def members(self, is_open: NDArray[Any]) -> States:
+        """Return a design's sites as a set of this problem's, which may end in a phantom."""
+        members = np.ones(len(self.net.states), np.int8)
+        members[: len(is_open)] = is_open
+        return members
 
     def target(self, eps: float) -> Target:
         if eps not in self._targets:

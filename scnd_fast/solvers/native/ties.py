@@ -8,6 +8,8 @@ import numpy as np
 from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.scope import Scope
+from scnd_fast.solvers.native import phantom
 from scnd_fast.solvers.native.conventions import tie_mix
 from scnd_fast.solvers.native.problem import Problem
 from scnd_fast.solvers.native.search import Search
@@ -41,7 +43,10 @@ def stands_alone(network: Instance, problem: Problem, goal: Mix, tied_sets: Stat
     net, rows = problem.net, [goal, *({name: 1.0} for name in network.standard_objectives)]
     if net.rate[0] * net.floors[0] < _LEAST_SHARE * (net.fixed[0] @ tied_sets[0]) and not net.units[0]:
         return False
-    return len(find_layers(network, rows, None if network.unrestricted else network.usable)[0]) == 1
+    usable = None if network.unrestricted else network.usable
+    if phantom.is_needed(network):
+        usable = phantom.widened(network, Scope(network.usable, network.capacity)).usable
+    return len(find_layers(network, rows, usable)[0]) == 1
 
 
 class Ties:

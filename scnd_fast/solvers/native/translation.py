@@ -7,17 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
-from scnd_fast.model.design import Design, known_designs
+from scnd_fast.model.design import Design, known_designs, score
+from scnd_fast.model.flows import UNSERVED
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import STANDARD_SUMS, Largest, Sum, objectives_of
 from scnd_fast.model.objectives.kinds import ALL_LANES, Lanes, known_distances
 from scnd_fast.model.scope import Scope
+from scnd_fast.solvers.native import phantom
 from scnd_fast.solvers.native.conventions import site_states
 from scnd_fast.solvers.native.problem import LIMIT_SLACK, Problem
 from scnd_kernels.archive import Designs
 from scnd_kernels.conditions import least_subsets
-from scnd_kernels.network import Basis, new_net
+from scnd_kernels.network import OPEN, Basis, new_net
 from scnd_kernels.simd import aligned, padded
 from scnd_kernels.tolerance import ROUNDING
 from scnd_kernels.types import Singles, Singles2
@@ -50,21 +52,26 @@ def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ())
             rows, limits = [*rows, goal], [*limits, limit]
     sums: Mapping[str, Sum] = objectives_of(network)  # type: ignore[assignment]
     banning = scope.usable is not network.usable or not network.unrestricted
-    lanes, layer, rate = find_layers(network, rows, scope.usable if banning else None)
+    fixed = [sum(factor * sums[name].site_terms(network) for name, factor in row.items()) for row in rows]
+    states, phantoms = site_states(network), int(phantom.is_needed(network))
+    if phantoms:
+        scope, states = phantom.widened(network, scope), np.append(states, np.int8(OPEN))
+        fixed = [phantom.site_terms(network, row, own) for row, own in zip(rows, fixed, strict=True)]  # type: ignore[arg-type]
+    lanes, layer, rate = find_layers(network, rows, scope.usable if banning or phantoms else None)
     conditions, needs = _conditions(scope, banning)
     net = new_net(
         lanes=lanes,
-        basis=_basis(network, rows, lanes, layer, rate) if len(lanes) > 1 else None,
+        basis=_basis(network, rows, lanes, layer, rate) if len(lanes) > 1 and not phantoms else None,
         layer=np.array(layer, np.int32),
         rate=np.array(rate),
-        fixed=np.array([sum(factor * sums[name].site_terms(network) for name, factor in row.items()) for row in rows]),
+        fixed=np.array(fixed),
         demand=network.demand,
         capacity=scope.capacity,
-        states=site_states(network),
+        states=states,
         conditions=conditions,
         needs=needs,
-        min_open=network.min_open,
-        most=network.most_open,
+        min_open=network.min_open + phantoms,
+        most=network.most_open + phantoms,
     )
     return Problem(net, len(goals), limits)
 
@@ -72,23 +79,29 @@ def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ())
 def find_layers(
     network: Instance, rows: Sequence[Mix], usable: NDArray[np.bool_] | None
 ) -> tuple[Floats, list[int], list[float]]:
-    """Return layers × sites × customers, and each row's layer and rate. Rows that are proportional share a layer."""
+    """Return layers × sites × customers, and each row's layer and rate. Rows that are proportional share a layer.
+
+    The phantom is among the sites if `usable` has a column for it.
+    """
+    sites = network.num_sites if usable is None else usable.shape[1]
     sums: Mapping[str, Sum] = objectives_of(network)  # type: ignore[assignment]
     rates = {name: sums[name].lane_rate(network) for row in rows for name in row}
-    if None not in rates.values():
+    if None not in rates.values() and network.shortage_cost is None:
         layers = [known_distances(network, ALL_LANES) * network.demand[:, None]]
         layer, rate = [0] * len(rows), [sum(factor * rates[name] for name, factor in row.items()) for row in rows]  # type: ignore[operator, misc]
     else:
         layers, layer, rate = [], [0] * len(rows), [0.0] * len(rows)
         for index, row in enumerate(rows):
             terms: Floats = sum(factor * sums[name].lane_terms(network) for name, factor in row.items())  # type: ignore[assignment]
+            if sites > network.num_sites:
+                terms = np.column_stack([terms, phantom.lane_terms(network, row)])
             if usable is not None:
                 terms *= usable
             if terms.any():
                 layer[index], rate[index] = _place(terms, layers)
-    lanes = np.zeros((len(layers) or 1, network.num_sites, network.num_customers))
+    lanes = np.zeros((len(layers) or 1, sites, network.num_customers))
     for values, terms in zip(lanes, layers, strict=False):
-        values[:] = terms.T
+        values[: terms.shape[1]] = terms.T
     if usable is not None:
         np.copyto(lanes, np.inf, where=~usable.T)
     return lanes, layer, rate
@@ -147,6 +160,10 @@ def _least(marks: NDArray[np.bool_], most: int) -> NDArray[np.int8]:
 def designs_of(network: Instance, held: Designs, chosen: NDArray[np.intp]) -> list[Design]:
     """Score some of an archive's designs."""
     members, assignments = held.members[chosen], held.assignments[chosen].astype(np.int64)
+    if phantom.is_needed(network):
+        assignments[assignments == network.num_sites] = UNSERVED
+        opened = [np.flatnonzero(one[:-1]).tolist() for one in members]
+        return [score(network, sites, served) for sites, served in zip(opened, assignments, strict=True)]
     values, customers = members @ network.site_terms.T, np.arange(network.num_customers)
     step = _SCORED_AT_ONCE // len(customers) + 1
     for first in range(0, len(values), step):

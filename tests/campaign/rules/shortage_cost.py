@@ -4,7 +4,6 @@ from tests.campaign.reference.kinds import Total
 
 FIELDS = ("shortage_cost",)
 ODDS = 3
-SMALL = True
 
 
 def draw(draws, net):

@@ -35,7 +35,11 @@ class KnapsackTree(Strategy):
     def can_solve(problem: Problem, hints: Hints) -> bool:
         """Where sites are free, countless sets tie, and it would list them all."""
         net = problem.net
-        return len(net.fixed) == 1 and net.rate[0] > 0 and (not hints.keep_ties or bool(net.fixed.all()))
+        return (
+            len(net.fixed) == 1
+            and net.rate[0] > 0
+            and (not hints.keep_ties or bool(net.fixed[0, net.states == FREE].all()))
+        )
 
     @staticmethod
     def suits(problem: Problem, hints: Hints) -> bool:

@@ -52,7 +52,8 @@ class LocalSearch:
         self._team, self._eps = team, team.finding_eps(eps)
         self._explored: set[bytes] = set()
         self._version = 0 if starts is None else team.archive.version
-        self._starts = [] if starts is None else [(one, np.zeros(len(one), np.float32)) for one in starts]
+        members = () if starts is None else map(team.problem.members, starts)
+        self._starts = [(one, np.zeros(len(one), np.float32)) for one in members]
         self._queue: list[tuple[States, Singles]] = []
 
     def __call__(self, thread: int) -> Job | None:
