@@ -115,9 +115,10 @@ class Sweep(Prover):
             hints = Hints(starts=lost if last.eps <= eps else None, empty=last.empty if self._sums else None)
         problem = formulate(network, self._sums or [tie_mix(network)], list(zip(self._peaks, caps, strict=True)))
         search = Search(problem, self._crew, self._statistics, hints)
-        if len(fitting) and not problem.hopeless:
-            search.archive.add_known([self._designs[index] for index in fitting])
-        self._running[search] = search.archive.version
+        known = [] if problem.hopeless else [self._designs[index] for index in fitting]
+        search.archive.add_known(known)
+        # The archive closes the idle sites that these caps do not need, which makes new designs of known ones.
+        self._running[search] = 0 if any(map(_has_idle_site, known)) else search.archive.version
         yield from search.prove(eps)
         self._take_in(search)
         del self._running[search]
@@ -145,6 +146,10 @@ class Sweep(Prover):
                 kept = ~(self._points >= point).all(axis=1)
                 self._designs = [*itertools.compress(self._designs, kept), design]
                 self._points = np.vstack([self._points[kept], point])
+
+
+def _has_idle_site(design: Design) -> bool:
+    return not set(design.assignment.tolist()).issuperset(design.open_sites)
 
 
 def non_dominated(points: Floats, skipped: int) -> list[int]:
