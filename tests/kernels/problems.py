@@ -1,76 +1,145 @@
-"""Small problems in the kernels' form, and the plain answers that kernels are compared with."""
+"""Small problems in the kernels' form, and the plain answers that kernels are compared with.
+
+Only this module knows how the engine's parts are set up.
+"""
 
 import itertools
+from collections import Counter
 
 import numpy as np
 
-from scnd_fast.solvers.native.archive import Archive
-from scnd_fast.solvers.native.conventions import Limits
-from scnd_fast.solvers.native.crew import Crew
-from scnd_fast.solvers.native.problem import Problem
-from scnd_fast.solvers.native.worker import Worker
-from scnd_kernels.assignment.core import LEFT, LIMIT
-from scnd_kernels.assignment.node import solve_node
-from tests.support import random_network
+from scnd_fast.solvers.native.assignment.beams import NodeSpace
+from scnd_fast.solvers.native.assignment.trees import Node, get_node, put_node
+from scnd_fast.solvers.native.assignment.worker import as_sets
+from scnd_fast.solvers.native.problem import shrink
+from scnd_fast.solvers.native.search import Search
+from scnd_fast.solvers.native.sites.strategy import Hints
+from scnd_fast.solvers.native.threads import Crew
+from scnd_fast.solvers.native.translation import formulate
+from scnd_fast.solvers.outcome import Limits
+from scnd_kernels.assignment.aim import aim_below, aim_into_box
+from scnd_kernels.assignment.exact import nodes
+from scnd_kernels.assignment.exact.beam import new_beam
+from scnd_kernels.candidates import Sets
+from tests.support import NAMES, random_network
 
 
-def worker_for(seed, *, rates=False, customers=6, sites=5, rules=True):
-    """A worker on a random three-objective problem without caps, in which counting rules out no design."""
+def problem_of(network, names=NAMES):
+    return formulate(network, [{name: 1.0} for name in names])
+
+
+def problem_for(seed, *, rates=False, customers=6, sites=5, rules=True, names=NAMES):
+    """A random problem without caps, with one layer or with several, in which counting does not rule out all sets."""
     for attempt in itertools.count():
         network = random_network([seed, attempt], rules=rules, rates=rates, customers=customers, sites=sites)
         network = network.replace(limits=None)
-        if not network.usable.any(axis=1).all():
-            continue
-        problem = Problem.of(network, np.eye(3))
-        if problem.one_layer != rates and problem.net.fewest <= problem.net.most:
-            return worker_on(problem)
+        if network.usable.any(axis=1).all():
+            problem = problem_of(network, names)
+            if problem.one_layer != rates and not problem.hopeless and len(allowed_sets(problem.net)):
+                return problem
+
+
+def search_on(problem):
+    return Search(problem, Crew(Limits(threads=1)), Counter(), Hints())
 
 
 def worker_on(problem):
-    return Worker(Archive(problem), Crew(Limits(threads=1)), 0)
+    return search_on(problem).team[0]
+
+
+def worker_for(seed, **options):
+    return worker_on(problem_for(seed, **options))
+
+
+def proven_points(problem, members=None, eps=0.0):
+    """The points that a proof ends with; with `members`, one over that set alone."""
+    search = search_on(problem)
+    if members is not None:
+        search.keep_to(members[None])
+    assert search.team.crew.run(search.prove(eps)) == "proven"
+    return search.archive.points
+
+
+def examined(worker, members, effort=None) -> Sets:
+    sets = as_sets(members[None])
+    worker.examine(sets, 0.0, effort)
+    return sets
+
+
+def _solved(worker, states, aim, kernel):
+    """Run one node of the knapsack tree from random multipliers. Return what is left, and the core's aim."""
+    net = worker.net
+    live = np.flatnonzero((np.inf > net.lanes[0].T) & (states >= 0)).astype(np.int32)
+    multipliers = np.random.default_rng(0).uniform(0, 0.1, len(net.demand))
+    node, space = Node(-np.inf, 0, live, states, multipliers, np.ones(1), 0), NodeSpace(net, net.lanes[0].size)
+    aim(space.core.aim)
+    put_node(node, space.core, space.node)
+    kernel(net, space.core, space.node)
+    return get_node(node, space.core, space.node), space.core.aim
+
+
+def _below(limit, site_costs):
+    return lambda aim: aim_below(aim, limit, np.inf, 0.0, shrink(0), site_costs)
 
 
 def solve_set(worker, members, limit, passes, width):
-    """Run one node of the knapsack tree on a set, from random multipliers, and return its bound."""
-    worker.make_room(0, width)
-    net, core, space = worker.net, worker.core, worker.space
-    live = np.flatnonzero((np.inf > net.lanes[0].T) & (members == 1))
-    core.live[: len(live)], core.sizes[2] = live, len(live)
-    worker.aim(0.0, 0.0)
-    core.goal[LIMIT] = core.layers[LEFT] = limit
-    states, multipliers = (2 * members - 1).astype(np.int8), np.random.default_rng(0).uniform(0, 0.1, len(net.demand))
-    return solve_node(
-        net, core, worker.packing, space.repair, space.descent, worker.beam, states, multipliers, passes, width,
-        worker.finds, worker.meter,
-    )[0]  # fmt: skip
+    beam = new_beam(worker.net, worker.net.lanes[0].size, width)
+
+    def kernel(*spaces):
+        nodes.solve_set_node(*spaces, passes, beam, width, worker.finds, worker.meter)
+
+    return _solved(worker, 2 * members - 1, _below(limit, np.empty(0)), kernel)
+
+
+def solve_sites(worker, site_costs, limit, passes):
+    def kernel(*spaces):
+        nodes.solve_site_node(*spaces, passes, worker.finds, worker.meter)
+
+    return _solved(worker, worker.net.states, _below(limit, site_costs), kernel)
+
+
+def solve_box(worker, members, corner, passes):
+    def kernel(*spaces):
+        nodes.solve_box_node(
+            *spaces, passes, worker.space.rounding.repair, worker.space.descent, worker.finds, worker.meter
+        )
+
+    weights = 1 / corner / len(corner)
+    return _solved(worker, 2 * members - 1, lambda aim: aim_into_box(aim, weights, corner, corner, shrink(0)), kernel)
 
 
 def allowed_sets(net):
-    """Every set of an allowed size that obeys the site states and holds the total demand, as 0/1 rows."""
+    """Every set of an allowed size that obeys the site states and conditions and holds the demand, as 0/1 rows."""
     rows = np.array(list(itertools.product((0, 1), repeat=len(net.states))), np.int8)
     obeys = ((rows == 1) | (net.states != 1)).all(axis=1) & ((rows == 0) | (net.states != -1)).all(axis=1)
+    obeys &= (rows @ net.conditions >= net.needs).all(axis=1)
     sized = (net.fewest <= rows.sum(axis=1)) & (rows.sum(axis=1) <= net.most)
     return rows[obeys & sized & (rows @ net.capacity >= net.total_demand)]
+
+
+def some_set(net, seed):
+    sets = allowed_sets(net)
+    return sets[seed % len(sets)].copy()
 
 
 def layer_totals(net, members):
     """Assignments × layers: the totals of every feasible assignment to the set."""
     sites, customers = np.flatnonzero(members == 1), np.arange(len(net.demand))
-    choice = np.array(list(itertools.product(sites, repeat=len(customers))))
+    choice = sites[np.indices((len(sites),) * len(customers)).reshape(len(customers), -1).T]
     totals = net.lanes[:, choice, customers].sum(axis=2).T
     fits = np.all([(choice == site) @ net.demand <= net.capacity[site] for site in sites], axis=0)
     return totals[fits & np.isfinite(totals).all(axis=1)]
 
 
 def points_of(net, members):
-    return layer_totals(net, members) @ net.rates.T + net.fixed @ members
+    return layer_totals(net, members)[:, net.layer] * net.rate + net.fixed @ members
 
 
 def nearest_point(net, members):
     """With one layer: the set's point if capacities were unlimited; `None` if a customer has no lane."""
     total = net.lanes[0, members == 1].min(axis=0).sum()
-    return net.fixed @ members + net.rates[:, 0] * total if total < np.inf else None
+    return net.fixed @ members + net.rate * total if total < np.inf else None
 
 
 def listed(sets):
-    return {row.tobytes() for row in sets.members[: sets.size[0]]}
+    return {row.tobytes() for row in sets.members[: sets.size]}

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
-from scnd_kernels.jit import kernel
+from scnd_kernels.compiler import kernel
 from scnd_kernels.simd import WIDTH, aligned, larger, load, padded, smaller, splat, store, total, where_less
 from scnd_kernels.sites.relaxation import site_values
 from scnd_kernels.sites.rows import nearest_total
+from scnd_kernels.types import Singles
 
 
-def every_operation(left, right, out):
+def every_operation(left: Singles, right: Singles, out: Singles) -> float:
     a, b = load(left, WIDTH), load(right, 0)
     store(out, 0, smaller(a, b))
     store(out, WIDTH, larger(a, b))

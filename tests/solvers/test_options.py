@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import scnd_fast as sf
-from scnd_fast.solvers.native.problem import Problem
+from tests.kernels.problems import problem_of
 
 PAPER = sf.example("paper")
 
@@ -64,8 +64,8 @@ def test_packing_is_proven_impossible():
 
 def test_proportional_lanes_are_recognised():
     same = PAPER.replace(lane_cost=PAPER.lane_terms[0] * 3)
-    assert Problem.of(same, np.eye(3)).one_layer
-    assert not Problem.of(PAPER.replace(handling_cost=range(5)), np.eye(3)).one_layer
+    assert problem_of(same).one_layer
+    assert not problem_of(PAPER.replace(handling_cost=range(5))).one_layer
 
 
 def test_the_library_prints_nothing(capfd):

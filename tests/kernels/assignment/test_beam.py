@@ -6,10 +6,8 @@ import numpy as np
 import pytest
 
 import scnd_fast as sf
-from scnd_fast.solvers.native.problem import Problem
-from scnd_fast.solvers.native.search import Search
-from scnd_kernels.assignment.core import BEST
-from tests.kernels.problems import solve_set, worker_on
+from scnd_kernels.network import CEILING
+from tests.kernels.problems import problem_of, proven_points, solve_set, worker_on
 
 CUSTOMERS, SITES = 14, 4
 
@@ -44,8 +42,8 @@ def worker_and_best(seed, grid):
     lanes = distance * demand[:, None]
     fields = {"distance": distance, "lane_cost": lanes, "emission_rate": 0, "allowed": allowed}
     network = sf.Instance(demand=sizes, capacity=rooms, status=["open"] * SITES, **fields)
-    worker = worker_on(Problem.of(network, np.eye(3)[:1]))
-    return worker, best / worker.net.rates[0, 0]
+    worker = worker_on(problem_of(network, ["cost"]))
+    return worker, best / worker.net.rate[0]
 
 
 @pytest.mark.parametrize("grid", ["whole", "large", "fractional"])
@@ -53,17 +51,15 @@ def worker_and_best(seed, grid):
 def test_a_beam_claims_nothing_false_and_a_wide_one_proves_the_best(seed, grid):
     for width, passes, limit in [(1, 1, 2), (3, 30, 2), (3, 30, 1.01), (400, 5, 1.05), (30_000, 30, 2)]:
         worker, best = worker_and_best(seed, grid)
-        limit = min(best * limit, worker.net.ceiling)
-        bound = solve_set(worker, np.ones(SITES, np.int8), limit, passes, width)
-        assert bound <= best and worker.core.goal[BEST] >= best * (1 - 1e-12)
+        limit = min(best * limit, CEILING)
+        node, aim = solve_set(worker, np.ones(SITES, np.int8), limit, passes, width)
+        assert node.bound <= best and aim.best >= best * (1 - 1e-12)
     if grid != "whole":  # few rooms are equal, so the proof may take the tree's better multipliers and its branching
-        worker, best = worker_and_best(seed, grid)
-        search = Search(worker.problem, worker.crew, 0.0, strategy="packing")
-        search.run()
-        assert search.archive.points.min(initial=np.inf) == pytest.approx(best * worker.net.rates[0, 0], rel=1e-8)
+        found = proven_points(worker.problem).min(initial=np.inf)
+        assert found == pytest.approx(best * worker.net.rate[0], rel=1e-8)
     else:
-        assert worker.core.goal[BEST] == pytest.approx(best, rel=1e-8)
-        assert bound == pytest.approx(min(best, limit), rel=1e-8)
+        assert aim.best == pytest.approx(best, rel=1e-8)
+        assert node.bound == pytest.approx(min(best, limit), rel=1e-8)
 
 
 def test_narrow_beams_do_drop_states():
@@ -71,5 +67,5 @@ def test_narrow_beams_do_drop_states():
     unproven = 0
     for seed in range(40):
         worker, best = worker_and_best(seed, "whole")
-        unproven += solve_set(worker, np.ones(SITES, np.int8), worker.net.ceiling, 1, 1) < best * 0.999 < np.inf
+        unproven += solve_set(worker, np.ones(SITES, np.int8), CEILING, 1, 1)[0].bound < best * 0.999 < np.inf
     assert unproven >= 10

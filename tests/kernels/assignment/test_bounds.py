@@ -6,11 +6,11 @@ import highspy
 import numpy as np
 import pytest
 
-from scnd_kernels.assignment import knapsack
+from scnd_kernels.assignment.bounds import knapsack
+from scnd_kernels.assignment.bounds.capacity_prices import new_pricing, priced_bound
+from scnd_kernels.assignment.bounds.transport import new_transport, solve_transport
 from scnd_kernels.assignment.memo import new_memo, slot_of
-from scnd_kernels.assignment.prices import priced_bound
-from scnd_kernels.assignment.transport import solve_transport
-from tests.kernels.problems import allowed_sets, worker_for
+from tests.kernels.problems import some_set, worker_for
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -49,28 +49,26 @@ def transport_lp(net, sites):
 @pytest.mark.parametrize("seed", range(40))
 def test_transport_lp_and_the_priced_bound_below_it(seed):
     worker = worker_for(seed, customers=14)
-    net, space, sets = worker.net, worker.space, allowed_sets(worker.net)
-    sites = np.flatnonzero(sets[seed % len(sets)]).astype(np.int32)
-    expected, start = transport_lp(net, sites), np.random.default_rng(seed).uniform(0, 0.3, 5).astype(np.float32)
-    prices = space.transport.numbers[0]
-    assert priced_bound(net, sites, start, min(expected, 1), space.steps, space.chosen, prices) <= expected + 1e-9
-    assert solve_transport(net, space.transport, sites, np.ones(1), np.inf, worker.meter) == pytest.approx(
-        expected, abs=1e-8
-    )
+    net, lp = worker.net, new_transport(worker.net)
+    sites = np.flatnonzero(some_set(net, seed)).astype(np.int32)
+    expected = transport_lp(net, sites)
+    lp.price[:] = np.random.default_rng(seed).uniform(0, 0.3, len(lp.price)) / max(net.total_demand, 1)
+    assert priced_bound(net, net.coarse[0], sites, min(expected, 1), new_pricing(net), lp.price) <= expected + 1e-9
+    assert solve_transport(net, lp, sites, np.ones(1), np.inf, worker.meter) == pytest.approx(expected, abs=1e-8)
 
 
 def test_a_set_too_small_for_the_demand_is_infeasible():
     worker = worker_for(0, rules=False)
-    net = worker.net._replace(capacity=np.full(5, worker.net.total_demand * 0.9))
-    assert solve_transport(net, worker.space.transport, np.zeros(1, np.int32), np.ones(1), 2.0, worker.meter) == np.inf
+    net = worker.net.replace(capacity=np.full(5, worker.net.total_demand * 0.9))
+    assert solve_transport(net, new_transport(net), np.zeros(1, np.int32), np.ones(1), 2.0, worker.meter) == np.inf
 
 
 def test_the_memo_never_returns_another_sets_bound():
     rng, memo, stored, hits = np.random.default_rng(0), new_memo(16, 70), {}, 0
     sets = [np.sort(rng.choice(70, 3, replace=False)).astype(np.int32) for _ in range(30)]
     for index in rng.integers(0, 30, 400):
-        entry = memo.entries[slot_of(memo, sets[index])]
-        assert entry[0] in (0, stored.get(index))
-        hits += entry[0] > 0
-        entry[0] = stored[index] = index + 1
+        slot = slot_of(memo, sets[index])
+        assert memo.proven[slot] == memo.tried[slot] in (0, stored.get(index))
+        hits += memo.proven[slot] > 0
+        memo.proven[slot] = memo.tried[slot] = stored[index] = index + 1
     assert hits > 50

@@ -1,53 +1,95 @@
-"""Screening and the tree on the knapsack bound, against every assignment of a set."""
+"""Screening, covering and the nodes of the trees on the knapsack bound, against every assignment of a set."""
 
 import itertools
 
 import numpy as np
 import pytest
 
-from scnd_fast.solvers.native.worker import EXACT, QUICK
-from scnd_kernels.assignment import node
-from scnd_kernels.assignment.core import BEST, LIMIT
-from tests.kernels.problems import allowed_sets, layer_totals, points_of, solve_set, worker_for
+from scnd_fast.solvers.native.assignment import one_layer, several_layers
+from scnd_kernels.assignment.aim import Aim, aim_below, aim_into_box, new_aim
+from scnd_kernels.assignment.exact.nodes import ROOT_PASSES
+from scnd_kernels.network import CEILING
+from tests.kernels.problems import (
+    allowed_sets,
+    examined,
+    layer_totals,
+    points_of,
+    problem_for,
+    proven_points,
+    solve_box,
+    solve_set,
+    solve_sites,
+    some_set,
+    worker_for,
+)
+from tests.support import covers, non_dominated
+
+EXACT = one_layer.EXACT.replace(nodes=10**6)
 
 
-@pytest.mark.parametrize("effort", [QUICK, EXACT._replace(nodes=10**6)])
+@pytest.mark.parametrize("effort", [None, EXACT])
 @pytest.mark.parametrize("seed", range(60))
 def test_screening_brackets_the_best_assignment(seed, effort):
     worker = worker_for(seed, customers=8, sites=4)
-    net, sets = worker.net, allowed_sets(worker.net)
-    members = sets[seed % len(sets)]
-    best, candidates = layer_totals(net, members).min(initial=np.inf), worker.load(members[None])
-    undecided = list(worker.examine(candidates, 0.0, effort))
-    assert candidates.bounds[0] <= best
-    if effort is not QUICK:
-        assert not undecided
-        assert list(worker.archive.points[:, 2]) == pytest.approx([best * net.rates[2, 0]] if best < np.inf else [])
+    net, members = worker.net, some_set(worker.net, seed)
+    best, sets = layer_totals(net, members).min(initial=np.inf), examined(worker, members, effort)
+    assert sets.bounds[0] <= best
+    if effort is EXACT:
+        assert not sets.undecided_count
+        assert list(worker.archive.points[:, 2]) == pytest.approx([best * net.rate[2]] if best < np.inf else [])
 
 
+@pytest.mark.parametrize("eps", [0.0, 0.05])
+@pytest.mark.parametrize("seed", range(40))
+def test_a_set_is_covered_by_designs_of_its_own(seed, eps):
+    problem = problem_for(seed, rates=True, customers=6, sites=4)
+    net, members = problem.net, some_set(problem.net, seed)
+    found = proven_points(problem, members, eps)
+    assert covers(found, non_dominated(points_of(net, members)), eps)
+    real = np.concatenate([points_of(net, one) for one in allowed_sets(net) if (one <= members).all()])
+    assert all(np.isclose(real, point, rtol=1e-9, atol=0).all(axis=1).any() for point in found)
+
+
+@pytest.mark.parametrize("passes", [1, ROOT_PASSES])
 @pytest.mark.parametrize("seed", range(60))
-def test_a_box_is_cleared_only_if_the_set_has_no_design_in_it(seed):
+def test_a_box_is_cleared_only_if_the_set_has_no_design_in_it(seed, passes):
     worker, rng = worker_for(seed, rates=True, customers=7, sites=4), np.random.default_rng(seed)
-    sets = allowed_sets(worker.net)
-    members = sets[seed % len(sets)]
-    points = points_of(worker.net, members)
-    corner = np.quantile(points, rng.uniform(0, 0.4), axis=0) * (1 + 1e-7) if len(points) else worker.problem.caps
-    list(worker.examine_box(worker.load(members[None]), corner, np.zeros(3)))
-    assert len(worker.archive) == (points < corner).all(axis=1).any()
-    assert (worker.archive.points < corner).all()
+    members = some_set(worker.net, seed)
+    totals = layer_totals(worker.net, members)
+    corner = np.quantile(totals, rng.uniform(0, 0.4), axis=0) if len(totals) else np.ones(totals.shape[1])
+    corner = corner * (1 + 1e-7) + 1e-9
+    node, aim = solve_box(worker, members, corner, passes)
+    assert (aim.best < np.inf) == (totals < corner).all(axis=1).any() == worker.finds.size
+    if worker.finds.size:
+        assert (worker.net.lanes[:, worker.finds.assignments[0], np.arange(7)].sum(axis=1) < corner).all()
+    else:
+        assert node.bound >= aim.limit
 
 
-@pytest.mark.parametrize("passes", [1, node.ROOT_PASSES])
+@pytest.mark.parametrize("passes", [1, ROOT_PASSES])
 @pytest.mark.parametrize("seed", range(60))
 def test_a_node_keeps_the_best_assignment_and_never_bounds_above_it(seed, passes):
     worker = worker_for(seed, customers=8, sites=4)
-    net, core, sets = worker.net, worker.core, allowed_sets(worker.net)
-    members = sets[seed % len(sets)]
-    best = layer_totals(net, members).min(initial=np.inf)
-    bound = solve_set(worker, members, net.ceiling, passes, 2)
-    assert bound <= best and core.goal[BEST] >= best * (1 - 1e-12)
-    if bound >= core.goal[LIMIT]:
-        assert core.goal[BEST] == pytest.approx(best, rel=1e-8)
+    members = some_set(worker.net, seed)
+    best = layer_totals(worker.net, members).min(initial=np.inf)
+    node, aim = solve_set(worker, members, CEILING, passes, 2)
+    assert node.bound <= best and aim.best >= best * (1 - 1e-12)
+    if node.bound >= aim.limit:
+        assert aim.best == pytest.approx(best, rel=1e-8)
+
+
+@pytest.mark.parametrize("passes", [1, ROOT_PASSES])
+@pytest.mark.parametrize("seed", range(60))
+def test_a_node_with_free_sites_keeps_a_best_design_and_never_bounds_above_it(seed, passes):
+    worker, rng = worker_for(seed, customers=6, sites=4), np.random.default_rng(seed)
+    net, costs = worker.net, rng.uniform(0.01, 0.2, 4)
+    sets = allowed_sets(net)
+    values = np.array([layer_totals(net, members).min(initial=np.inf) + costs @ members for members in sets])
+    best = values.min()
+    node, aim = solve_sites(worker, costs, min(best * rng.choice([1.001, 1.1, 2]), 3), passes)
+    assert node.bound <= best and aim.best >= best * (1 - 1e-12)
+    left = ((2 * sets - 1) * node.states >= 0).all(axis=1) & (node.bound < aim.limit)
+    assert min(aim.best, values[left].min(initial=np.inf)) == pytest.approx(best, rel=1e-8)
 
 
 @pytest.mark.parametrize("rates", [False, True])
@@ -56,6 +98,23 @@ def test_a_set_of_no_sites_or_too_many_has_no_design(members, rates):
     """A tree's node may hold such a set before it is bounded, and the workspace has room for `most` sites only."""
     workers = (worker_for(seed, rates=rates, rules=False) for seed in itertools.count())
     worker = next(worker for worker in workers if worker.net.most < 5)
-    sets, caps = worker.load(np.full((1, 5), members, np.int8)), worker.problem.caps
-    assert not list(worker.examine_box(sets, caps, np.zeros(3)) if rates else worker.examine(sets, 0.0, EXACT))
-    assert len(worker.archive) == 0
+    sets = examined(worker, np.full(5, members, np.int8), several_layers.EFFORTS[-1] if rates else EXACT)
+    assert sets.undecided_count == len(worker.archive) == 0
+
+
+@pytest.mark.parametrize("several", [False, True])
+def test_an_aim_keeps_nothing_of_the_one_before(several):
+    net = problem_for(0, rates=several).net
+    sides = np.full(len(net.lanes), 0.5)
+    aims = []
+    for junk in (3, 7):
+        aim = new_aim(net)
+        for name in Aim.__annotations__:
+            if isinstance(getattr(aim, name), np.ndarray):
+                getattr(aim, name)[:] = junk
+            else:
+                setattr(aim, name, junk)
+        aim_into_box(aim, sides, sides, sides, 0.9) if several else aim_below(aim, 0.6, 0.5, 0.0, 0.9, np.empty(0))
+        aim.left[aim.sides :] = aim.reach[aim.sides :] = 0  # no search reads these
+        aims.append(repr(aim))
+    assert aims[0] == aims[1] and aim.limit == (1 if several else 0.5)

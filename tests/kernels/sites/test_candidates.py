@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
-from scnd_fast.solvers.native.site_tree import SiteTree
-from scnd_kernels.problem import empty_sets
+from scnd_fast.solvers.native.sites.site_tree import SiteTree
+from scnd_kernels.candidates import new_sets
 from scnd_kernels.simd import aligned
-from scnd_kernels.sites.neighbours import greedy_set, neighbours
+from scnd_kernels.sites.neighbours import greedy_set, neighbours, new_neighbourhood
 from scnd_kernels.sites.scan import new_scan, scan_sets
+from scnd_kernels.sites.tree import Stack, copy_node, new_stack
 from tests.kernels.problems import allowed_sets, listed, nearest_point, points_of, worker_for
 
 
@@ -31,9 +32,10 @@ def test_the_scan_lists_what_the_nearest_site_bound_leaves(seed):
     net, sets = worker.net, allowed_sets(worker.net)
     shadows, scan, found, ended = some_shadows(net, sets, np.random.default_rng(seed)), new_scan(net), set(), False
     while not ended:
-        out = empty_sets(3, 8)  # so that the walk is resumed many times
+        out = new_sets(3, 8)  # so that the walk is resumed many times
         ended = scan_sets(net, scan, shadows, out, worker.meter)
         found |= listed(out)
+    found = {key for key in found if (np.frombuffer(key, np.int8) @ net.conditions >= net.needs).all()}
     forced_alone = {np.maximum(net.states, 0).tobytes()}
     assert uncovered(net, sets, shadows, 1) <= found <= uncovered(net, sets, shadows, 1 - 1e-4) | forced_alone
 
@@ -41,10 +43,10 @@ def test_the_scan_lists_what_the_nearest_site_bound_leaves(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_neighbours_are_the_uncovered_sets_one_move_away(seed):
     worker = worker_for(seed, customers=20, sites=8)
-    net, sets, out = worker.net, allowed_sets(worker.net), empty_sets(200, 8)
+    net, sets, out = worker.net, allowed_sets(worker.net), new_sets(200, 8)
     shadows, start = some_shadows(net, sets, np.random.default_rng(seed)), sets[seed % len(sets)].copy()
-    prices, scratch = np.zeros(8, np.float32), np.empty((3, 3))
-    assert neighbours(net, start, prices, -1, shadows, worker.space.chosen, scratch, out, worker.meter) == 8
+    prices, space = np.zeros(8, np.float32), new_neighbourhood(net)
+    assert neighbours(net, start, prices, -1, shadows, space, out, worker.meter) == 8
     near = sets[((sets > start).sum(axis=1) <= 1) & ((sets < start).sum(axis=1) <= 1)]
     assert uncovered(net, near, shadows, 1) <= listed(out) <= uncovered(net, near, shadows, 1 - 1e-4)
 
@@ -55,7 +57,8 @@ def test_the_greedy_set_adds_the_best_site_in_turn(seed):
     lanes, costs = rng.uniform(0, 0.05, (1, 8, 20)), rng.uniform(0, 0.05, 8)
     coarse = aligned(1, 8, 32)
     coarse[:, :, :20] = lanes
-    net = worker.net._replace(lanes=lanes, coarse=coarse, capacity=np.ones(8), total_demand=1.0, fewest=1)
+    one_row = {"layer": np.zeros(1, np.int32), "rate": np.ones(1), "fixed": costs[None]}
+    net = worker.net.replace(lanes=lanes, coarse=coarse, capacity=np.ones(8), total_demand=1.0, fewest=1, **one_row)
 
     def value(sites):
         return costs[sites].sum() + lanes[0, sites].min(axis=0).sum() if sites else np.inf
@@ -66,8 +69,8 @@ def test_the_greedy_set_adds_the_best_site_in_turn(seed):
         if value(best) >= value(expected):
             break
         expected = best
-    out = empty_sets(1, 8)
-    greedy_set(net, costs, np.ones(1), np.arange(8, dtype=np.int32), aligned(2, 32), out, worker.meter)
+    out = new_sets(1, 8)
+    greedy_set(net, np.ones(1), new_neighbourhood(net), out, worker.meter)
     assert np.flatnonzero(out.members[0]).tolist() == sorted(expected)
 
 
@@ -78,10 +81,24 @@ def test_the_site_tree_lists_every_set_with_a_design_in_the_box(seed, rates):
     points = {members.tobytes(): points_of(worker.net, members) for members in allowed_sets(worker.net)}
     every = np.concatenate(list(points.values()))
     corner = np.quantile(every, 0.2, axis=0) + worker.problem.ceilings * 1e-6 if len(every) else worker.problem.caps
-    tree, found = SiteTree(worker), set()
-    tree.start(np.maximum(corner, 1e-9), None)
-    while tree.size:
-        tree.advance(np.maximum(corner, 1e-9))
+    tree, stack, corner = SiteTree(worker), new_stack(worker.net, worker.net.most + 2), np.maximum(corner, 1e-9)
+    tree.solve_root(stack, corner, corner)
+    found = listed(tree.sets)
+    while stack.size:
+        tree.sets.size = 0
+        tree.advance(stack, corner)
         found |= listed(tree.sets)
-        tree.sets.size[0] = 0
     assert {key for key, own in points.items() if (own < corner).all(axis=1).any()} <= found
+
+
+def test_a_copied_node_is_whole():
+    net, rng = worker_for(0).net, np.random.default_rng(0)
+    source, target = new_stack(net, 2), new_stack(net, 3)
+    names = [name for name in Stack.__annotations__ if name != "size"]
+    for name in names:
+        getattr(source, name)[:], getattr(target, name)[:] = rng.integers(1, 99, getattr(source, name).shape), 0
+    copy_node(source, 1, target, 2)
+    for name in names:
+        assert (
+            np.array_equal(getattr(target, name)[2], getattr(source, name)[1]) and not getattr(target, name)[:2].any()
+        )

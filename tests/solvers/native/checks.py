@@ -1,13 +1,32 @@
 """Compare the native engine with brute force, under a forced strategy."""
 
+from contextlib import ExitStack
+from unittest import mock
+
 import numpy as np
 import pytest
 
-from scnd_fast.solvers.native.conventions import Limits
-from scnd_fast.solvers.native.engine import minimise
-from tests.support import covers, non_dominated
+from scnd_fast.solvers.native import entry, handover, search, tiny
+from scnd_fast.solvers.native.sites.boxes import BoxSearch
+from scnd_fast.solvers.native.sites.knapsack_tree import KnapsackTree
+from scnd_fast.solvers.native.sites.scan import Scan
+from scnd_fast.solvers.outcome import Limits
+from tests.support import NAMES, covers, non_dominated
 
 MIXES = ([1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 2, 0], [0.3, 0.2, 0.5])
+STRATEGIES = {"scan": Scan, "boxes": BoxSearch, "knapsack_tree": KnapsackTree}
+
+
+def minimise(network, rows, eps, limits, strategy=None):
+    """Each of `rows` weighs the standard objectives. A forced strategy is used wherever it can solve the problem."""
+    goals = [{name: float(weight) for name, weight in zip(NAMES, row, strict=True) if weight} for row in rows]
+    with ExitStack() as patches:
+        patches.enter_context(mock.patch.object(handover, "MOST_LANES", 0))  # HiGHS would join in on a slow machine
+        if strategy is not None:
+            forced = type("Forced", (STRATEGIES[strategy],), {"suits": staticmethod(lambda problem, hints: True)})
+            patches.enter_context(mock.patch.object(search, "STRATEGIES", (forced, BoxSearch)))
+            patches.enter_context(mock.patch.object(tiny, "CUSTOMERS", 0))
+        return entry.minimise(network, goals, eps, limits)
 
 
 def check_against(network, points, rows, eps=0.0, strategy=None, limits=None):

@@ -10,9 +10,8 @@ import numpy as np
 import pytest
 
 import scnd_fast as sf
-from scnd_fast.solvers.native.conventions import Limits
-from scnd_fast.solvers.native.engine import minimise
-from tests.solvers.native.checks import MIXES, check_against
+from scnd_fast.solvers.outcome import Limits
+from tests.solvers.native.checks import MIXES, check_against, minimise
 from tests.support import NAMES, covers, random_network, shared
 
 LADDER = Path(__file__).parents[3] / "bench" / "ladder"
@@ -26,7 +25,7 @@ def test_the_box_search_agrees_with_the_scan_where_it_has_to_branch(seed):
     front = np.array([design.objectives for design in scanned.designs])
     outcome = check_against(network, front, np.eye(3), 0.0, "boxes")
     assert outcome.statistics["site_nodes"] >= outcome.statistics["boxes"] > 0
-    for strategy in ("boxes", "packing"):
+    for strategy in ("boxes", "knapsack_tree"):
         check_against(network, front, [MIXES[seed % 5]], 0.0, strategy)
 
 

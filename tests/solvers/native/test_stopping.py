@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import scnd_fast as sf
-from scnd_fast.solvers.native import crew
-from scnd_fast.solvers.native.conventions import Limits
-from scnd_fast.solvers.native.engine import minimise
+from scnd_fast.solvers.native.threads import Crew
+from scnd_fast.solvers.outcome import Limits
+from tests.solvers.native.checks import minimise
 from tests.support import covers
 
 PLAIN = sf.generate(customers=70, sites=18, max_open=6, tightness=0.85, seed=3)
@@ -25,7 +25,7 @@ HARD = sf.generate(customers=1000, sites=100, max_open=10, layout="clustered", s
         (PLAIN, np.eye(3), "scan"),
         (PLAIN, np.eye(3), "boxes"),
         (PLAIN, np.eye(3)[:1], "boxes"),
-        (PLAIN, np.eye(3)[:1], "packing"),
+        (PLAIN, np.eye(3)[:1], "knapsack_tree"),
         (OWN_RATES, np.eye(3), "boxes"),
     ],
 )
@@ -47,14 +47,14 @@ def test_every_stop_claims_only_what_holds(network, rows, strategy, threads):
 
 @pytest.mark.parametrize("checkpoints", [6, 15, 40, 90])
 def test_ctrl_c_returns_what_is_proven(checkpoints, monkeypatch):
-    front, calls, checkpoint = sf.pareto_front(PLAIN).objectives, itertools.count(), crew.Crew.checkpoint
+    front, calls, checkpoint = sf.pareto_front(PLAIN).objectives, itertools.count(), Crew.checkpoint
 
     def interrupt(self, thread):
         if thread == 0 and next(calls) == checkpoints:
             raise KeyboardInterrupt
         checkpoint(self, thread)
 
-    monkeypatch.setattr(crew.Crew, "checkpoint", interrupt)
+    monkeypatch.setattr(Crew, "checkpoint", interrupt)
     outcome = minimise(PLAIN, np.eye(3), 0.0, Limits(threads=1), strategy="boxes")
     assert outcome.status == "interrupted" and outcome.eps > 0
     assert covers(np.array([design.objectives for design in outcome.designs]), front, outcome.eps)
@@ -89,13 +89,13 @@ def test_no_time_at_all_is_not_infeasibility():
 
 
 def test_a_failure_on_another_thread_is_raised(monkeypatch):
-    checkpoint = crew.Crew.checkpoint
+    checkpoint = Crew.checkpoint
 
     def fail(self, thread):
         if thread:
             raise MemoryError
         checkpoint(self, thread)
 
-    monkeypatch.setattr(crew.Crew, "checkpoint", fail)
+    monkeypatch.setattr(Crew, "checkpoint", fail)
     with pytest.raises(MemoryError):
         sf.pareto_front(HARD, threads=2)

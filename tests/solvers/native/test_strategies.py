@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import scnd_fast as sf
-from scnd_fast.solvers.native import assignments, worker
+from scnd_fast.solvers.native.assignment import one_layer
 from scnd_kernels import tiny
 from tests.solvers.native.checks import MIXES, check_against
 from tests.support import feasible_points, random_network
@@ -30,7 +30,7 @@ def test_fronts(strategy, rules, rates):
         check_against(network, points, PAIRS[seed % 3], 0.0, strategy)
 
 
-@pytest.mark.parametrize("strategy", [None, "scan", "boxes", "packing"])
+@pytest.mark.parametrize("strategy", [None, "scan", "boxes", "knapsack_tree"])
 @pytest.mark.parametrize("rules", [False, True])
 @pytest.mark.parametrize("rates", [False, True])
 def test_single_objectives(strategy, rules, rates):
@@ -41,7 +41,9 @@ def test_single_objectives(strategy, rules, rates):
 
 def test_a_tie_is_settled_alike_by_every_strategy():
     for seed, network, points in cases(300, 80, rules=True):
-        outcomes = [check_against(network, points, [MIXES[seed % 3]], 0.0, way) for way in (None, "boxes", "packing")]
+        outcomes = [
+            check_against(network, points, [MIXES[seed % 3]], 0.0, way) for way in (None, "boxes", "knapsack_tree")
+        ]
         found = [[design.objectives for design in outcome.designs] for outcome in outcomes]
         np.testing.assert_allclose(found, [found[0]] * 3, rtol=1e-8)
 
@@ -52,10 +54,10 @@ def test_a_tiny_network_with_a_large_front_goes_on_to_the_main_search():
     assert len(check_against(network, feasible_points(network), np.eye(3)).designs) == 256 > tiny.DESIGNS
 
 
-def test_hard_assignments_are_proven_by_the_packing_tree(monkeypatch):
+def test_hard_assignments_are_proven_by_the_knapsack_tree(monkeypatch):
     """Starved of its own exact search, screening hands sets to the tree, which must give the same front."""
     networks = [sf.generate(customers=40, sites=8, max_open=5, tightness=0.93, seed=seed) for seed in range(6)]
     fronts = [sf.pareto_front(network).objectives for network in networks]
-    monkeypatch.setattr(assignments, "EXACT", worker.QUICK._replace(nodes=1))
+    monkeypatch.setattr(one_layer, "EXACT", one_layer.Screener.quick.replace(nodes=1))
     outcomes = [check_against(network, front, np.eye(3)) for network, front in zip(networks, fronts, strict=True)]
     assert sum(outcome.statistics["hard_assignments"] for outcome in outcomes) >= 3

@@ -5,21 +5,21 @@ import itertools
 import numpy as np
 import pytest
 
-from scnd_kernels.assignment import fills as kernel
+from scnd_kernels.assignment.bounds import loss_tables as kernel
 
 IMPOSSIBLE = 1000.0
 
 
 def build(freed, losses, price, waste, *, leeway=500.0, longest=None):
-    fills = kernel.new_fills(len(freed) + 1)
-    kernel.choose_grid(fills, np.abs(freed))
-    kernel.clear(fills, len(freed) + 1)
-    fills.sizes[1] = longest or fills.sizes[1]
-    fills.frame[kernel.CENTRE], fills.frame[kernel.LEEWAY] = 0.0, leeway
-    kernel.start_table(fills, 0, price, waste, IMPOSSIBLE)
+    tables = kernel.new_loss_tables(len(freed) + 1)
+    kernel.choose_grid(tables, np.abs(freed))
+    kernel.clear(tables, len(freed) + 1)
+    tables.longest = longest or tables.longest
+    tables.centre, tables.leeway = 0.0, leeway
+    kernel.start_table(tables, 0, price, waste, IMPOSSIBLE)
     for table, flip in enumerate(zip(freed, losses, strict=True)):
-        kernel.extend(fills, table, table + 1, *flip)
-    return fills
+        kernel.extend(tables, table, table + 1, *flip)
+    return tables
 
 
 def least_loss(freed, losses, price, waste, residue):
@@ -37,9 +37,9 @@ def random_site(seed, unit):
 @pytest.mark.parametrize("seed", range(20))
 def test_small_whole_demands_are_exact(seed):
     site = random_site(seed, 1.0)
-    fills = build(*site)
+    tables = build(*site)
     for residue in range(-130, 170, 3):
-        assert kernel.look_up(fills, 7, residue) == pytest.approx(least_loss(*site, residue), rel=1e-6)
+        assert kernel.look_up(tables, 7, residue) == pytest.approx(least_loss(*site, residue), rel=1e-6)
 
 
 @pytest.mark.parametrize("options", [{}, {"longest": 20}, {"leeway": 2.0}])
@@ -47,10 +47,10 @@ def test_small_whole_demands_are_exact(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_a_blurred_or_trimmed_table_never_overstates_a_loss_that_matters(seed, unit, options):
     site = random_site(seed, unit)
-    fills, useful = build(*site, **options), 0
+    tables, useful = build(*site, **options), 0
     for residue in (np.arange(-130, 170, 3) + 1e-9) * unit:
-        bound = kernel.look_up(fills, 7, residue) * kernel.rounding(7)
-        assert min(bound, fills.frame[kernel.LEEWAY]) <= least_loss(*site[:3], site[3] + 1e-8 * unit, residue)
+        bound = kernel.look_up(tables, 7, residue) * kernel.rounding(7)
+        assert min(bound, tables.leeway) <= least_loss(*site[:3], site[3] + 1e-8 * unit, residue)
         useful += bound > 0
     assert useful
-    assert fills.sizes[0] <= 8 * fills.sizes[1]
+    assert tables.used <= 8 * tables.longest
