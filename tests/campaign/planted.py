@@ -9,7 +9,30 @@ class Fault(NamedTuple):
     wrong: str
 
 
+_KERNELS, _NATIVE = "kernels/scnd_kernels/", "scnd_fast/solvers/native/"
+
 FAULTS = {
-    "loose-capacity": Fault("kernels/scnd_kernels/tolerance.py", "FIT = 1e-12", "FIT = 1e-3"),
-    "loose-equality": Fault("kernels/scnd_kernels/tolerance.py", "EQUAL = 1e-9", "EQUAL = 1e-6"),
+    # An assignment over a cap is accepted and lowers the limit. The archive rejects it only later.
+    "over-cap-prunes": Fault(
+        _KERNELS + "assignment/aim.py", "min(limit, admissible), admissible,", "min(limit, admissible), np.inf,"
+    ),
+    "high-site-bound": Fault(
+        _KERNELS + "sites/relaxation.py", "duals.demand_price - 1 - ROUNDING", "duals.demand_price - 0.99"
+    ),
+    "high-floor": Fault(_NATIVE + "problem.py", "least * (1 - ROUNDING)", "least * 1.001"),
+    "dropped-set": Fault(
+        _NATIVE + "assignment/worker.py",
+        "sets.undecided[: sets.undecided_count]",
+        "sets.undecided[1 : sets.undecided_count]",
+    ),
+    "unsettled-tie": Fault(_NATIVE + "stages.py", "return () if alone else everyone", "return ()"),
+    "early-stop-as-proof": Fault(_NATIVE + "stages.py", "max(self._prover.gap(), self._eps)", "self._eps"),
+    "no-shadow-at-any-eps": Fault(_NATIVE + "problem.py", "min(eps, _LOOSEST)", "eps"),
+    "loose-limits": Fault(_NATIVE + "problem.py", "LIMIT_SLACK = EQUAL / 2", "LIMIT_SLACK = 1e-6"),
+    "coarse-pruning": Fault(_NATIVE + "problem.py", "* (1 + PRUNE))", "* (1 + 1e-7))"),
+    "wide-milp-gap": Fault(
+        "scnd_fast/solvers/milp/driver.py",
+        "outcome.bound / scale)\n            closed",
+        "outcome.bound / scale * 1.01)\n            closed",
+    ),
 }

@@ -11,6 +11,8 @@ PATIENCE = 3.0
 """Seconds. A call that is not meant to stop early, and takes this long, is counted as stalled."""
 LARGE_PATIENCE = 0.1
 """Seconds for a large network, which may be hard in earnest. What it claims by then is judged."""
+ON_HIGHS, _QUICK_ON_HIGHS = 0.05, ("tiny", "handful", "few customers", "few sites")
+"""The share of the solves of these sizes that ask for HiGHS, which would otherwise see only what no kernel takes."""
 
 
 class Question(NamedTuple):
@@ -53,6 +55,7 @@ def draw_front(draws, drawn):
 
 def draw_solve(draws, drawn, engine="native"):
     options = {"eps": 0.0 if draws.chance(0.7) else draws.pick(1e-6, 0.001, 0.01, 0.05, 0.3)}
+    engine = "highs" if engine == "native" and drawn.size in _QUICK_ON_HIGHS and draws.chance(ON_HIGHS) else engine
     options |= {} if engine == "native" else {"engine": engine}
     if draws.chance(0.65):
         names = _some_names(draws, drawn, 1)

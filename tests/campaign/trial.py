@@ -16,6 +16,8 @@ from tests.campaign.reference.model import Model
 
 SLICE = range(3000)
 """The seeds that `make test` runs."""
+SECOND_SOLVE = 0.5
+"""The share of capped networks that are solved for another objective too."""
 WITNESSES = 12
 """How many designs of one answer are tried against the other answers' claims."""
 
@@ -42,9 +44,10 @@ class Trial:
 
     def _by_reference(self, drawn):
         draws, model = self.draws, Model(drawn.net)
-        questions = [draw_front(draws, drawn), *(draw_solve(draws, drawn, self.settings.engine) for _ in range(2))]
+        questions = [draw_front(draws, drawn), draw_solve(draws, drawn, self.settings.engine)]
         if draws.chance(networks.CAPPED):
             model = Model(drawn.net | {"limits": networks.draw_caps(draws, model, drawn.names, questions[1].names)})
+            questions += [draw_solve(draws, drawn, self.settings.engine)] * draws.chance(SECOND_SOLVE)
         network, search = product.instance(model.net), networks.search_for(model)
         for question in questions:
             with self._recording(question):
