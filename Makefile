@@ -50,10 +50,13 @@ bench-full: $(VENV)/.with-bench
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
+# pip writes bytecode for any install but an editable one.
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q scnd_fast kernels
 	@touch $@
 
 $(VENV)/.with-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m compileall -q scnd_fast kernels
 	@touch $@

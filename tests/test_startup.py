@@ -32,7 +32,15 @@ def test_help_does_not_import_numba(command):
 
 def test_a_plain_front_imports_nothing_heavy():
     modules = imported(run("-X", "importtime", *FRONT))
-    assert "numba" in modules and not modules & {"matplotlib", "plotly", "openpyxl", "pulp", "highspy", "pandas"}
+    assert "llvmlite" in modules and not modules & {
+        "numba",
+        "matplotlib",
+        "plotly",
+        "openpyxl",
+        "pulp",
+        "highspy",
+        "pandas",
+    }
 
 
 def test_the_engine_runs_with_the_jit_off():

@@ -17,6 +17,7 @@ from scnd_kernels.compiler.fingerprints import fingerprint
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
     threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
+    sys.modules["scipy"] = None  # type: ignore[assignment]  # Numba would load its BLAS, which no kernel can call
     gc.set_threshold(200_000, 50, 100)  # Numba makes millions of objects, and keeps most of them
     with os.fdopen(os.dup(1), "wb") as answers:
         os.dup2(2, 1)  # so that nothing printed gets among the answers

@@ -1,17 +1,33 @@
-"""The kernels that nearly every search needs. Where they have to be compiled, that is quicker side by side."""
+"""The kernels that a search is likely to need. Where they have to be compiled, that is quicker side by side."""
 
+from collections.abc import Sequence
 from functools import cache
 
+from scnd_fast.model.goal import Mix
+from scnd_fast.model.instance import Instance
+from scnd_fast.model.objectives import Sum, objectives_of
 from scnd_kernels import archive, boxes, candidates, network, shadows, thinning, units
-from scnd_kernels.assignment import screening
+from scnd_kernels.assignment import aim, covering, screening
 from scnd_kernels.compiler import prepare
 from scnd_kernels.sites import neighbours, scan, tree
 
+_FEW_SITES = 20  # up to which sets with one layer are usually scanned
+
+
+def prepare_for(instance: Instance, goals: Sequence[Mix]) -> None:
+    """Guess which of the large kernels are needed. One that this misses compiles at its first call."""
+    known, names = objectives_of(instance), set(instance.limits).union(*goals)
+    own_lanes = any(isinstance(one := known[name], Sum) and one.lane_rate(instance) is None for name in names)
+    several_layers = own_lanes and len(goals) + len(instance.limits) > 1
+    _prepare(several_layers, several_layers or instance.num_sites > _FEW_SITES)
+
 
 @cache
-def prepare_common() -> None:
+def _prepare(several_layers: bool, branching: bool) -> None:
     prepare(
-        *(screening.screen, tree.branch, tree.copy_node, scan.scan_sets, neighbours.neighbours, neighbours.greedy_set),
+        *((covering.cover, aim.aim_into_box) if several_layers else (screening.screen, aim.aim_below)),
+        *((tree.branch,) if branching else ()),
+        *(tree.copy_node, scan.scan_sets, neighbours.neighbours, neighbours.greedy_set),
         *(network.derive, units.common_unit, candidates.line_up, thinning.thin),
         *(archive.merge, archive.record, archive.copy_designs, archive.holds_set),
         *(shadows.write_shadows, shadows.cutoffs, shadows.set_points, shadows.worst_gap),

@@ -11,7 +11,7 @@ from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Progress, Status
 from scnd_fast.solvers.native import handover, ties
 from scnd_fast.solvers.native.any_time import Prover, prove_any_time
-from scnd_fast.solvers.native.kernels import prepare_common
+from scnd_fast.solvers.native.kernels import prepare_for
 from scnd_fast.solvers.native.sums import Sums
 from scnd_fast.solvers.native.sweep import Sweep, non_dominated
 from scnd_fast.solvers.native.thinning import distinct
@@ -26,7 +26,7 @@ class Run:
     def __init__(
         self, network: Instance, goals: Sequence[Mix], eps: float, limits: Limits, known: Sequence[Design] = ()
     ) -> None:
-        prepare_common()
+        prepare_for(network, goals)
         self._network, self._goals, self._eps = network, goals, eps
         self._crew, self._statistics = Crew(limits), Counter(boxes=0, hard_assignments=0)
         self._left_out = ties.left_out(network, goals)

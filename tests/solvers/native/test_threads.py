@@ -23,6 +23,7 @@ def test_any_number_of_threads_gives_the_same_objectives(network):
 
 @pytest.mark.parametrize(("threads", "started"), [(1, 0), (3, 2)])
 def test_threads_are_honoured_and_none_outlives_the_call(threads, started, monkeypatch):
+    sf.pareto_front(NETWORK, threads=1)  # compiling takes threads of its own
     seen, start = [], threading.Thread.start
     monkeypatch.setattr(threading.Thread, "start", lambda thread: (seen.append(thread), start(thread)))
     sf.pareto_front(NETWORK, threads=threads)
