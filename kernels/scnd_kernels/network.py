@@ -76,7 +76,7 @@ def new_net(
     min_open: int,
     most: int,
 ) -> Net:
-    """Set up a problem. Takes `lanes`, `basis` and `rate` over, and rescales them. Without a basis, the layers are one."""
+    """Set up a problem. Rescales `lanes`, `basis` and `rate` in place. Without a basis, the layers are one."""
     layers, sites, customers = lanes.shape
     demand, capacity = _in_common_unit(demand, capacity)
     coarse, sums = aligned(layers * sites + 1, padded(customers)), np.empty((3, layers))

@@ -5,7 +5,7 @@ import math
 import numbers
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Axes = Sequence[tuple[str, Sequence[str]]]
 """For each axis of an array, what it runs over ("customer") and the ids along it."""
+_Word = TypeVar("_Word", bound=str)
 
 LARGEST = 1e30
 """No finite input may be larger: products and sums of such values stay far from overflow."""
@@ -100,11 +101,11 @@ def count(name: str, value: Any, *, least: int = 1) -> int:
     return int(value)
 
 
-def choice(name: str, value: Any, known: Iterable[str]) -> str:
+def choice(name: str, value: Any, known: Iterable[_Word]) -> _Word:
     """Return `value` if it is one of the known words."""
     known = list(known)
     if isinstance(value, str) and value in known:
-        return str(value)
+        return next(word for word in known if word == value)
     close = difflib.get_close_matches(str(value).lower(), known, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
     raise InputError(f"{name} is {value!r}; it must be one of {', '.join(known)}.{hint}")

@@ -53,8 +53,8 @@ class ScenarioDesign(Design):
         customers, sites, quantities, shares = map(np.concatenate, zip(*(part.legs for part in parts), strict=True))
         chances = np.repeat(self.network.scenarios.probability, [len(part.legs.sites) for part in parts])
         lanes, at = np.unique(customers * count + sites, return_inverse=True)
-        quantities, shares = (np.bincount(at, chances * one, len(lanes)) for one in (quantities, shares))
-        return Legs(*np.divmod(lanes, count), quantities, np.where(abs(shares - 1) < 1e-12, 1.0, shares))
+        amounts, shares = (np.bincount(at, chances * one, len(lanes)).astype(float) for one in (quantities, shares))
+        return Legs(lanes // count, lanes % count, amounts, np.where(abs(shares - 1) < 1e-12, 1.0, shares))
 
     @cached_property
     def unserved(self) -> Floats:

@@ -117,7 +117,7 @@ def _places(places: Layout) -> dict[str, Any]:
     }
 
 
-def _by_design(tables: Iterable[Mapping[str, np.ndarray]]) -> dict[str, np.ndarray]:
+def _by_design(tables: Iterable[Mapping[str, np.ndarray]]) -> dict[str, Any]:
     """Join a table for each design into one. A design's rows begin at its entry of `starts`."""
     listed = list(tables)
     columns = {name: np.concatenate([table[name] for table in listed]) for name in listed[0]}

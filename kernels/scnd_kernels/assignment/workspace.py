@@ -58,7 +58,7 @@ def take_set(net: Net, space: Workspace, members: States) -> int:
 
 @helper
 def finish(net: Net, space: Workspace, members: States, sites: Indices, effort: Effort, meter: Meter) -> float:
-    """After `round_lp`, search exactly if the effort allows. Return a cost that no other one in the aim's box gets under."""
+    """After `round_lp`, search exactly if the effort allows. Return a bound on all else in the aim's box."""
     core, relaxed = space.core, space.relaxed
     if relaxed >= core.aim.limit or spend(meter, 0) or (effort.nodes == 0 and core.lanes > SMALL_CORE):
         return relaxed

@@ -86,7 +86,7 @@ class Reliability(Rule):
         alone = (network.demand + np.sqrt(variance))[lanes.customers]
         model.upper[lanes.columns[alone > network.capacity[lanes.sites] * (1 + FIT)]] = 0
         line = chords(network.demand, variance, network.capacity)
-        for site in np.flatnonzero(line.binds):
+        for site in np.flatnonzero(line.binds).tolist():
             slope = line.slopes[site]
             _add_load_row(model, site, network.demand + slope * variance, line.most(slope)[site])
 
@@ -156,7 +156,7 @@ def safety_variance(network: "Instance") -> Floats:
 
 
 def _site_sums(design: "Design", values: Floats) -> Floats:
-    return np.bincount(design.assignment + 1, values, design.network.num_sites + 1)[1:]
+    return np.bincount(design.assignment + 1, values, design.network.num_sites + 1)[1:].astype(float)
 
 
 def safe_loads(design: "Design") -> Floats:

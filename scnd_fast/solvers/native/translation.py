@@ -86,6 +86,7 @@ def find_layers(
     sites = network.num_sites if usable is None else usable.shape[1]
     sums: Mapping[str, Sum] = objectives_of(network)  # type: ignore[assignment]
     rates = {name: sums[name].lane_rate(network) for row in rows for name in row}
+    rate: list[float]
     if None not in rates.values() and network.shortage_cost is None:
         layers = [known_distances(network, ALL_LANES) * network.demand[:, None]]
         layer, rate = [0] * len(rows), [sum(factor * rates[name] for name, factor in row.items()) for row in rows]  # type: ignore[operator, misc]

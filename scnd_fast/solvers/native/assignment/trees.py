@@ -48,8 +48,8 @@ def put_node(node: Node, core: Core, space: nodes.Node) -> None:
 
 def get_node(parent: Node, core: Core, space: nodes.Node) -> Node:
     """What a node kernel has left of the node."""
-    arrays = core.live[: core.live_count], space.states, space.multipliers, core.aim.weights
-    live, states, multipliers, weights = [array.copy() for array in arrays]
+    live, states = core.live[: core.live_count].copy(), space.states.copy()
+    multipliers, weights = space.multipliers.copy(), core.aim.weights.copy()
     bound = max(space.bound, parent.bound)
     return Node(bound, -next(_TICKETS), live, states, multipliers, weights, NODE_PASSES, parent.width)
 

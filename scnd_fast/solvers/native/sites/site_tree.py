@@ -32,7 +32,7 @@ class SiteTree:
         return self._root.weights[0]
 
     def is_near(self, corner: Floats) -> bool:
-        return self._root.size > 0 and self.weights @ np.abs(np.log(corner / self.near)) < _NEAR
+        return self._root.size > 0 and float(self.weights @ np.abs(np.log(corner / self.near))) < _NEAR
 
     def solve_root(self, stack: Stack, corner: Floats, tight: Floats) -> None:
         """Start on a box, and append the root's sets to `sets`. The stack is left with the root's children."""
