@@ -11,7 +11,7 @@ from scnd_kernels.arrays import copy, fill
 from scnd_kernels.compiler import inline, kernel
 from scnd_kernels.network import CLOSED, OPEN
 from scnd_kernels.thinning import DOUBTFUL, DROPPED, thin
-from scnd_kernels.tolerance import EQUAL, FIT, PRUNE
+from scnd_kernels.tolerance import FIT, LIMIT_SLACK, PRUNE
 from scnd_kernels.types import Flags2, Floats, Floats2, Floats3, Ints, Ints2, States
 
 DESIGNS = 128
@@ -137,7 +137,7 @@ def _assign(
         for row in range(3):
             tiny.spent[depth + 1, row] = tiny.spent[depth, row] + lanes[row, depth, site]
             point[row] = tiny.spent[depth + 1, row] + tiny.rest[depth + 1, row]
-            wanted &= point[row] <= caps[row] * (1 + EQUAL / 2)
+            wanted &= point[row] <= caps[row] * (1 + LIMIT_SLACK)
         for held in range(size):
             wanted &= not _no_worse(tiny.points[held], point, 1 + PRUNE)
         if wanted and depth + 1 == len(demand):

@@ -19,6 +19,9 @@ FIT = 1e-12
 ROUNDING = 1e-13
 """Relative allowance for float64 rounding in a bound."""
 
+LIMIT_SLACK = EQUAL - 5 * ROUNDING
+"""The share by which a search lets a design pass one of the `limits`: all that its score will allow, less rounding."""
+
 SINGLE = 2.0**-24
 """Relative error of one float32 operation. Bounds summed in float32 are lowered by a multiple of it."""
 

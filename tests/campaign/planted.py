@@ -28,7 +28,7 @@ FAULTS = {
     "unsettled-tie": Fault(_NATIVE + "stages.py", "return () if alone else everyone", "return ()"),
     "early-stop-as-proof": Fault(_NATIVE + "stages.py", "max(self._prover.gap(), self._eps)", "self._eps"),
     "no-shadow-at-any-eps": Fault(_NATIVE + "problem.py", "min(eps, _LOOSEST)", "eps"),
-    "loose-limits": Fault(_NATIVE + "problem.py", "LIMIT_SLACK = EQUAL / 2", "LIMIT_SLACK = 1e-6"),
+    "loose-limits": Fault(_NATIVE + "translation.py", "(1 + LIMIT_SLACK)", "(1 + 1e-6)"),
     "coarse-pruning": Fault(_NATIVE + "problem.py", "* (1 + PRUNE))", "* (1 + 1e-7))"),
     "wide-milp-gap": Fault(
         "scnd_fast/solvers/milp/driver.py",

@@ -7,7 +7,7 @@ import numpy as np
 import scnd_fast as sf
 from tests.campaign.networks import USUAL
 
-PATIENCE = 3.0
+PATIENCE = 1.0
 """Seconds. A call that is not meant to stop early, and takes this long, is counted as stalled."""
 LARGE_PATIENCE = 0.1
 """Seconds for a large network, which may be hard in earnest. What it claims by then is judged."""

@@ -101,3 +101,13 @@ def test_a_largest_value_is_minimised_under_a_cap_on_other_lane_terms(objective)
     network = network.replace(limits={"demand_share_beyond": 0.8})
     native, highs = (sf.solve(network, objective, engine=engine) for engine in ("native", "highs"))
     assert (native.status, native.value) == ("proven", pytest.approx(highs.value, rel=1e-9))
+
+
+@pytest.mark.parametrize("engine", ["native", "highs"])
+@pytest.mark.parametrize("customers", [4, 14])
+def test_the_search_admits_what_the_score_admits(customers, engine):
+    """A design may pass a cap by a relative 1e-9. Beside large fixed terms, many designs lie in that margin."""
+    network = sf.generate(customers=customers, sites=4, max_open=3, seed=2)
+    least = sf.solve(network, "emissions").value
+    capped = network.replace(limits={"emissions": least / (1 + 0.9e-9)})
+    assert sf.solve(capped, "cost", engine=engine).design.emissions == pytest.approx(least, rel=1e-12)

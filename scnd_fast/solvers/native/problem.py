@@ -10,12 +10,10 @@ from numpy.typing import NDArray
 from scnd_fast.model.checks import Floats
 from scnd_kernels.network import CEILING, FREE, OPEN, Net
 from scnd_kernels.shadows import Target
-from scnd_kernels.tolerance import EQUAL, PRUNE, ROUNDING
+from scnd_kernels.tolerance import PRUNE, ROUNDING
 from scnd_kernels.types import States
 from scnd_kernels.units import common_unit
 
-LIMIT_SLACK = EQUAL / 2
-"""The share by which a design may pass one of the network's `limits`."""
 _LOOSEST = 1e12  # stands for an infinite eps, since a factor of 0 would read as "every set is proven already"
 
 

@@ -16,12 +16,12 @@ from scnd_fast.model.objectives.kinds import ALL_LANES, Lanes, known_distances
 from scnd_fast.model.scope import Scope
 from scnd_fast.solvers.native import phantom
 from scnd_fast.solvers.native.conventions import site_states
-from scnd_fast.solvers.native.problem import LIMIT_SLACK, Problem
+from scnd_fast.solvers.native.problem import Problem
 from scnd_kernels.archive import Designs
 from scnd_kernels.conditions import least_subsets
 from scnd_kernels.network import OPEN, Basis, new_net
 from scnd_kernels.simd import aligned, padded
-from scnd_kernels.tolerance import ROUNDING
+from scnd_kernels.tolerance import LIMIT_SLACK, ROUNDING
 from scnd_kernels.types import Singles, Singles2
 
 Cap = tuple[Mix, float]
