@@ -14,7 +14,7 @@ from scnd_kernels.types import Flags, Floats, Floats2, Indices, Indices2, Ints, 
 class Designs(Struct):
     points: Floats2  # (K, room)
     members: States2  # (room, n)
-    assignments: Indices2  # (room, m)
+    assignments: Indices2  # (room, cases × m)
     prices: Singles2  # (room, n), as in `Sets`: where the prices of neighbouring sets start
     serials: Ints  # (room,), in an archive: how many designs it had admitted with this one
     marks: Flags  # (room or n,), scratch
@@ -23,12 +23,12 @@ class Designs(Struct):
     admitted: int
 
 
-def new_designs(room: int, net: Net) -> Designs:
+def new_designs(room: int, net: Net, cases: int = 1) -> Designs:
     rows, sites = net.fixed.shape
     return Designs(
         points=np.empty((rows, room)),
         members=np.empty((room, sites), np.int8),
-        assignments=np.empty((room, len(net.demand)), np.int32),
+        assignments=np.empty((room, cases * len(net.demand)), np.int32),
         prices=np.empty((room, sites), np.float32),
         serials=np.empty(room, np.int64),
         marks=np.empty(max(room, sites), np.bool_),
@@ -46,7 +46,7 @@ def record(net: Net, finds: Designs, states: States, assignment: Indices, prices
     for site in range(len(states)):
         finds.members[at, site] = OPEN if states[site] == OPEN else FREE
         finds.prices[at, site] = prices[site] * net.total_demand
-    _close_idle_sites(net, finds.members[at], assignment, finds.marks[: len(states)])
+    close_idle_sites(net, finds.members[at], assignment, finds.marks[: len(states)])
     fixed_terms(net, finds.members[at], finds.point)
     for layer in range(len(net.lanes)):
         total = 0.0
@@ -59,7 +59,7 @@ def record(net: Net, finds: Designs, states: States, assignment: Indices, prices
 
 
 @helper
-def _close_idle_sites(net: Net, members: States, assignment: Indices, busy: Flags) -> None:
+def close_idle_sites(net: Net, members: States, assignment: Indices, busy: Flags) -> None:
     fill(busy, False)
     for site in assignment:
         busy[site] = True

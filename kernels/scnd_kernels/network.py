@@ -75,13 +75,17 @@ def new_net(
     needs: Singles,
     min_open: int,
     most: int,
+    whole: bool = True,
 ) -> Net:
-    """Set up a problem. Rescales `lanes`, `basis` and `rate` in place. Without a basis, the layers are one."""
+    """Set up a problem. Rescales `lanes`, `basis` and `rate` in place. Without a basis, the layers are one.
+
+    Unless customers are `whole`, a design may spread each over several lanes, and nothing is counted or rounded.
+    """
     layers, sites, customers = lanes.shape
-    demand, capacity = _in_common_unit(demand, capacity)
+    demand, capacity = _in_common_unit(demand, capacity, whole)
     coarse, sums = aligned(layers * sites + 1, padded(customers)), np.empty((3, layers))
     for index in range(layers):
-        sums[1, index] = common_unit(lanes[index].ravel())
+        sums[1, index] = common_unit(lanes[index].ravel()) if whole else 0.0
     rows = coarse[:-1].reshape(layers, sites, -1)
     net = Net(
         lanes=lanes,
@@ -106,13 +110,15 @@ def new_net(
         fewest=min_open,
         most=most,
     )
-    derive(net, np.sort(demand), np.empty(max(sites, customers)), basis is None)
+    derive(net, np.sort(demand) * whole, np.empty(max(sites, customers)), basis is None)
+    if not whole:
+        net.most = min(most, int(np.count_nonzero(states != CLOSED)))
     return net
 
 
-def _in_common_unit(demand: Floats, capacity: Floats) -> tuple[Floats, Floats]:
+def _in_common_unit(demand: Floats, capacity: Floats, whole: bool) -> tuple[Floats, Floats]:
     """Count demand in whole units where it has any, so that loads are exact and capacities round down."""
-    unit, total = common_unit(demand), float(demand.sum())
+    unit, total = common_unit(demand) if whole else 0.0, float(demand.sum())
     if not unit or total >= unit * MOST_UNITS**1.5:
         return demand, np.minimum(capacity * (1 + FIT / 2), total * (1 + FIT))
     total = round(total / unit)

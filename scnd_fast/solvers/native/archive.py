@@ -7,7 +7,7 @@ import numpy as np
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design
 from scnd_fast.solvers.native.problem import Problem
-from scnd_kernels.archive import Designs, copy_designs, merge, new_designs, record
+from scnd_kernels.archive import Designs, copy_designs, merge, new_designs
 from scnd_kernels.shadows import worst_gap, write_shadows
 from scnd_kernels.tolerance import ROUNDING
 
@@ -16,7 +16,7 @@ _FIRST_ROOM = 48
 
 class Archive:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.designs = problem, new_designs(_FIRST_ROOM, problem.net)
+        self.problem, self.designs = problem, new_designs(_FIRST_ROOM, problem.net, problem.cases)
         self.version = 0
         """Grows with every design that is admitted."""
         # The searches work out by other sums whether a design meets the caps. What they admit must not fail here.
@@ -34,7 +34,7 @@ class Archive:
     def add(self, finds: Designs) -> None:
         """Merge the finds, and empty their list."""
         if (needed := len(self) + finds.size) > len(self.designs.serials):
-            larger = new_designs(2 * needed, self.problem.net)
+            larger = new_designs(2 * needed, self.problem.net, self.problem.cases)
             copy_designs(self.designs, larger)
             self.designs = larger
         merge(self.designs, finds, self._caps, self.problem.objectives)
@@ -43,11 +43,9 @@ class Archive:
 
     def add_known(self, designs: Sequence[Design]) -> None:
         """Merge designs from another search, which must lie in this problem's scope."""
-        net = self.problem.net
-        finds, prices = new_designs(len(designs), net), np.zeros(len(net.capacity))
+        finds = new_designs(len(designs), self.problem.net, self.problem.cases)
         for design in designs:
-            assignment = design.assignment.astype(np.int32) % len(prices)  # the unserved go to the phantom
-            record(net, finds, self.problem.members(design.is_open), assignment, prices)
+            self.problem.record(finds, design)
         self.add(finds)
 
     def shadows(self, eps: float) -> Floats:

@@ -1,6 +1,7 @@
 """The values to minimise or cap, over a network in the form that the kernels take."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
+from scnd_fast.model.design import Design
+from scnd_kernels.archive import Designs, record
 from scnd_kernels.network import CEILING, FREE, OPEN, Net
 from scnd_kernels.shadows import Target
 from scnd_kernels.tolerance import PRUNE, ROUNDING
@@ -24,6 +27,11 @@ def shrink(eps: float) -> float:
 
 class Problem:
     """Minimise the first `objectives` rows, with every row at most its entry in `limits` (inf for none)."""
+
+    team: Callable[..., Any] | None = None
+    """The kind of `Team` that assigns its sets, if it has rules that `net` only relaxes."""
+    cases = 1
+    """The number of assignments in a design."""
 
     def __init__(self, net: Net, objectives: int, limits: list[float]) -> None:
         self.net, self.objectives, self.limits = net, objectives, limits
@@ -42,6 +50,12 @@ class Problem:
         members = np.ones(len(self.net.states), np.int8)
         members[: len(is_open)] = is_open
         return members
+
+    def record(self, finds: Designs, design: Design) -> None:
+        """Append a design from another search."""
+        sites = len(self.net.states)
+        assignment = design.assignment.astype(np.int32) % sites  # the unserved go to the phantom
+        record(self.net, finds, self.members(design.is_open), assignment, np.zeros(sites))
 
     def target(self, eps: float) -> Target:
         if eps not in self._targets:

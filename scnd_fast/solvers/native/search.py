@@ -22,7 +22,8 @@ class Search:
 
     def __init__(self, problem: Problem, crew: Crew, statistics: Counter[str], hints: Hints) -> None:
         self.problem, self.archive = problem, Archive(problem)
-        self.team: Team[Worker] = (OneLayer if problem.one_layer else SeveralLayers)(self.archive, crew, statistics)
+        team = problem.team or (OneLayer if problem.one_layer else SeveralLayers)
+        self.team: Team[Worker] = team(self.archive, crew, statistics)
         kind = next(one for one in STRATEGIES if one.can_solve(problem, hints) and one.suits(problem, hints))
         self.strategy = kind(self.team, hints)
         statistics[f"strategy_{kind.name}"] += 1

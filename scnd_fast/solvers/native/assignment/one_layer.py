@@ -9,7 +9,7 @@ from scnd_fast.solvers.native.assignment.beams import BeamTree
 from scnd_fast.solvers.native.assignment.polish import Polish
 from scnd_fast.solvers.native.assignment.trees import Node, root_from_core
 from scnd_fast.solvers.native.assignment.worker import Team, Worker, as_sets
-from scnd_fast.solvers.native.threads import Job, Stages
+from scnd_fast.solvers.native.threads import Job, Source, Stages
 from scnd_kernels.assignment.aim import Aim, aim_below
 from scnd_kernels.assignment.heuristics.rounding import MOST_MOVES, Effort
 from scnd_kernels.assignment.screening import screen
@@ -46,7 +46,11 @@ class OneLayer(Team[Screener]):
             with np.errstate(all="ignore"):
                 promise = self.proven[:count] / self.cutoffs(self.members[:count], eps)
             order = np.argsort(-promise)
-            yield _Decision(self, eps, order[promise[order] < 1].tolist())
+            yield self.decision(eps, order[promise[order] < 1].tolist())
+
+    def decision(self, eps: float, rows: list[int]) -> Source:
+        """Return the jobs that decide these sets. The most promising is the last."""
+        return _Decision(self, eps, rows)
 
     def gap(self) -> float:
         count = len(self.rows)

@@ -32,7 +32,7 @@ class Worker(ABC):
         self.archive, self.crew, self.problem, self.thread = team.archive, team.crew, team.problem, thread
         self.net, self.meter = self.problem.net, self.crew.meters[thread]
         sites = len(self.net.capacity)
-        self.space, self.finds = new_workspace(self.net), new_designs(FINDS, self.net)
+        self.space, self.finds = new_workspace(self.net), new_designs(FINDS, self.net, self.problem.cases)
         self.memo = new_memo(min(2 * self.problem.set_count + 10, _FIRST_SLOTS), sites)
         self.sets = new_sets(min(self.problem.set_count, _SETS) + 2 * sites + 4, sites)
         self.neighbourhood = new_neighbourhood(self.net)

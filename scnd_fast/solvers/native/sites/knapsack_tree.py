@@ -36,7 +36,8 @@ class KnapsackTree(Strategy):
         """Where sites are free, countless sets tie, and it would list them all."""
         net = problem.net
         return (
-            len(net.fixed) == 1
+            problem.team is None
+            and len(net.fixed) == 1
             and net.rate[0] > 0
             and (not hints.keep_ties or bool(net.fixed[0, net.states == FREE].all()))
         )
