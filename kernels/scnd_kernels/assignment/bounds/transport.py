@@ -28,8 +28,10 @@ class Transport(Struct):
     moves: Floats2  # (most, most), the least cost per unit of moving demand from one site to another
     movers: Indices2  # (most, most), the customer that has that cost
     served_count: Indices  # (most,)
+    room: Floats  # (most,), the capacities
     price: Floats  # (most,), per unit of capacity
     excess: Floats  # (most,), load less capacity
+    solved: bool  # whether the flows fit, and so are optimal
     decided: int  # how many of the following hold
     decided_customer: Indices  # (DECISIONS,)
     decided_site: Indices  # (DECISIONS,)
@@ -39,8 +41,8 @@ class Transport(Struct):
     done: Indices
 
 
-def new_transport(net: Net) -> Transport:
-    rows, most = len(net.demand) + 1, net.most
+def new_transport(net: Net, more_customers: int = 0, more_sites: int = 0) -> Transport:
+    rows, most = len(net.demand) + more_customers + 1, net.most + more_sites
     return Transport(
         costs=np.empty((rows, most)),
         flow=np.empty((rows, most)),
@@ -49,8 +51,10 @@ def new_transport(net: Net) -> Transport:
         moves=np.empty((most, most)),
         movers=np.empty((most, most), np.int32),
         served_count=np.empty(most, np.int32),
+        room=np.empty(most),
         price=np.zeros(most),
         excess=np.empty(most),
+        solved=False,
         decided=0,
         decided_customer=np.empty(DECISIONS, np.int32),
         decided_site=np.empty(DECISIONS, np.int32),
@@ -67,42 +71,51 @@ def solve_transport(net: Net, space: Transport, sites: Indices, weights: Floats,
 
     Starts from the prices in `space`, and leaves the final ones there. inf proves that the demand does not fit.
     """
-    size, customers = len(sites), len(net.demand)
-    meter.transport_lps += 1
     _set_costs(net, space, sites, weights)
-    bound = _start(net, space, sites)
+    for index, site in enumerate(sites):
+        space.room[index] = net.capacity[site]
+    return route(space, net.demand, net.total_demand, len(sites), cutoff, meter)
+
+
+@helper
+def route(space: Transport, demands: Floats, total: float, size: int, cutoff: float, meter: Meter) -> float:
+    """`solve_transport` for any demands with this total, and the `costs` and `room` of `size` sites in `space`."""
+    customers, space.solved = len(demands), False
+    meter.transport_lps += 1
+    bound = _start(space, demands, total, size)
     if bound == np.inf:
         return bound
     prices, excess, distance = space.price, space.excess, space.distance
-    negligible, work = net.total_demand * ROUNDING, 5 * size * customers
+    negligible, work = total * ROUNDING, 5 * size * customers
     for _ in range(MOST_PATHS * (customers + size)):
         if spend(meter, work) or bound >= cutoff:
             break
         target = _shortest_path(space, size, negligible)
         if target == NONE_OVERFULL:
+            space.solved = True
             break
         if target == NO_WAY_OUT:
-            return np.inf if _overfull(net, space, sites) else dual_value(net, space, sites)
+            return np.inf if _overfull(space, demands, size) else dual_value(space, demands, size)
         for index in range(size):
             rise = max(distance[target] - distance[index], 0.0)
             prices[index] += rise
             bound += rise * excess[index]
         work = 2 * size * size + _augment(space, size, target)
-    return dual_value(net, space, sites)
+    return dual_value(space, demands, size)
 
 
 @helper
-def dual_value(net: Net, space: Transport, sites: Indices) -> float:
+def dual_value(space: Transport, demands: Floats, size: int) -> float:
     """Each customer pays at least its best priced lane, and no more than all capacity is rented."""
     prices, lowest, rent, paid = space.price, np.inf, 0.0, 0.0
-    for index in range(len(sites)):
+    for index in range(size):
         lowest = min(lowest, prices[index])
-    for index, site in enumerate(sites):
+    for index in range(size):
         prices[index] -= lowest
-        rent += prices[index] * net.capacity[site]
-    for customer, demand in enumerate(net.demand):
+        rent += prices[index] * space.room[index]
+    for customer, demand in enumerate(demands):
         best = np.inf
-        for index in range(len(sites)):
+        for index in range(size):
             best = min(best, space.costs[customer, index] + prices[index] * demand)
         paid += best
     return paid * (1 - ROUNDING) - rent
@@ -126,22 +139,21 @@ def _set_costs(net: Net, space: Transport, sites: Indices, weights: Floats) -> N
 
 
 @inline
-def _start(net: Net, space: Transport, sites: Indices) -> float:
+def _start(space: Transport, demands: Floats, total: float, size: int) -> float:
     """Send everyone to the best priced site, and return the dual value; inf if someone has no lane or no room."""
-    size, customers = len(sites), len(net.demand)
-    prices, excess = space.price, space.excess
-    spare, cheapest, bound = -net.total_demand, 0, 0.0
-    for index, site in enumerate(sites):
-        excess[index], space.served_count[index], space.flow[customers, index] = -net.capacity[site], 0, 0.0
-        spare += net.capacity[site]
-        bound -= prices[index] * net.capacity[site]
+    customers, prices, excess = len(demands), space.price, space.excess
+    spare, cheapest, bound = -total, 0, 0.0
+    for index, room in enumerate(space.room[:size]):
+        excess[index], space.served_count[index], space.flow[customers, index] = -room, 0, 0.0
+        spare += room
+        bound -= prices[index] * room
         cheapest = index if prices[index] < prices[cheapest] else cheapest
         for other in range(size):
             space.moves[index, other], space.movers[index, other] = np.inf, -1
     if spare < 0:
         return np.inf
     bound, space.per_unit[customers] = bound + spare * prices[cheapest], 1.0
-    for customer, demand in enumerate(net.demand):
+    for customer, demand in enumerate(demands):
         best, least = 0, np.inf
         for index in range(size):
             space.flow[customer, index] = 0.0
@@ -243,14 +255,14 @@ def _augment(space: Transport, size: int, target: int) -> int:
 
 
 @inline
-def _overfull(net: Net, space: Transport, sites: Indices) -> bool:
+def _overfull(space: Transport, demands: Floats, size: int) -> bool:
     """Check the proof of infeasibility: the customers that can only use the reached sites need more than they hold."""
     reached, room = space.done, 0.0
-    for index, site in enumerate(sites):
-        room += net.capacity[site] * reached[index]
-    for customer, demand in enumerate(net.demand):
+    for index in range(size):
+        room += space.room[index] * reached[index]
+    for customer, demand in enumerate(demands):
         confined = True
-        for index in range(len(sites)):
+        for index in range(size):
             confined &= reached[index] == 1 or space.costs[customer, index] == np.inf
         room -= demand * confined
     return room < 0
