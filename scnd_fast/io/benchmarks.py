@@ -1,6 +1,5 @@
 """Readers for the published benchmark sets. docs/benchmark-formats.md gives the layouts."""
 
-import codecs
 import math
 import re
 from collections.abc import Callable
@@ -11,6 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from scnd_fast.errors import InputError
+from scnd_fast.io.source import encoding_of, read_bytes
 from scnd_fast.model.checks import LARGEST, Floats
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.lanes import require_size
@@ -18,12 +18,6 @@ from scnd_fast.model.lanes import require_size
 _WORD = re.compile(r"\S+")
 _KONG_COLUMNS = ("id", "demand", "x", "y", "flag", "fixed cost", "capacity")
 _KONG_HEADER = re.compile(r"\S*id \S+ \S*x \S*y \S+ \S+ \S*cap\S*", re.IGNORECASE)  # the files spell them differently
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_holmberg(path: Path) -> Instance:
@@ -202,16 +196,10 @@ class _Numbers:
 
 
 def _read(path: Path) -> str:
-    try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    raw = read_bytes(path)
     # Published files end in NUL padding or DOS's end-of-file byte, some with leftovers behind it.
-    text = re.split("[\0\x1a]", raw.decode(encoding, errors="replace"), maxsplit=1)[0]
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    text = re.split("[\0\x1a]", raw.decode(encoding_of(raw) or "utf-8", errors="replace"), maxsplit=1)[0]
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _is_number(word: str) -> bool:

@@ -91,8 +91,7 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(data: bytes, source: str, encoding: str | None = None, note: Note | None = None) -> str:
     """Decode by the byte-order mark, else by `encoding`, else as UTF-16, UTF-8 or Windows-1252, whichever fits."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    chosen = marked or encoding or _unmarked_utf16(data[:2000])
+    chosen = encoding_of(data, encoding)
     try:
         text = data.decode(chosen or "utf-8")
     except LookupError:
@@ -102,6 +101,12 @@ def decode(data: bytes, source: str, encoding: str | None = None, note: Note | N
             raise InputError(f"{source} is not valid {chosen}: {error}") from None
         text = _western(data, source, note)
     return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def encoding_of(data: bytes, encoding: str | None = None) -> str | None:
+    """Return the encoding that a byte-order mark shows, else the one given, else UTF-16 if the bytes look like it."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    return marked or encoding or _unmarked_utf16(data[:2000])
 
 
 def _unmarked_utf16(start: bytes) -> str | None:
