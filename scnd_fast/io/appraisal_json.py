@@ -1,6 +1,6 @@
 """An appraisal in a result file. Like the status of a search, it is read as it was written."""
 
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 from scnd_fast.errors import InputError
 from scnd_fast.io.design_json import member
@@ -19,7 +19,7 @@ def appraisal_from_dict(entry: dict[str, Any], designs: int) -> Appraisal:
             raise InputError("it needs scores, each with values for the same objectives")
         return Appraisal(
             design=design,
-            rival=checks.choice("rival", entry.get("rival"), get_args(Rival)),
+            rival=cast(Rival, checks.choice("rival", entry.get("rival"), get_args(Rival))),
             rival_sites=tuple(map(str, member(entry, "rival_sites", list))),
             scores=scores,
             complete=entry.get("complete") is True,
@@ -34,7 +34,7 @@ def _score(entry: Any) -> Score:
     values = member(entry, "values", dict)
     return Score(
         for_mean=entry.get("for_mean") is True,
-        demand=checks.choice("demand", entry.get("demand"), get_args(Demand)),
+        demand=cast(Demand, checks.choice("demand", entry.get("demand"), get_args(Demand))),
         scenarios=checks.count("scenarios", entry.get("scenarios"), least=0),
         served=checks.amount("served", entry.get("served")),
         undecided=checks.amount("undecided", entry.get("undecided")),

@@ -43,14 +43,16 @@ def _trade(shown: Overview, appraisal: Appraisal, name: str) -> Iterator[str]:
     }
     if not pairs:
         return
-    goal = "cost" if "cost" in shown.traded_off else shown.traded_off[0]
     alike = [pair for pair in pairs.values() if pair[0].demand == "normal" or pair[0].served == pair[1].served == 1]
     for ours, theirs in alike[-1:]:
-        after, before = ours.values.get(goal), theirs.values.get(goal)
-        if after is not None and before:
-            where = "at mean demand" if ours.demand in ("mean", "normal") else f"over the {_scenarios(ours)}"
-            change = f"{percent(abs(after / before - 1))} {'higher' if after > before else 'lower'}"
-            yield f"Against it, the {goal} of {name} is {'the same' if after == before else change} {where}."
+        values = ((key, ours.values.get(key), theirs.values.get(key)) for key in shown.listed)
+        changes = [
+            f"{key} {quantity(shown.front.network, key).change(after, before)}"
+            for key, after, before in values
+            if after is not None and before is not None
+        ]
+        where = "at mean demand" if ours.demand in ("mean", "normal") else f"over the {_scenarios(ours)}"
+        yield f"Against it, {where}, {name} has {', '.join(changes)}."
     ours, theirs = list(pairs.values())[-1]
     if min(ours.served, theirs.served) < 1:
         shares = percent(ours.served), percent(theirs.served)

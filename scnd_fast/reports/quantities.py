@@ -7,8 +7,10 @@ import numpy as np
 
 from scnd_fast.model import geometry
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.measures import ratio
 from scnd_fast.model.objectives import objectives_of
 from scnd_fast.reports.text import number, percent, printable
+from scnd_kernels.tolerance import EQUAL
 
 PARTS = ("fixed", "closing", "inbound", "transport", "handling", "shortage")
 """What cost and emissions are made of. A measure such as `inbound_cost` exists where the network has that part."""
@@ -53,6 +55,15 @@ class Quantity(NamedTuple):
 
     def text(self, value: float | None) -> str:
         return self.number(value) if value is None else with_unit(self.number(value), self.unit)
+
+    def change(self, after: float, before: float) -> str:
+        """Write a difference: in points for a share, as it is for a count, and else as a percentage."""
+        difference = 0.0 if math.isclose(after, before, rel_tol=EQUAL) else after - before
+        if self.kind == "share":
+            return f"{difference * 100:+.1f} pts"
+        if self.kind == "count":
+            return f"{difference:+,.0f}"
+        return percent(ratio(difference, before) if difference else 0.0, signed=True)
 
 
 def quantity(network: Instance, name: str) -> Quantity:

@@ -120,14 +120,7 @@ def _baseline_blocks(shown: Overview, baseline: Design, indices: Sequence[int]) 
     rows = []
     for index in indices:
         change = shown.change(index)
-        steps = [
-            f"{change[f'{name}_change'] * 100:+.1f} pts"
-            if kind.kind == "share"
-            else f"{change[f'{name}_change']:+,.0f}"
-            if kind.kind == "count"
-            else percent(change[f"{name}_change_share"], signed=True)
-            for name, kind in kinds.items()
-        ]
+        steps = [kind.change(shown.front[index].value(name), baseline.value(name)) for name, kind in kinds.items()]
         moves = [f"{change[key]:,}" for key in ("sites_opened", "sites_closed", "customers_moved")]
         rows.append([_label(index, shown.recommended), *steps, *moves])
     header = ["#", *(kind.heading for kind in kinds.values()), "opened", "closed", "customers moved"]

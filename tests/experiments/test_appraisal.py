@@ -44,7 +44,7 @@ def test_both_designs_are_scored_at_the_mean_on_the_given_scenarios_and_on_fresh
 def test_with_a_price_on_shortage_the_gain_is_in_expected_cost():
     best = sf.appraise(sf.solve(CERTAIN.replace(scenarios=SEASONS, shortage_cost=100)))
     assert summary(best)["given", True] == (1, 0.75 * 16 + 0.25 * (10 + 7 + 700))
-    assert "79.1% lower over the 2 given scenarios" in " ".join(str(best).split())
+    assert "over the 2 given scenarios, this design has cost -79.1%" in " ".join(str(best).split())
 
 
 @pytest.mark.parametrize("reassign", [True, False])

@@ -107,11 +107,14 @@ function showParts(design) {
 function showScenarios(design) {
   if (!data.scenarios) return;
   const { names, probability, keys, rows: table } = data.scenarios;
-  const rows = rowsOf(table, design.index).map((row, at) => [
+  const all = rowsOf(table, design.index).map((row, at) => ({ at, row }));
+  if (all.length > listedRows()) all.sort((a, b) => b.row.utilisation - a.row.utilisation);
+  const rows = all.slice(0, listedRows()).map(({ at, row }) => [
     names[at], percent(probability[at]), ...keys.map((key) => written(key, row[key])),
     row.site < 0 ? "" : siteName(row.site), meter(row.utilisation),
   ]);
   fill("scenarios", ["Scenario", "Probability", ...keys.map(titleOf), "Fullest site", "Utilisation"], rows);
+  byId("scenarios-note").textContent = rows.length < all.length ? `the ${rows.length} fullest of ${amount(all.length)}` : "";
   byId("scenarios-card").hidden = !rows.length;
 }
 
