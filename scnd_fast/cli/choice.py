@@ -3,6 +3,8 @@
 import argparse
 from typing import Any
 
+from scnd_fast.cli.inputs import cap_value
+from scnd_fast.errors import InputError
 from scnd_fast.model.goal import Weights
 from scnd_fast.model.objectives import BUILT_IN
 
@@ -37,7 +39,7 @@ def add_choice_arguments(parser: argparse.ArgumentParser) -> None:
 def choice_criteria(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the given flags as arguments of `Front.choose`."""
     criteria = {name: getattr(arguments, name) for name in ("minimise", "weights", "carbon_price")}
-    criteria["caps"] = dict(sorted(arguments.cap, key=lambda cap: -cap[1])) or None  # the tightest of a name is last
+    criteria["caps"] = dict(sorted(arguments.cap, key=lambda pair: -pair[1])) or None  # the tightest of a name is last
     return {name: value for name, value in criteria.items() if value is not None}
 
 
@@ -65,8 +67,9 @@ def weights(text: str) -> Weights:
 
 
 def _cap(text: str) -> tuple[str, float]:
-    name, _, limit = text.partition("=")
+    name, equals, limit = text.partition("=")
     try:
-        return objective_name(name), float(limit)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not an objective and a cap, such as emissions=900") from None
+        return objective_name(name), cap_value(objective_name(name), limit.strip(), repr(text))
+    except InputError as error:
+        cause = str(error) if equals else f"{text!r} is not an objective and a cap, such as emissions=900"
+        raise argparse.ArgumentTypeError(cause) from None

@@ -13,8 +13,8 @@ from scnd_fast.io.files import writable_folder, write_text
 from scnd_fast.model.design import Design
 from scnd_fast.model.measures import reported_objectives
 from scnd_fast.reports import terminal, text
-from scnd_fast.reports.design_summary import scenario_blocks
-from scnd_fast.reports.quantities import quantity, unit
+from scnd_fast.reports.blocks import Block
+from scnd_fast.reports.design_summary import scenario_blocks, score_blocks
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,26 +48,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _report(design: Design, names: tuple[str, ...]) -> str:
-    units, size = [quantity(design.network, name).unit for name in names], unit(design.network, "demand_unit")
-    sites = [_site(design, site) for site in design.open_sites]
-    blocks = [
-        text.table(names, [[design.value(name) for name in names]], units=units)
-        if math.isfinite(design.cost)
-        else "There is no score: the design uses a lane whose distance is not known.",
-        text.table(("site", "customers", "load", "capacity", "used"), sites, units=("", "", size, size, "")),
-    ]
-    if design.inbound:
-        plants, ids = design.network.plants.ids, design.network.site_ids
-        lanes = [(plants[plant], ids[site], amount) for plant, site, amount in design.inbound]
-        blocks.append(text.table(("plant", "site", "quantity"), lanes, units=("", "", size)))
-    if design.scenarios:
-        blocks.append(terminal.render(scenario_blocks(design, names)))
+    blocks: list[Block] = ["There is no score: the design uses a lane whose distance is not known."]
+    if math.isfinite(design.cost):
+        blocks = [*score_blocks(design, asked=names), *scenario_blocks(design, names)]
     broken = [text.paragraph(f"- {violation}", indent="  ") for violation in design.violations]
     verdict = f"Not feasible: {text.counted(len(broken), 'violation')}." if broken else "The design meets every rule."
-    return "\n\n".join([*blocks, "\n".join([verdict, *broken])])
-
-
-def _site(design: Design, site: int) -> tuple[object, ...]:
-    load, capacity = float(design.loads[site]), float(design.network.capacity[site])
-    room = (capacity, text.percent(load / capacity if capacity else None)) if capacity < math.inf else (None, None)
-    return design.network.site_ids[site], int((design.legs.sites == site).sum()), load, *room
+    return "\n\n".join([terminal.render(blocks), "\n".join([verdict, *broken])])

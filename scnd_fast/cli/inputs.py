@@ -1,6 +1,7 @@
 """The options that name a network, say how to read it, and set its rates and rules."""
 
 import argparse
+import math
 import re
 import sys
 from functools import partial
@@ -12,6 +13,7 @@ from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import did_you_mean
 from scnd_fast.model.field import Field
 from scnd_fast.model.fields import declared
+from scnd_fast.model.objectives import BUILT_IN
 from scnd_fast.reports.text import printable
 
 if TYPE_CHECKING:
@@ -183,6 +185,15 @@ def _number(option: str, text: str) -> float:
         raise InputError(f"{option}: {text!r} is not a plain number, such as 1200.5") from None
 
 
+def cap_value(name: str, text: str, place: str) -> float:
+    """Read a cap on an objective. A share may be a percentage; one above 1 would cap nothing, and is a mistake."""
+    is_share = name in BUILT_IN and BUILT_IN[name].unit == "share"
+    value = _number(place, text[:-1]) / 100 if is_share and text.endswith("%") else _number(place, text)
+    if is_share and 1 < value < math.inf:
+        raise InputError(f"{place}: a share runs from 0 to 1, so write 0.2 or 20% for a fifth")
+    return value
+
+
 def _changes(arguments: argparse.Namespace) -> dict[str, Any]:
     given = {field: value for field in _flagged() if (value := getattr(arguments, field.column, None)) is not None}
     return {field.column: ",".join(value) if field.kind == "names" else value for field, value in given.items()}
@@ -205,7 +216,7 @@ def _with_rules(network: "Instance", arguments: argparse.Namespace) -> "Instance
     for text in _repeated(arguments, "limit"):
         objective, cap = _pair("--limit", "OBJECTIVE=CAP", text)
         name = objective if objective in network.extra else objective.lower()
-        changes.setdefault("limits", dict(network.limits))[name] = _number(f"--limit {text}", cap)
+        changes.setdefault("limits", dict(network.limits))[name] = cap_value(name, cap, f"--limit {text}")
     opened, closed = (_sites(network, flag, _repeated(arguments, flag)) for flag in ("open", "close"))
     if both := opened & closed:
         raise InputError(f"site {network.site_ids[min(both)]!r} is given to both --open and --close")

@@ -23,6 +23,7 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.instance import OBJECTIVES, Instance
 from scnd_fast.model.results import Solution
 from scnd_fast.reports import text
+from scnd_fast.reports.quantities import quantity
 
 SHOWN_DESIGNS = 20
 
@@ -118,15 +119,18 @@ def _report(result: StressTest, objective: str) -> str:
     columns = [f"{name}_{statistic}" for name in OBJECTIVES for statistic in ("mean", "quantile")]
     largest = {column: max(row[column] or 0 for row in rows) for column in columns}
     values = [[text.number(row[column], like=largest[column]) for column in columns] for row in rows]
-    titles = [title for name in ("cost", "emissions", "dissatisf.") for title in (name, level)]
+    network = result.designs[0].network
+    kinds = [quantity(network, name) for name in OBJECTIVES]
+    titles = ["", "", *(title for kind in kinds for title in (kind.heading, level))]
+    units = ["", "", *(unit for kind in kinds for unit in (kind.unit, ""))]
     parts = [
         f"Scenarios served, of {total:,}, with the assignment held and re-optimised for {objective}:",
         text.table(["design", "open sites", "held", "re-optimised", "undecided"], served, align="><>>>"),
         f"Mean and {level} quantile over the scenarios served:",
-        text.table(["", "", *titles], [label + line for label, line in zip(labels, values, strict=True)]),
+        text.table(titles, [label + line for label, line in zip(labels, values, strict=True)], units=units),
     ]
-    if result.designs[0].network.shortage_cost is not None:
-        parts.append("A scenario counts as served though demand that has a shortage_cost goes unserved, at that cost.")
+    if network.shortage_cost is not None:
+        parts.append("Served includes leaving demand unserved at its shortage_cost.")
     if unproven := sum(row["unproven"] for row in result.summary):
         parts.append(f"{text.counted(unproven, 'assignment')} served the demand but could not be proven best.")
     if len(result.designs) > SHOWN_DESIGNS:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from scnd_fast.experiments.runs import Row
-from scnd_fast.model.instance import OBJECTIVES
+from scnd_fast.reports.quantities import titled
 from scnd_fast.reports.text import printable, shortened
 
 MOST_SERIES = 10
@@ -22,8 +22,11 @@ LOG_SPAN = 30
 _MARKERS = "os^Dv<>PXh"
 
 
-def draw_summary(summary: Sequence[Row], axes: Mapping[str, list[Any]], further: Sequence[str] = ()) -> Figure:
-    """Draw a series per value of the other parameters. Seeds, and what would crowd the plot, are pooled."""
+def draw_summary(summary: Sequence[Row], axes: Mapping[str, list[Any]], units: Mapping[str, str]) -> Figure:
+    """Draw a series per value of the other parameters. Seeds, and what would crowd the plot, are pooled.
+
+    `units` has the objectives to draw.
+    """
     across, apart, pooled = _roles(axes)
     values = axes[across]
     numeric = all(isinstance(value, int | float) for value in values)
@@ -33,7 +36,7 @@ def draw_summary(summary: Sequence[Row], axes: Mapping[str, list[Any]], further:
     for line in summary:
         cells.setdefault(tuple(line[name] for name in (across, *apart)), []).append(line)
 
-    titles = {name: f"least {name}" for name in (*OBJECTIVES, *further)} | {"seconds": "run time (s)"}
+    titles = {name: titled(f"least {name}", unit) for name, unit in units.items()} | {"seconds": "run time (s)"}
     rows = math.ceil(len(titles) / 2)
     figure = Figure(figsize=(10, 1 + 3 * rows), layout="constrained")
     panels = figure.subplots(rows, 2, sharex=True).ravel()
@@ -48,7 +51,7 @@ def draw_summary(summary: Sequence[Row], axes: Mapping[str, list[Any]], further:
             (curve,) = panel.plot(places, middle, marker=marker, linestyle=joined, label=label)
             if low != high:
                 panel.vlines(places, low, high, color=curve.get_color(), alpha=0.5)
-        panel.set_ylabel(title)
+        panel.set_ylabel(title, parse_math=False)
         panel.grid(alpha=0.3)
         panel.update_datalim([(places[0], 0), (places[-1], 0)], updatey=False)  # runs with no design leave a gap
     if _wide([line["seconds"] for line in summary if line["seconds"] is not None]):

@@ -19,7 +19,8 @@ from scnd_fast.io.network import load
 from scnd_fast.io.sheets import write_csv
 from scnd_fast.model import checks
 from scnd_fast.model.generate import LAYOUTS, generate
-from scnd_fast.model.instance import Instance
+from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_fast.reports.quantities import shared_quantity
 
 Source = Instance | PathLike
 
@@ -96,7 +97,9 @@ def sweep(
     ordered = [rows[index] | {"parameters": dict(run.parameters)} for index, run in enumerate(plan)]
     summary = summarise(ordered)
     if folder:
-        _write_summary(folder, summary, {"input": list(networks), **axes}, further_objectives(ordered))
+        names = (*OBJECTIVES, *further_objectives(ordered))
+        units = {name: shared_quantity(networks.values(), name).unit for name in names}
+        _write_summary(folder, summary, {"input": list(networks), **axes}, units)
     return Sweep(rows=ordered, summary=summary, resumed=resumed)
 
 
@@ -139,9 +142,9 @@ def _already_done(plan: Sequence[Run], recorded: Mapping[str, Row], retry_failed
     return {index: row for index, row in found if row and not (retry_failed and row["status"] == "failed")}
 
 
-def _write_summary(folder: Path, summary: list[Row], axes: Mapping[str, list[Any]], further: list[str]) -> None:
+def _write_summary(folder: Path, summary: list[Row], axes: Mapping[str, list[Any]], units: dict[str, str]) -> None:
     from scnd_fast.experiments.plot import draw_summary
     from scnd_fast.reports.figures import save_figure
 
     write_csv(folder / "summary.csv", list(summary[0]), [list(line.values()) for line in summary])
-    save_figure(draw_summary(summary, axes, further), folder / "summary.png")
+    save_figure(draw_summary(summary, axes, units), folder / "summary.png")

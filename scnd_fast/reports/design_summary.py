@@ -21,6 +21,12 @@ _SHOWN_SCENARIOS = 8
 
 def design_blocks(design: Design, *, within: float | None = None, asked: Sequence[str] = ()) -> Iterator[Block]:
     """Describe a design. `asked` names the objectives to show besides those that the network sets up."""
+    yield from score_blocks(design, within=within, asked=asked)
+    if design.violations:
+        yield f"Not feasible. {broken_rules(design)}"
+
+
+def score_blocks(design: Design, *, within: float | None = None, asked: Sequence[str] = ()) -> Iterator[Block]:
     found = measures.measures(design, within=within)
     names = measures.reported_objectives(design.network, asked)
     yield _objective_table(design, names, found)
@@ -29,8 +35,6 @@ def design_blocks(design: Design, *, within: float | None = None, asked: Sequenc
     yield from _exceptions(design)
     if design.network.has_distances and len(design.legs.sites):
         yield _service(design, found, within)
-    if design.violations:
-        yield f"Not feasible. {broken_rules(design)}"
 
 
 def scenario_blocks(design: Design, names: Sequence[str] = ()) -> Iterator[Block]:

@@ -12,7 +12,7 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.results import Front, Solution
 from scnd_fast.reports.caveats import caveats
 from scnd_fast.reports.quantities import quantity, with_unit
-from scnd_fast.reports.text import counted
+from scnd_fast.reports.text import counted, percent
 from scnd_kernels.tolerance import EQUAL
 
 _STOPS = {"time_limit": "Stopped at the time limit. ", "interrupted": "Interrupted. ", "heuristic": "Heuristic. "}
@@ -106,7 +106,11 @@ class Overview:
 
     @property
     def recommendation(self) -> str:
-        return "" if self.choice is None else f"Recommended: d{str(self.choice)[1:]}"
+        if self.choice is None:
+            return ""
+        short = self.choice.design.value("unserved_share") if "unserved_share" in self.objectives else 0
+        warning = f" It leaves {percent(short)} of demand unserved." if short else ""
+        return f"Recommended: d{str(self.choice)[1:]}{warning}"
 
 
 def overview(result: Front | Solution, *, choice: Choice | None = None, within: float | None = None) -> Overview:

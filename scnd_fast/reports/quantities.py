@@ -1,6 +1,7 @@
 """What each objective and measure is called, its unit, and how its values are written."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from scnd_fast.model import geometry
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.measures import ratio
-from scnd_fast.model.objectives import objectives_of
+from scnd_fast.model.objectives import BUILT_IN, objectives_of
 from scnd_fast.reports.text import number, percent, printable
 from scnd_kernels.tolerance import EQUAL
 
@@ -86,6 +87,15 @@ def unit(network: Instance, *settings: str) -> str:
 
 def units(network: Instance) -> dict[str, str]:
     return {what: unit(network, f"{what}_unit") for what in ("money", "emissions", "demand", "distance")}
+
+
+def shared_quantity(networks: Iterable[Instance | None], name: str) -> Quantity:
+    """Return the quantity as several networks have it: without a unit unless all agree."""
+    found = {quantity(network, name) for network in networks if network is not None}
+    if len(found) == 1:
+        return found.pop()
+    known = BUILT_IN.get(name)
+    return Quantity(name, name, "amount", "") if known is None else Quantity(name, known.heading, known.unit, "")
 
 
 def titled(label: str, unit: str) -> str:

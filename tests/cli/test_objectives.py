@@ -90,3 +90,9 @@ def test_a_sweep_varies_them(run):
     ]
     weighted = run("sweep", "--method highs --objective cost=1:Risk=99 --vary Risk_rate=0 --workers 1 --out weighted")
     assert weighted["summary"][0]["Risk"] == 1
+
+
+def test_a_cap_on_a_share_may_be_a_percentage_and_never_exceeds_1(run):
+    flags = "--service-distance 1.5 --limit demand_share_beyond="
+    assert run("solve", f"{flags}40%")["design"] == run("solve", f"{flags}0.4")["design"]
+    assert "write 0.2 or 20%" in run("solve", f"{flags}40", code=2)

@@ -40,5 +40,5 @@ def test_a_long_exact_search_says_what_is_proven_and_how_to_keep_it():
         show(Progress(7, 0.05, LONG_SEARCH / 2))
         assert "huge" not in stream.getvalue()
         show(Progress(9, 0.02, LONG_SEARCH))
-    assert "so far 9 designs, proven within 2%. The exact front may be huge" in stream.getvalue()
+    assert "so far 9 designs, proven within 2%.\n  The exact front may be huge" in stream.getvalue()
     assert "Ctrl-C stops and keeps what is proven" in stream.getvalue()

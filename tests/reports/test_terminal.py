@@ -88,7 +88,7 @@ def test_units_stand_beside_every_figure():
 
 
 def test_only_distances_from_the_globe_are_taken_for_kilometres():
-    network = sf.example("europe")
+    network = sf.example("europe").replace(distance_unit="")
     assert unit(network, "distance_unit") == "km"
     assert unit(network.replace(distance_unit="miles"), "distance_unit") == "miles"
     for other in (
