@@ -98,7 +98,8 @@ def decode(data: bytes, source: str, encoding: str | None = None, note: Note | N
         raise InputError(f"{encoding!r} is not a known encoding; examples are utf-8, cp1250 and shift_jis") from None
     except UnicodeError as error:
         if chosen:
-            raise InputError(f"{source} is not valid {chosen}: {error}") from None
+            line = data[: getattr(error, "start", 0)].decode(chosen, errors="replace").count("\n") + 1
+            raise InputError(f"{source}, line {line}: the text is not valid {chosen}; save the file as UTF-8") from None
         text = _western(data, source, note)
     return text.lstrip("\ufeff").rstrip("\0\x1a")
 

@@ -3,6 +3,7 @@ import pytest
 import scnd_fast as sf
 from scnd_fast.io.scenarios import load_scenarios, read_scenarios
 from tests.io.samples import write_texts
+from tests.io.tables.planner import follow, run
 
 NETWORK = sf.Instance(distance=[[1], [2], [3]], demand=1, customer_ids=["007", "B", "C"], cost_rate=1, emission_rate=1)
 
@@ -17,6 +18,8 @@ def read(folder, text):
         "customer,low,high\nC,3,6\n007,1.5,4\nB,2,5\n",
         "Forecast\nID;Name;lat;lon;low;high\nB;b;1;1;2;5\nC;c;1;1;3;6\n007;a;1;1;1,5;4\n",
         "scenario,B,C,007\nlow,2,3,1.5\nhigh,5,6,4\n",
+        "customer,Town,low,high,Total\nC,Le Mans,3,6,9\n007,Ys,1.5,4,5.5\nB,Köln,2,5,7\n",
+        "scenario,B,C,007\n,t,t,t\nlow,2,3,1.5\nhigh,5,6,4\n",
         ",B,C,007\nlow,2,3,1.5\nhigh,5,6,4\n",
         "scenario,customer,demand\nlow,C,3\nhigh,B,5\nlow,B,2\nlow,007,1.5\nhigh,007,4\nhigh,C,6\n",
     ],
@@ -106,3 +109,19 @@ def test_the_spreads_of_a_customers_rows_add_up_as_variances():
     customers = {"id": ["A", "A"], "x": [0, 0], "y": [0, 0], "demand": [10, 20], "demand_sd": [3, 4]}
     network = sf.from_tables(customers, {"x": [1], "y": [1]}, sum_rows=True, cost_rate=1, emission_rate=1)
     assert (network.demand.tolist(), network.demand_sd.tolist()) == ([30], [5])
+
+
+def test_probabilities_under_another_header_are_not_dropped_in_silence(tmp_path):
+    places = {"customers": "id,x,y\nA,0,0\n", "sites": "id,x,y\nS,0,1\n", "settings": "scenarios,hold\n"}
+    write_texts(
+        tmp_path, **places, scenarios="scenario,customer,demand,Odds,Year\nlow,A,1,90%,2030\nhigh,A,2,10%,2030\n"
+    )
+    assert "'Odds' is ignored" in run(tmp_path).err
+    done = run(tmp_path, follow(tmp_path, "is the probability"))
+    assert done.network.scenarios.probability.tolist() == [0.9, 0.1]
+    assert "warning" not in done.err and "not used: 'Year'" in done.err
+
+
+def test_a_reliability_saved_as_a_percentage(tmp_path):
+    places = {"customers": "id,x,y,demand,demand_sd\nA,0,0,5,1\n", "sites": "id,x,y\nS,0,1\n"}
+    assert run(write_texts(tmp_path, **places, settings="reliability,95%\n")).network.reliability == 0.95

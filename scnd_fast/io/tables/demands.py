@@ -1,21 +1,25 @@
 """The demands of scenarios: a long table, a row per scenario, or a row per customer."""
 
+import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scnd_fast.errors import InputError
+from scnd_fast.io.cells import is_total
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.records import repeated_lanes
-from scnd_fast.io.source import MAX_CELLS, Faults, quoted
-from scnd_fast.io.tables import matrix, names, schema
+from scnd_fast.io.source import MAX_CELLS, Faults, listed, quoted
+from scnd_fast.io.tables import matrix, names, numerals, schema, survey
 from scnd_fast.io.tables.grid import Grid, is_blank, text_of
 from scnd_fast.io.tables.ids import Ids
 from scnd_fast.io.tables.table import Table
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.scenarios import Scenarios
 
+_WORDS = re.compile(r"[^\W\d]\D*")
+_ROUNDED = 0.02  # how far probabilities that were rounded for show may miss their total
 _NOT_SCENARIOS = {
     word for field in ("id", *schema.POSITIONS) for word in schema.columns_of("customers")[field].spellings
 }
@@ -53,12 +57,9 @@ def _with_probabilities(scenarios: Scenarios) -> Scenarios:
     return replace(scenarios, probability=None) if blank.all() else scenarios
 
 
-def _chances(table: Table, column: int, cells: list[Any] | None = None) -> Floats:
-    """A spreadsheet saves 0.25 as 25% if it shows it so."""
-    cells = table.cells(column) if cells is None else cells
-    is_percent = [isinstance(cell, str) and cell.strip().endswith("%") for cell in cells]
-    cells = [cell.strip()[:-1] if percent else cell for cell, percent in zip(cells, is_percent, strict=True)]
-    return table.amounts(column, "probability", blank=np.nan, cells=cells) / np.where(is_percent, 100, 1)
+def _chances(table: Table, column: int) -> Floats:
+    cells, divisors = numerals.without_percent(table.cells(column))
+    return table.amounts(column, "probability", blank=np.nan, cells=cells) / divisors
 
 
 def _long(table: Table, customers: Ids, weighted: bool) -> Scenarios:
@@ -86,10 +87,31 @@ def _long(table: Table, customers: Ids, weighted: bool) -> Scenarios:
         probability[scenario[rows[::-1]]] = chances[rows[::-1]]
         for row in rows[chances[rows] != probability[scenario[rows]]].tolist():
             table.fault(row, column, f"scenario {quoted(labels[row])} has another probability in an earlier row")
+    elif weighted and "probability" not in table.settled:
+        _doubt_spare_chances(table, np.unique(scenario, return_index=True)[1])
+    _note_unused(table, survey.spare(table))
     return Scenarios(demand, probability, names=tuple(order))
 
 
+def _doubt_spare_chances(table: Table, first_rows: NDArray[np.intp]) -> None:
+    """Warn of a column whose values in the scenarios' first rows add up to 1, or to 100."""
+    quiet = Table(table.grid, table.at, table.reading, Faults())
+    quiet.rows = [table.rows[row] for row in first_rows]
+    for column in survey.spare(table):
+        total = _chances(quiet, column).sum()
+        if np.isclose(total, [1, 100], rtol=_ROUNDED).any():
+            offer = table.offer("if it is the probability", {"probability": column}) * bool(np.isclose(total, 1))
+            remark = f"{table.called(column)} is ignored, so the scenarios are equally likely"
+            table.reading.warn(f"{table.grid.source}: {remark}{offer}")
+
+
+def _note_unused(table: Table, columns: list[int]) -> None:
+    if columns:
+        table.reading.note(f"{table.grid.source}: not used: {listed(map(table.called, columns), len(columns))}")
+
+
 def _row_per_scenario(table: Table, customers: Ids, chances: int | None, weighted: bool) -> Scenarios:
+    table.skip_units()
     if chances is not None and customers.index_in_header(table.headers[chances]) >= 0:
         chances = None
     labelled = customers.index_in_header(table.headers[0]) < 0 and chances != 0
@@ -104,11 +126,9 @@ def _row_per_scenario(table: Table, customers: Ids, chances: int | None, weighte
 
 def _row_per_customer(table: Table, customers: Ids, weighted: bool) -> Scenarios:
     side = table.columns.get("customer", 0)
-    table.numeric = [
-        column
-        for column, title in enumerate(table.headers)
-        if column != side and title and names.key(title) not in _NOT_SCENARIOS
-    ]
+    titled = [column for column, title in enumerate(table.headers) if column != side and title]
+    table.numeric = [column for column in titled if _is_scenario(table, column)]
+    _note_unused(table, sorted(set(titled) - set(table.numeric)))
     labels = [table.headers[column] for column in table.numeric]
     if len(set(labels)) < len(labels):
         table.faults.add(f"{table.place}: the scenario {quoted(max(labels, key=labels.count))} has several columns")
@@ -123,6 +143,15 @@ def _row_per_customer(table: Table, customers: Ids, weighted: bool) -> Scenarios
     matrix.report_absent(table, rows, customers, "no row")
     demand = np.array([table.amounts(column, "demand") for column in table.numeric]).reshape(len(labels), len(rows))
     return Scenarios(demand[:, rows.argsort()[np.count_nonzero(rows < 0) :]], probability, names=tuple(labels))
+
+
+def _is_scenario(table: Table, column: int) -> bool:
+    """A column of names, positions or totals is none. One whose numbers are mistyped is, so that it gets its faults."""
+    title = table.grid.rows[table.at][column]
+    if names.key(title) in _NOT_SCENARIOS or (isinstance(title, str) and is_total(title.strip())):
+        return False
+    cells = survey.sample(table, column)
+    return not cells or not all(isinstance(cell, str) and _WORDS.fullmatch(cell.strip()) for cell in cells)
 
 
 def _take_row_of_chances(table: Table, side: int, customers: Ids) -> Table | None:

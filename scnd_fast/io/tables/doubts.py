@@ -1,10 +1,12 @@
 """Columns that may have been misread or passed over, and the flags that would read them."""
 
+import unicodedata
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from scnd_fast.io.source import listed
+from scnd_fast.io.source import listed, quoted
 from scnd_fast.io.tables import names, schema, survey, wording
+from scnd_fast.io.tables.grid import text_of
 from scnd_fast.io.tables.schema import Column
 from scnd_fast.io.tables.table import Table
 
@@ -107,6 +109,17 @@ def offers_for(table: Table, fields: Collection[str]) -> str:
 def doubt_columns(table: Table, context: Context) -> None:
     for remark in (*_misread(table), *_rates(table), *_passed_over(table, context)):
         table.reading.warn(f"{table.grid.source}: {remark}")
+
+
+def doubt_spellings(table: Table, field: str) -> None:
+    """Warn of labels, such as those of groups, that differ only as one name does when it is typed twice."""
+    first: dict[str, str] = {}
+    for label in dict.fromkeys(map(text_of, table.cells(table.columns[field]))):
+        plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
+        if plain and first.setdefault(plain, label) != label:
+            remark = f"{quoted(first[plain])} and {quoted(label)} are spelt differently, so each is its own {field}"
+            table.reading.warn(f"{table.grid.source}: {remark}")
+            return
 
 
 def _passed_over(table: Table, context: Context) -> Iterator[str]:

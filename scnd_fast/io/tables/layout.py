@@ -89,6 +89,9 @@ def own_matrix(trial: Table) -> tuple[Table, int, list[int]] | None:
     top = Table(replace(table.grid, rows=table.rows[:_SHAPE_ROWS]), -1, Reading(), Faults())
     filled = [column for column in range(len(table.headers)) if table.headers[column] or survey.sample(top, column)]
     across = [column for column in filled[1:] if table.headers[column] and _holds_numbers(top, column)]
+    corner, last = (names.key(table.headers[column]) for column in (filled[0], filled[-1]))
+    if corner and corner not in schema.known_words() and last in schema.TABLES["lanes"].ends:
+        return None  # its ids are on the right, and the first column holds numbers
     titles = [table.headers[column] for column in across[: survey.MOST_COLUMNS]]
     meant = sum(
         names.key(title) in schema.known_words() or bool(title[2:] and wording.measure(title)) for title in titles

@@ -127,3 +127,9 @@ def number_in(cell: Any) -> float | str:
     if isinstance(cell, bool):
         return f"{cell} is not a number"
     return float(cell) if isinstance(cell, float) or abs(cell) <= LARGEST else "the number is too large"
+
+
+def without_percent(cells: list[Any]) -> tuple[list[Any], list[int]]:
+    """A spreadsheet saves 0.25 as 25% if it shows it so. Return the cells without that sign, and their divisors."""
+    divisors = [100 if isinstance(cell, str) and cell.strip().endswith("%") else 1 for cell in cells]
+    return [cell.strip()[:-1] if by > 1 else cell for cell, by in zip(cells, divisors, strict=True)], divisors

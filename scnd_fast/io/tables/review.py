@@ -53,6 +53,9 @@ def _review_places(study: Study) -> None:
     for name, places in study.places.items():
         if places.table is not None:
             doubts.doubt_columns(places.table, _context(study, name)._replace(explained=explained.get(name, ())))
+        for field, part in places.parts.items():
+            if (declared := part.table.fields[field].field) and declared.kind == "text" and not study.account.is_own:
+                doubts.doubt_spellings(part.table, field)
         study.account.of_places(name, places, study.fields[name], study.given(name))
     if "customer_xy" in study.values and not study.account.is_own:
         ends = study.places["customers"], study.places["sites"]
@@ -103,7 +106,10 @@ def _review_spare_tables(study: Study, collection: Collection) -> None:
         holds, uses = _uses_of(study, grid)
         if uses := [use for use in uses if study.chosen.isdisjoint(use[1]["tables"])]:
             strays.warn_of(grid, holds, uses, study.reading)
-    study.account.of_unused(collection.spare)
+    waiting = [name for name in collection.spare if schema.key(name.removesuffix(".csv")) == "scenarios"]
+    study.account.of_unused([name for name in collection.spare if name not in waiting])
+    for name in waiting:
+        study.reading.note(f"{quoted(name)} counts only with the setting scenarios, or as --scenarios FILE")
 
 
 def _uses_of(study: Study, grid: Grid) -> tuple[str, list[strays.Use]]:

@@ -8,7 +8,7 @@ from scnd_fast.errors import InputError
 from scnd_fast.io import records
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import Faults, did_you_mean, quoted
-from scnd_fast.io.tables import names
+from scnd_fast.io.tables import names, numerals
 from scnd_fast.io.tables.grid import Grid, Unreadable, is_blank, text_of
 from scnd_fast.io.tables.table import Table
 from scnd_fast.model.field import Field
@@ -149,8 +149,9 @@ def _values(table: Table, entries: Mapping[_Entry, Field]) -> Iterator[tuple[_En
     for column in sorted({entry.column for entry in entries}):
         own, cells = {entry: field for entry, field in entries.items() if entry.column == column}, table.cells(column)
         numeric, before = {e.row for e, field in own.items() if field.kind in ("amount", "count")}, table.faults.count
-        masked = [cell if row in numeric else "" for row, cell in enumerate(cells)]
-        numbers = table.amounts(column, "the value", blank=math.nan, infinite=names.UNLIMITED, cells=masked).tolist()
+        masked, divisors = numerals.without_percent([cell if row in numeric else "" for row, cell in enumerate(cells)])
+        amounts = table.amounts(column, "the value", blank=math.nan, infinite=names.UNLIMITED, cells=masked)
+        numbers = (amounts / divisors).tolist()
         sound = table.faults.count == before
         for entry, field in own.items():
             cell = cells[entry.row]

@@ -133,6 +133,7 @@ class Study:
                 self.places[name] = Places(Ids(kind, ends[kind]))
             else:
                 cause = f"there is no {name} table, nor a matrix or a list of lanes that names the {name}"
+                cause += " (a matrix has its ids along the top and down the left)" * bool(trial)
                 self.faults.add(cause + (layout.offer_ends(trial) if trial else ""))
                 return
 

@@ -51,7 +51,10 @@ class Reliability(Rule):
 
     def check(self, network: "Instance") -> None:
         if network.demand_sd is None:
-            raise InputError("reliability needs a demand_sd above 0 for some customer: as a column, or from --noise")
+            raise InputError(
+                "reliability needs a demand_sd above 0 for some customer: "
+                "as a column (--column demand_sd=HEADER), or from --noise"
+            )
         if network.scenarios is not None:
             raise InputError("reliability and scenarios are two descriptions of the demand; give only one")
         if network.split:

@@ -57,6 +57,8 @@ def test_a_header_cannot_steer_the_terminal(tmp_path):
     ("texts", "cause"),
     [
         ({"sites": "id,x,y,Zork\nS,0,0,500\n"}, "'Zork' is ignored though it holds numbers"),
+        ({"sites": "id,x,y,exclusive_group\nS,0,0,Köln\nT,6,8,Ko\u0308ln\n"}, "are spelt differently"),
+        ({"sites": "id,x,y,exclusive_group\nS,0,0,Plot 1\nT,6,8,plot  1.\n"}, "are spelt differently"),
         ({"sites": "id,x,y\nS,9000,9000\nT,9001,9000\n"}, "far from every customer"),
         ({"sites": "id\nS\nT\n", "lanes": ",S\nA,1\nB,2\n"}, "no lane from 'T'"),
         ({"spare": "a,b,c\nA,S,15\nA,T,7\nB,S,9\n"}, "'spare.csv' is ignored, though it holds the ids"),
@@ -144,3 +146,8 @@ def test_without_distances_a_rule_that_needs_them_is_refused(tmp_path):
     write_texts(tmp_path, customers="id,demand\nA,1\n", sites="id\nS\n", lanes="customer,site,cost\nA,S,4\n")
     assert not run(tmp_path).network.has_distances
     assert "max_distance needs distances" in run(tmp_path, "--max-distance 5").err
+
+
+def test_a_matrix_with_its_ids_on_the_right_is_not_misread(tmp_path):
+    refused = run(write_texts(tmp_path, lanes="T,S,U,customer\n1,2,3,A\n4,5,6,B\n"), "--demand 1")
+    assert refused.code == 2 and "down the left" in refused.err

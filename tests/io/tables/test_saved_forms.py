@@ -102,3 +102,9 @@ def test_other_code_pages_are_asked_for(name, encoding, tmp_path):
     with pytest.raises(sf.InputError, match=r"c\.csv, line 2: .* --encoding"):
         sf.from_tables(*tables, cost_rate=1, emission_rate=1)
     assert sf.from_tables(*tables, cost_rate=1, emission_rate=1, encoding=encoding).customer_ids == (name,)
+
+
+def test_a_stray_byte_is_named_by_its_line(tmp_path):
+    (tmp_path / "c.csv").write_bytes("id,x,y,demand\nA,0,0,1\n".encode("utf-8-sig") + b"Zo\xeb,0,0,1\n")
+    with pytest.raises(sf.InputError, match=r"c\.csv, line 3: the text is not valid utf-8"):
+        sf.from_tables(tmp_path / "c.csv", {"x": [1], "y": [1]})
