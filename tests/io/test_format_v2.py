@@ -63,7 +63,7 @@ def test_frozen_results_open_whole():
 )
 def test_random_networks_come_back_the_same(feature):
     for seed in range(15):
-        network = product.instance(networks.draw_network(Draws(np.random.default_rng(seed)), (), [feature]).net)
+        network = product.instance(networks.draw_network(Draws(np.random.default_rng(seed)), [feature]).net)
         assert instance_from_dict(json.loads(json.dumps(instance_to_dict(network)))) == network, seed
 
 
