@@ -1,4 +1,4 @@
-"""`python -m bench.publish` rewrites the benchmark pages and plots in docs/ from the saved results."""
+"""`python -m bench.publish` rewrites the benchmark pages and plots in docs/, and the README's figures."""
 
 import argparse
 import re
@@ -8,11 +8,13 @@ from pathlib import Path
 from bench.harness import results
 from bench.harness.instances import ROOT
 from bench.publish import duels, plots, tables
+from bench.publish.headline import headline
 from scnd_fast.io.files import writable_folder, write_text
 from scnd_fast.reports.figures import save_figure
 
 PAGES = ("benchmarks.md", "benchmark-instances.md")
 NOTICE = "<!-- Written by `python -m bench.publish`. Edit the page of the same name in bench/publish/. -->\n"
+HEADLINE = re.compile(r"(?<=<!-- figures -->\n).*?(?=<!-- end of figures -->)", re.DOTALL)
 MISSING = "*Not measured yet.*"
 
 
@@ -34,6 +36,9 @@ def publish(saved, docs):
             r"\{\{ ([\w-]+) \}\}", lambda slot: MISSING if parts[slot[1]] is None else parts[slot[1]], template
         )
         write_text(writable_folder(docs) / page, NOTICE + re.sub(r"\n{3,}", "\n\n", text))
+    if (readme := docs.parent / "README.md").exists():
+        figures = f"\n{headline(records) or MISSING}\n\n"
+        write_text(readme, HEADLINE.sub(lambda _: figures, readme.read_text(encoding="utf-8")))
     return list(suites)
 
 

@@ -12,7 +12,7 @@ def _ratio(run):
     return run["theirs"]["seconds"] / run["ours"]["seconds"]
 
 
-def _lost(run):
+def lost(run):
     """The peer proved it sooner; or we proved nothing, and its design is better."""
     ours, theirs = run["ours"], run["theirs"]
     if ours["finished"] or theirs["finished"]:
@@ -20,14 +20,14 @@ def _lost(run):
     return theirs["value"] is not None and (ours["value"] is None or theirs["value"] * (1 + SAME) < ours["value"])
 
 
-def _speed(runs, mean):
+def speed(runs):
     """Over the runs that either side finished. A side that stopped counts at its limit."""
     decided = [run for run in runs if run["ours"]["finished"] or run["theirs"]["finished"]]
     if not decided:
         return ""
     higher, lower = (not all(run[side]["finished"] for run in decided) for side in ("theirs", "ours"))
     sign = "≈ " if higher and lower else "> " if higher else "< " if lower else ""
-    return f"{sign}{figure(mean([_ratio(run) for run in decided]))} ×"
+    return f"{sign}{figure(statistics.geometric_mean([_ratio(run) for run in decided]))} ×"
 
 
 def _summary(records):
@@ -37,12 +37,18 @@ def _summary(records):
             peer,
             len(runs),
             *(sum(run[side]["finished"] for run in runs) for side in ("ours", "theirs")),
-            _speed(runs, statistics.geometric_mean),
-            sum(map(_lost, runs)),
+            speed(runs),
+            sum(map(lost, runs)),
         ]
         for (group, peer), runs in grouped(records["duels"], "group", "peer").items()
     ]
     return table(["Networks", "Peer", "Count", "Proven", "By the peer", "Our speed", "Peer wins"], rows, labels=2)
+
+
+def _losses(records):
+    groups = grouped(filter(lost, records["duels"]), "group")
+    rows = [[group, ", ".join(run["case"] for run in runs)] for (group,), runs in groups.items()]
+    return table(["Networks", "Where the peer wins"], rows, labels=2) or ""
 
 
 def _side(run, side):
@@ -61,7 +67,7 @@ def _instances(records):
     parts = []
     for (group, peer), runs in grouped(records["duels"], "group", "peer").items():
         rows = [
-            [run["case"], run["size"], _side(run, "ours"), _side(run, "theirs"), _marked(_speed([run], min), run)]
+            [run["case"], run["size"], _side(run, "ours"), _side(run, "theirs"), _marked(speed([run]), run)]
             for run in runs
         ]
         parts.append(f"## {group}\n\n{table(['Instance', 'Size', 'scnd-fast', peer, 'Our speed'], rows)}")
@@ -69,7 +75,7 @@ def _instances(records):
 
 
 def _marked(text, run):
-    return f"**{text or 'loses'}**" if _lost(run) else text
+    return f"**{text or 'loses'}**" if lost(run) else text
 
 
 def _published(records):
@@ -81,4 +87,4 @@ def _published(records):
     return table(["Instance", "Size", "Proven in", "CPLEX, on another machine"], rows)
 
 
-TABLES = {"duels": _summary, "instances": _instances, "published": _published}
+TABLES = {"duels": _summary, "losses": _losses, "instances": _instances, "published": _published}

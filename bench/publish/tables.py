@@ -31,7 +31,7 @@ def _unit(records):
     return f"For scale, HiGHS takes {duration(seconds)} for one weighted optimum of 500x50-b10."
 
 
-def _time(run):
+def front_time(run):
     seconds = run["time"]["median"] if "time" in run else run["seconds"]
     stopped = "" if run["finished"] else f", proven to {percent(run['proven'], absent='nothing')}"
     return limited({"seconds": seconds, "finished": run["finished"]}) + stopped
@@ -40,7 +40,7 @@ def _time(run):
 def _times(records):
     rows = []
     for (work, eps), runs in grouped(records["times"], "work", "eps").items():
-        cells, beside = {run["threads"] == 1: _time(run) for run in runs}, runs[0]["beside"]
+        cells, beside = {run["threads"] == 1: front_time(run) for run in runs}, runs[0]["beside"]
         times = [cells.get(True, ""), cells.get(False, ""), duration(beside[1]) if beside else ""]
         rows.append([work, eps or "exact", f"{runs[-1]['designs']:,}", *times])
     return table(["Network", "eps", "Designs", "One thread", "All threads", "CBC sweep"], rows)
@@ -61,7 +61,8 @@ def _known_fronts(records):
 
 def _large(records):
     rows = [
-        [run["work"], run["eps"], run["designs"], _time(run), f"{run['gigabytes']:.2f} GB"] for run in records["large"]
+        [run["work"], run["eps"], run["designs"], front_time(run), f"{run['gigabytes']:.2f} GB"]
+        for run in records["large"]
     ]
     return table(["Network", "eps", "Designs", "Time", "Peak memory"], rows)
 
@@ -87,7 +88,7 @@ def _hard(records):
     rows = []
     for (case, eps), runs in grouped(records["hard"], "case", "eps").items():
         runs.sort(key=lambda run: (not run["finished"], run["seconds"], run["proven"] or math.inf))
-        rows.append([case, eps or "exact", limited(runs[len(runs) // 2]), _time(runs[-1])])
+        rows.append([case, eps or "exact", limited(runs[len(runs) // 2]), front_time(runs[-1])])
     return table(["Network", "eps", "Median", "Slowest"], rows)
 
 

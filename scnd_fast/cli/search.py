@@ -62,8 +62,9 @@ def live_progress(*, exact_front: bool, stream: TextIO | None = None) -> Iterato
             draw("")
             terminal.write(
                 f"scnd-fast: so far {so_far}.\n"
-                "  The exact front may be huge, and take very long. Ctrl-C stops and keeps what\n"
-                "  is proven; a search with --eps 0.01 or --time-limit 60 ends by itself.\n"
+                "  The exact front may be huge, and take very long.\n"
+                "  Ctrl-C stops and keeps what is proven.\n"
+                "  With --eps 0.01 or --time-limit 60, the search ends by itself.\n"
             )
         draw(f"{progress.seconds:.1f} s: {so_far} (Ctrl-C keeps them)")
 

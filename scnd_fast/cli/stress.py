@@ -111,7 +111,7 @@ def _report(result: StressTest, objective: str) -> str:
     rows = result.summary[: 2 * SHOWN_DESIGNS]
     labels = [[row["design"], row["assignment"].replace("reopt", "re-opt")] for row in rows]
     served = [
-        [held["design"], text.shortened(", ".join(held["open_sites"]), 36)]
+        [held["design"], text.shortened(", ".join(held["open_sites"]), 32)]
         + [f"{count:,} ({text.percent(count / total)})" for count in (held["served"], again["served"])]
         + [again["undecided"]]
         for held, again in zip(rows[::2], rows[1::2], strict=True)
