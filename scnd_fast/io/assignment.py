@@ -7,11 +7,12 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import Faults
-from scnd_fast.io.tables import matrix, schema
-from scnd_fast.io.tables.grid import Grid, is_blank, text_of
-from scnd_fast.io.tables.ids import Ids
-from scnd_fast.io.tables.locate import open_table
-from scnd_fast.io.tables.table import Table
+from scnd_fast.io.tables.cells.grid import Grid, is_blank, text_of
+from scnd_fast.io.tables.columns import matrix
+from scnd_fast.io.tables.columns.ids import Ids
+from scnd_fast.io.tables.columns.table import Table
+from scnd_fast.io.tables.sources.locate import open_table
+from scnd_fast.io.tables.vocabulary import schema
 from scnd_fast.model.design import Design
 from scnd_fast.model.evaluation import evaluate
 from scnd_fast.model.instance import Instance

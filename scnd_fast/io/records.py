@@ -20,7 +20,6 @@ from scnd_fast.model.lanes import LaneTable, Positions, has_value, held, require
 FORMAT = "scnd-instance"
 VERSION = 2
 """The newest that this release reads. A network is written in the oldest that can hold it."""
-SITE_AMOUNTS = ("capacity", "fixed_cost", "fixed_emissions", "handling_cost", "handling_emissions")
 
 Columns = dict[str, list[Any]]
 """Values by column name; `None` is a value left out."""

@@ -4,10 +4,10 @@ from typing import Any
 
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import Faults
-from scnd_fast.io.tables import schema
-from scnd_fast.io.tables.demands import read_demands
-from scnd_fast.io.tables.ids import Ids
-from scnd_fast.io.tables.locate import open_table
+from scnd_fast.io.tables.columns.ids import Ids
+from scnd_fast.io.tables.contents.demands import read_demands
+from scnd_fast.io.tables.sources.locate import open_table
+from scnd_fast.io.tables.vocabulary import schema
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.scenarios import Scenarios

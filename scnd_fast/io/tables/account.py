@@ -6,11 +6,13 @@ from typing import Any
 
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import listed, quoted
-from scnd_fast.io.tables import doubts, names, pairs, schema, survey, units
-from scnd_fast.io.tables.grid import Grid
-from scnd_fast.io.tables.places import Places
-from scnd_fast.io.tables.schema import Columns
-from scnd_fast.io.tables.table import Table
+from scnd_fast.io.tables.cells.grid import Grid
+from scnd_fast.io.tables.columns import doubts, survey
+from scnd_fast.io.tables.columns.table import Table
+from scnd_fast.io.tables.contents import pairs
+from scnd_fast.io.tables.contents.places import Places
+from scnd_fast.io.tables.vocabulary import names, schema, units
+from scnd_fast.io.tables.vocabulary.schema import Columns
 from scnd_fast.model.origin import Origin
 from scnd_fast.model.scenarios import Scenarios
 

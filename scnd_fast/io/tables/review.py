@@ -4,11 +4,14 @@ import numpy as np
 
 from scnd_fast.io.records import Lanes
 from scnd_fast.io.source import listed, quoted
-from scnd_fast.io.tables import doubts, families, lanes, layout, positions, schema, strays, subsets, upstream, wording
-from scnd_fast.io.tables.grid import Grid
-from scnd_fast.io.tables.locate import Collection
+from scnd_fast.io.tables.cells.grid import Grid
+from scnd_fast.io.tables.columns import doubts, families, subsets
+from scnd_fast.io.tables.columns.table import Table
+from scnd_fast.io.tables.contents import lanes, layout, positions, upstream
+from scnd_fast.io.tables.sources.locate import Collection
+from scnd_fast.io.tables.spare import strays
 from scnd_fast.io.tables.study import Study
-from scnd_fast.io.tables.table import Table
+from scnd_fast.io.tables.vocabulary import schema, wording
 
 
 def review(study: Study) -> None:

@@ -8,9 +8,10 @@ from typing import Any
 from scnd_fast.errors import InputError
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import Faults, did_you_mean
-from scnd_fast.io.tables import schema, subsets
-from scnd_fast.io.tables.grid import Grid
-from scnd_fast.io.tables.locate import Collection, by_role, open_table
+from scnd_fast.io.tables.cells.grid import Grid
+from scnd_fast.io.tables.columns import subsets
+from scnd_fast.io.tables.sources.locate import Collection, by_role, open_table
+from scnd_fast.io.tables.vocabulary import schema
 
 Roles = dict[str, Grid | None]
 """`None` is a table that the caller says is not there, or that could not be read."""

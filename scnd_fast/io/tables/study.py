@@ -9,18 +9,20 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.io import records
 from scnd_fast.io.source import Faults, quoted
-from scnd_fast.io.tables import demands, doubts, lanes, layout, positions, schema, upstream
 from scnd_fast.io.tables.account import Account
-from scnd_fast.io.tables.grid import Grid
-from scnd_fast.io.tables.ids import Ids
-from scnd_fast.io.tables.lacking import require_places
-from scnd_fast.io.tables.locate import Collection, by_role
-from scnd_fast.io.tables.pairs import Pairs
-from scnd_fast.io.tables.places import Places
-from scnd_fast.io.tables.proposal import propose_sites
+from scnd_fast.io.tables.cells.grid import Grid
+from scnd_fast.io.tables.columns import doubts
+from scnd_fast.io.tables.columns.ids import Ids
+from scnd_fast.io.tables.columns.table import Table
+from scnd_fast.io.tables.contents import demands, lanes, layout, positions, upstream
+from scnd_fast.io.tables.contents.pairs import Pairs
+from scnd_fast.io.tables.contents.places import Places
+from scnd_fast.io.tables.contents.proposal import propose_sites
+from scnd_fast.io.tables.contents.settings import read_settings, split_changes
 from scnd_fast.io.tables.roles import check_skipped, claim_scenarios, open_roles, single_fields
-from scnd_fast.io.tables.settings import read_settings, split_changes
-from scnd_fast.io.tables.table import Table
+from scnd_fast.io.tables.sources.locate import Collection, by_role
+from scnd_fast.io.tables.spare.lacking import require_places
+from scnd_fast.io.tables.vocabulary import schema
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.lanes import require_size
 from scnd_fast.model.rules.scenarios import TABLE as SCENARIOS

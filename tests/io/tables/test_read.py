@@ -3,7 +3,7 @@ import pytest
 
 import scnd_fast as sf
 from scnd_fast.io import source
-from scnd_fast.io.tables import delimited
+from scnd_fast.io.tables.sources import delimited
 from tests.io.samples import TABLES, tabled_network, write_texts
 
 CLEAN = {

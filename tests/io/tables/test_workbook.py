@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import scnd_fast as sf
-from scnd_fast.io.tables import workbook
+from scnd_fast.io.tables.sources import workbook
 
 
 def saved(path, edit=lambda book: None):

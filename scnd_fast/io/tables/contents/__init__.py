@@ -1,0 +1,1 @@
+"""What each kind of table holds: places, lanes, inbound lanes, scenarios and settings."""
