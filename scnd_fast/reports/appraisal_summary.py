@@ -68,7 +68,7 @@ def _scenarios(score: Score) -> str:
 
 def _table(shown: Overview, appraisal: Appraisal, name: str) -> Table:
     scores, network = appraisal.scores, shown.front.network
-    names = [one for one in shown.listed if one in scores[0].values]
+    names = [one for one in dict.fromkeys([*shown.listed, *network.limits]) if one in scores[0].values]
     kinds = {one: quantity(network, one) for one in names}
     largest = {one: max(score.values[one] or 0 for score in scores) for one in names}
     is_open = any(score.undecided for score in scores)

@@ -325,3 +325,13 @@ def test_each_scenario_of_the_selected_design(show):
     assert [float(row[2]) for row in rows] == pytest.approx([part.cost for part in front[0].scenarios], rel=1e-5)
     assert [float(row[2]) for row in cells(page, "loads")] == pytest.approx(front[0].loads[front[0].is_open])
     assert_nothing_is_undefined_or_empty(page)
+
+
+def test_the_appraisal_is_shown_only_where_there_is_one(show):
+    front = uncertain_front(reassign=False)
+    assert show(front).locator("#appraisal-card").is_hidden()
+    front = sf.appraise(front, fresh=sf.Scenarios([[1, 1, 1, 1], [500, 1, 1, 1]]))
+    page = show(front)
+    assert ["2 fresh", f"design {front.choose().index}"] in [row[:2] for row in cells(page, "appraisal")]
+    assert len(cells(page, "appraisal")) == len(front.appraisal.scores)
+    assert_nothing_is_undefined_or_empty(page)
