@@ -14,7 +14,7 @@ from scnd_fast.solvers.native.tiny import tiny_designs
 from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
 
 _RULES = {"status", "site_count", "assignment", "max_distance", "capacity", "limits", "exclusive_group"}
-_FAMILIES = ({"closing_cost", "shortage_cost"},)
+_FAMILIES = ({"closing_cost", "shortage_cost", "split", "plants"},)
 """The further rules that the engine takes together."""
 
 
@@ -26,6 +26,8 @@ def supports(network: Instance, goals: Sequence[Mix]) -> bool:
             narrows = isinstance(objective, Largest) and type(objective).narrow is not Largest.narrow
             if not isinstance(objective, Sum) and not (narrows and len(goal) == 1):
                 return False
+    if network.split and any("largest_site_share" in goal for goal in goals):  # a sweep needs values that are apart
+        return False
     further = {rule.name for rule in network.rules} - _RULES
     return not further or (any(further <= family for family in _FAMILIES) and phantom.keeps_precision(network))
 

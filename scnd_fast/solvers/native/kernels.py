@@ -19,6 +19,10 @@ def prepare_for(instance: Instance, goals: Sequence[Mix]) -> None:
     known, names = objectives_of(instance), set(instance.limits).union(*goals)
     own_lanes = any(isinstance(one := known[name], Sum) and one.lane_rate(instance) is None for name in names)
     several_layers = own_lanes and len(goals) + len(instance.limits) > 1
+    if instance.flows_vary:
+        from scnd_kernels.flows.covering import cover_flows
+
+        prepare(cover_flows)
     _prepare(several_layers, several_layers or instance.num_sites > _FEW_SITES)
 
 

@@ -30,13 +30,16 @@ class Problem:
 
     team: Callable[..., Any] | None = None
     """The kind of `Team` that assigns its sets, if it has rules that `net` only relaxes."""
+    archive: Callable[..., Any] | None = None
+    """The kind of `Archive` for its designs, if they are more than assignments."""
     cases = 1
     """The number of assignments in a design."""
 
-    def __init__(self, net: Net, objectives: int, limits: list[float]) -> None:
+    def __init__(self, net: Net, objectives: int, limits: list[float], beyond_lanes: Floats | float = 0.0) -> None:
+        """`beyond_lanes` is, for each row, the most that a design adds to the layer's total besides its lanes."""
         self.net, self.objectives, self.limits = net, objectives, limits
         self.one_layer, self.capped = len(net.lanes) == 1, min(limits) < math.inf
-        self.ceilings = (abs(net.fixed).sum(axis=1) + net.rate) * CEILING
+        self.ceilings = (abs(net.fixed).sum(axis=1) + net.rate * (1 + beyond_lanes)) * CEILING
         self.caps = np.minimum(limits, self.ceilings)
         """Strict. Every row has one, if only above its largest value."""
         if not self.caps.all() and not self.hopeless:  # only 0 is below half the least positive term, or floor

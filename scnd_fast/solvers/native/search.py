@@ -21,7 +21,7 @@ class Search:
     """Once an eps is proven, an empty archive means that there is no design."""
 
     def __init__(self, problem: Problem, crew: Crew, statistics: Counter[str], hints: Hints) -> None:
-        self.problem, self.archive = problem, Archive(problem)
+        self.problem, self.archive = problem, (problem.archive or Archive)(problem)
         team = problem.team or (OneLayer if problem.one_layer else SeveralLayers)
         self.team: Team[Worker] = team(self.archive, crew, statistics)
         kind = next(one for one in STRATEGIES if one.can_solve(problem, hints) and one.suits(problem, hints))

@@ -37,4 +37,4 @@ class Sums(Prover):
 
     def designs(self) -> list[Design]:
         archive = self.search.archive
-        return designs_of(self._network, archive.designs, distinct(archive.points))
+        return designs_of(self._network, archive, distinct(archive.points))

@@ -139,7 +139,7 @@ class Sweep(Prover):
         held = search.archive.designs
         newer = np.flatnonzero(held.serials[: held.size] > self._running[search])
         self._running[search] = search.archive.version
-        designs = designs_of(self._network, held, newer)
+        designs = designs_of(self._network, search.archive, newer)
         points = np.array([[mixed(goal, design) for goal in (*self._peaks, *self._sums)] for design in designs])
         for design, point in zip(designs, points, strict=True):
             if not (self._points <= point).all(axis=1).any():

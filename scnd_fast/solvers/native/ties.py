@@ -79,4 +79,4 @@ class Ties:
         yield from search.prove(eps)
         if search.archive.version == version:
             return design
-        return designs_of(self._network, search.archive.designs, np.zeros(1, np.intp))[0]
+        return designs_of(self._network, search.archive, np.zeros(1, np.intp))[0]

@@ -1,7 +1,8 @@
 """From a network, goals and caps to a `Problem`, and from its archive back to designs."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,13 +16,14 @@ from scnd_fast.model.objectives import STANDARD_SUMS, Largest, Sum, objectives_o
 from scnd_fast.model.objectives.kinds import ALL_LANES, Lanes, known_distances
 from scnd_fast.model.scope import Scope
 from scnd_fast.solvers.native import phantom
+from scnd_fast.solvers.native.archive import Archive
 from scnd_fast.solvers.native.conventions import site_states
+from scnd_fast.solvers.native.flows import plants
 from scnd_fast.solvers.native.problem import Problem
-from scnd_kernels.archive import Designs
 from scnd_kernels.conditions import least_subsets
 from scnd_kernels.network import OPEN, Basis, new_net
 from scnd_kernels.simd import aligned, padded
-from scnd_kernels.tolerance import LIMIT_SLACK, ROUNDING
+from scnd_kernels.tolerance import FIT, LIMIT_SLACK, ROUNDING, TIE
 from scnd_kernels.types import Singles, Singles2
 
 Cap = tuple[Mix, float]
@@ -41,7 +43,7 @@ def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ())
     rows, limits, scope = list(goals), [math.inf] * len(goals), Scope(network.usable, network.capacity)
     for rule in network.rules:
         rule.narrow(network, scope)
-    for goal, limit in [*(({name: 1.0}, cap * (1 + LIMIT_SLACK)) for name, cap in network.limits.items()), *caps]:
+    for goal, limit in [*_own_caps(network), *caps]:
         if is_largest(network, goal):
             ((name, factor),) = goal.items()
             if limit < math.inf:
@@ -50,6 +52,8 @@ def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ())
             limits[rows.index(goal)] = min(limits[rows.index(goal)], limit)
         else:
             rows, limits = [*rows, goal], [*limits, limit]
+    if network.plants is not None:
+        plants.narrow(network, scope)
     sums: Mapping[str, Sum] = objectives_of(network)  # type: ignore[assignment]
     banning = scope.usable is not network.usable or not network.unrestricted
     fixed = [sum(factor * sums[name].site_terms(network) for name, factor in row.items()) for row in rows]
@@ -59,9 +63,10 @@ def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ())
         fixed = [phantom.site_terms(network, row, own) for row, own in zip(rows, fixed, strict=True)]  # type: ignore[arg-type]
     lanes, layer, rate = find_layers(network, rows, scope.usable if banning or phantoms else None)
     conditions, needs = _conditions(scope, banning)
-    net = new_net(
+    make_net = partial(
+        new_net,
         lanes=lanes,
-        basis=_basis(network, rows, lanes, layer, rate) if len(lanes) > 1 and not phantoms else None,
+        basis=_basis(network, rows, lanes, layer, rate) if len(lanes) > 1 and not phantoms and not network.plants else None,
         layer=np.array(layer, np.int32),
         rate=np.array(rate),
         fixed=np.array(fixed),
@@ -73,7 +78,19 @@ def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ())
         min_open=network.min_open + phantoms,
         most=network.most_open + phantoms,
     )
-    return Problem(net, len(goals), limits)
+    if network.flows_vary:
+        from scnd_fast.solvers.native.flows import posing  # importing its kernels takes a while
+
+        statement = posing.Statement(network, rows, [cap for cap in caps if is_largest(network, cap[0])])
+        return posing.pose(statement, (lanes, layer, rate), scope.capacity, make_net, len(goals), limits)
+    return Problem(make_net(), len(goals), limits)
+
+
+def _own_caps(network: Instance) -> Iterator[Cap]:
+    """Flows that vary would spend a tolerance on crumbs, so they get little."""
+    for name, cap in network.limits.items():
+        slack = LIMIT_SLACK if not network.flows_vary else FIT if is_largest(network, {name: 1.0}) else TIE
+        yield {name: 1.0}, cap * (1 + slack)
 
 
 def find_layers(
@@ -81,13 +98,13 @@ def find_layers(
 ) -> tuple[Floats, list[int], list[float]]:
     """Return layers × sites × customers, and each row's layer and rate. Rows that are proportional share a layer.
 
-    The phantom is among the sites if `usable` has a column for it.
+    The phantom is among the sites if `usable` has a column for it. Any plants follow the customers.
     """
     sites = network.num_sites if usable is None else usable.shape[1]
     sums: Mapping[str, Sum] = objectives_of(network)  # type: ignore[assignment]
     rates = {name: sums[name].lane_rate(network) for row in rows for name in row}
     rate: list[float]
-    if None not in rates.values() and network.shortage_cost is None:
+    if None not in rates.values() and network.shortage_cost is None and network.plants is None:
         layers = [known_distances(network, ALL_LANES) * network.demand[:, None]]
         layer, rate = [0] * len(rows), [sum(factor * rates[name] for name, factor in row.items()) for row in rows]  # type: ignore[operator, misc]
     else:
@@ -96,15 +113,17 @@ def find_layers(
             terms: Floats = sum(factor * sums[name].lane_terms(network) for name, factor in row.items())  # type: ignore[assignment]
             if sites > network.num_sites:
                 terms = np.column_stack([terms, phantom.lane_terms(network, row)])
+            if network.plants is not None:
+                terms = plants.with_inbound(network, row, terms)
             if usable is not None:
-                terms *= usable
+                terms[: len(usable)] *= usable
             if terms.any():
                 layer[index], rate[index] = _place(terms, layers)
-    lanes = np.zeros((len(layers) or 1, sites, network.num_customers))
+    lanes = np.zeros((len(layers) or 1, sites, network.num_customers + len(network.plants or ())))
     for values, terms in zip(lanes, layers, strict=False):
         values[: terms.shape[1]] = terms.T
     if usable is not None:
-        np.copyto(lanes, np.inf, where=~usable.T)
+        np.copyto(lanes[:, :, : len(usable)], np.inf, where=~usable.T)
     return lanes, layer, rate
 
 
@@ -158,8 +177,11 @@ def _least(marks: NDArray[np.bool_], most: int) -> NDArray[np.int8]:
     return marks[order[: least_subsets(bits.view(np.int64), order, most)]].astype(np.int8)
 
 
-def designs_of(network: Instance, held: Designs, chosen: NDArray[np.intp]) -> list[Design]:
+def designs_of(network: Instance, archive: Archive, chosen: NDArray[np.intp]) -> list[Design]:
     """Score some of an archive's designs."""
+    if network.flows_vary:
+        return archive.scored(chosen)  # type: ignore[attr-defined, no-any-return]
+    held = archive.designs
     members, assignments = held.members[chosen], held.assignments[chosen].astype(np.int64)
     if phantom.is_needed(network):
         assignments[assignments == network.num_sites] = UNSERVED

@@ -1,0 +1,1 @@
+"""One set of sites where flows vary: customers may be split, or sites draw their load from plants."""

@@ -1,0 +1,72 @@
+"""From the layers of a network whose flows vary to a `FlowProblem`."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from scnd_fast.model.checks import Floats
+from scnd_fast.model.instance import Instance
+from scnd_fast.solvers.native.flows.archive import FlowArchive
+from scnd_fast.solvers.native.flows.plants import inbound_lanes
+from scnd_fast.solvers.native.flows.problem import FlowProblem, Statement
+from scnd_fast.solvers.native.flows.team import Routers
+from scnd_kernels.flows.terms import Flows
+from scnd_kernels.network import Net
+from scnd_kernels.tolerance import FIT, MOST_UNITS, ROUNDING, TIE
+from scnd_kernels.units import common_unit
+
+
+def pose(
+    statement: Statement,
+    layers: tuple[Floats, Sequence[int], Sequence[float]],
+    capacity: Floats,
+    make_net: Callable[..., Net],
+    objectives: int,
+    limits: list[float],
+) -> FlowProblem:
+    """Args:
+    layers: as from `find_layers`.
+    make_net: `new_net` with all of its arguments, which can be replaced.
+    limits: each includes a tolerance of `TIE`.
+    """
+    network, (values, layer, rate) = statement.network, layers
+    for at, step, limit in zip(layer, rate, limits, strict=True):
+        if step and not limit:  # any flow over such a lane would break a cap of 0, however small it is
+            values[:, values[at] > 0] = np.inf
+    lanes = np.ascontiguousarray(values[:, :, : network.num_customers])
+    net = _split_net(network.demand, capacity, lanes, make_net) if network.split else make_net(lanes=lanes)
+    supply, inbound = np.empty(0), np.empty((len(lanes), 0, len(capacity)))
+    if network.plants is not None:
+        unit = network.demand.sum() / net.total_demand if net.total_demand else 1.0
+        supply, inbound = _supply(network, net, unit), values[:, :, network.num_customers :].transpose(0, 2, 1).copy()
+        np.copyto(inbound[:, :, : network.num_sites], np.inf, where=~inbound_lanes(network))
+        for at, scale in {at: old / new for at, old, new in zip(layer, rate, net.rate, strict=True) if new}.items():
+            inbound[at] *= scale * unit
+    flows = Flows(
+        whole=net.demand == 0 if network.split else np.ones(len(net.demand), np.bool_),
+        supply=supply,
+        inbound=inbound,
+        supplied=network.num_sites if len(supply) else 0,
+        aims=np.divide(limits, 1 + TIE),
+    )
+    problem = FlowProblem(statement, net, flows, objectives, limits)
+    problem.team, problem.archive = Routers, FlowArchive
+    return problem
+
+
+def _split_net(demand: Floats, capacity: Floats, lanes: Floats, make_net: Callable[..., Net]) -> Net:
+    """Count in whole units where demands and capacities have any. Flows are then exact, and need no tolerance."""
+    unit = common_unit(np.append(demand, capacity))
+    if not unit or demand.sum() >= unit * MOST_UNITS**1.5:
+        return make_net(lanes=lanes, whole=False)
+    net = make_net(lanes=lanes, whole=False, demand=np.rint(demand / unit), capacity=np.rint(capacity / unit))
+    np.floor(net.capacity, out=net.capacity)
+    return net
+
+
+def _supply(network: Instance, net: Net, unit: float) -> Floats:
+    """Whole units add up exactly. Other amounts get the tolerance of a capacity."""
+    supply = np.minimum(network.plants.supply / unit, 2 * net.total_demand)
+    exact = np.rint(supply)
+    is_exact = (abs(supply - exact) <= ROUNDING * supply) & (net.demand % 1 == 0).all()
+    return np.where(is_exact, exact, supply * (1 + FIT / 2))
