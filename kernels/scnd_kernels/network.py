@@ -31,6 +31,17 @@ class Basis(Struct):
     handling: Floats2  # (R, n)
 
 
+class Plants(Struct):
+    """P plants. The lanes already pay for each site's cheapest one."""
+
+    supply: Floats  # (P,), in the units of the demand
+    inbound: Floats3  # (R, P, n), what a unit adds to a layer beyond that; inf where there is no lane
+    supplied: int  # the first so many sites draw from plants
+
+
+_NO_PLANTS = Plants(supply=np.empty(0), inbound=np.empty((0, 0, 0)), supplied=0)
+
+
 class Net(Struct):
     """m customers, n sites, K rows (objectives first, then further capped values) and R layers of lane values.
 
@@ -41,6 +52,7 @@ class Net(Struct):
     lanes: Floats3  # (R, n, m), inf where the lane is unusable
     coarse: Singles3  # (R, n, padded m), the same in float32, padded with 0
     basis: Basis
+    plants: Plants
     layer: Indices  # (K,)
     rate: Floats  # (K,)
     fixed: Floats2  # (K, n)
@@ -91,6 +103,7 @@ def new_net(
         lanes=lanes,
         coarse=rows,
         basis=basis or Basis(lanes=rows, rates=np.zeros((layers, layers)), handling=np.zeros((layers, sites))),
+        plants=_NO_PLANTS,
         layer=layer,
         rate=rate,
         fixed=fixed,

@@ -21,9 +21,9 @@ class Branching(Struct):
     under_way: bool
 
 
-def new_branching(net: Net, flows: Flows) -> Branching:
+def new_branching(net: Net) -> Branching:
     untried = np.empty((len(net.demand), 3), np.int32)
-    return Branching(relaxation=new_relaxation(net, flows), untried=untried, depth=0, nodes=0, under_way=False)
+    return Branching(relaxation=new_relaxation(net), untried=untried, depth=0, nodes=0, under_way=False)
 
 
 @inline

@@ -44,12 +44,12 @@ class Covering(Struct):
     nearest: Singles  # (padded m,), scratch
 
 
-def new_covering(net: Net, flows: Flows) -> Covering:
+def new_covering(net: Net) -> Covering:
     layers, (fixed, corner) = len(net.lanes), np.empty((2, len(net.rate)))
     return Covering(
-        tree=new_branching(net, flows),
+        tree=new_branching(net),
         pricing=new_pricing(net),
-        find=new_find(net, flows),
+        find=new_find(net),
         begun=False,
         searched=False,
         fixed=fixed,
@@ -76,7 +76,7 @@ def cover_flows(
     while sets.examined < sets.in_line and meter.work < until and not spend(meter, 100):
         candidate, routing = sets.order[sets.examined], space.tree.relaxation.routing
         if not space.begun:
-            space.begun, openings.count = _begin(net, flows, sets, candidate, target, memo, space, meter), -1
+            space.begun, openings.count = _begin(net, sets, candidate, target, memo, space, meter), -1
         if space.begun:
             slot = slot_of(memo, routing.sites[: routing.size])
             if openings.count < 0:
@@ -99,13 +99,11 @@ def cover_flows(
 
 
 @helper
-def _begin(
-    net: Net, flows: Flows, sets: Sets, candidate: int, target: Target, memo: Memo, space: Covering, meter: Meter
-) -> bool:
+def _begin(net: Net, sets: Sets, candidate: int, target: Target, memo: Memo, space: Covering, meter: Meter) -> bool:
     """Make a set the current one; False if the rules do not allow it, or if it is known to be covered."""
     members, relaxation = sets.members[candidate], space.tree.relaxation
     give_up(space.tree)
-    take_sites(flows, relaxation.routing, members)
+    take_sites(net, relaxation.routing, members)
     sites = relaxation.routing.sites[: relaxation.routing.size]
     if not (max(net.min_open, 1) <= len(sites) <= net.most and conditions_hold(net, members)):
         return False

@@ -6,7 +6,6 @@ from scnd_kernels.archive import Designs, close_idle_sites
 from scnd_kernels.arrays import fill
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.flows.relaxation import Relaxation
-from scnd_kernels.flows.terms import Flows
 from scnd_kernels.network import FREE, OPEN, Net, fixed_terms
 from scnd_kernels.types import Floats, Floats2, Indices
 
@@ -23,9 +22,9 @@ class Find(Struct):
     drawn: Floats2  # (P, n), in the units of the net's demand
 
 
-def new_find(net: Net, flows: Flows) -> Find:
+def new_find(net: Net) -> Find:
     customers, sites = np.empty((2, len(net.demand) * net.most), np.int32)
-    drawn = np.empty((len(flows.supply), len(net.capacity)))
+    drawn = np.empty((len(net.plants.supply), len(net.capacity)))
     return Find(customers=customers, sites=sites, shares=np.empty(len(sites)), legs=0, drawn=drawn)
 
 

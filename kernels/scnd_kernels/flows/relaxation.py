@@ -41,12 +41,12 @@ class Relaxation(Struct):
     split: int  # the row of the whole customer that `plan` splits most; -1 for none
 
 
-def new_relaxation(net: Net, flows: Flows) -> Relaxation:
+def new_relaxation(net: Net) -> Relaxation:
     layers = len(net.lanes)
     mixing = new_mixing(layers)
-    plans = np.empty((len(mixing.shares) + 1, len(net.demand) + net.most, max(net.most, len(flows.supply))))
+    plans = np.empty((len(mixing.shares) + 1, len(net.demand) + net.most, max(net.most, len(net.plants.supply))))
     return Relaxation(
-        routing=new_routing(net, flows),
+        routing=new_routing(net),
         mixing=mixing,
         box=new_box(layers),
         plans=plans[1:],
@@ -70,7 +70,7 @@ def relax(net: Net, flows: Flows, space: Relaxation, precision: float, banning: 
     """
     routing, mixing, box, weights = space.routing, space.mixing, space.box, space.weights
     if banning or mixing.count == 0:
-        if not gather_rows(net, flows, routing):
+        if not gather_rows(net, routing):
             return Answer.EMPTY
         mixing.count = 0
         copy(space.first_weights, mixing.weights)
@@ -90,14 +90,14 @@ def relax(net: Net, flows: Flows, space: Relaxation, precision: float, banning: 
             return Answer.UNKNOWN
         if banning:
             ban_dear_lanes(flows, routing, side - bound)
-        least = _add_plan(net, flows, space) - dot(weights, box.aimed)
+        least = _add_plan(net, space) - dot(weights, box.aimed)
         mix_plans(mixing, box)
         excess, soft, everything = _soft_excess(box, mixing.mixed, weights)
         if _all_below(mixing.mixed, box.reach):
             gap = excess * soft - least - ROUNDING * everything
             close = excess == -np.inf or (soft > 0 and gap <= precision * soft)
             if close or (banning and soft > 0 and gap <= ROUGH * -least):
-                _blend(flows, space)
+                _blend(net, flows, space)
                 if close or space.split >= 0:
                     return Answer.INSIDE
         elif least >= (MET / 2 if soft <= LEAST_SOFT * everything else -LAST_DIGITS) * everything:
@@ -106,7 +106,7 @@ def relax(net: Net, flows: Flows, space: Relaxation, precision: float, banning: 
 
 
 @inline
-def _add_plan(net: Net, flows: Flows, space: Relaxation) -> float:
+def _add_plan(net: Net, space: Relaxation) -> float:
     """Keep the solved LP's plan, if need be in place of one outside the mix, and return its weighted total."""
     mixing = space.mixing
     slot = mixing.count
@@ -116,7 +116,7 @@ def _add_plan(net: Net, flows: Flows, space: Relaxation) -> float:
         slot = space.replaced = (space.replaced + 1) % mixing.count
         while mixing.count > 1 and mixing.shares[slot] > 0:
             slot = space.replaced = (slot + 1) % mixing.count
-    read_plan(net, flows, space.routing, space.plans[slot], mixing.totals[slot])
+    read_plan(net, space.routing, space.plans[slot], mixing.totals[slot])
     return dot(space.weights, mixing.totals[slot])
 
 
@@ -140,12 +140,12 @@ def _all_below(totals: Floats, sides: Floats) -> bool:
 
 
 @helper
-def _blend(flows: Flows, space: Relaxation) -> None:
+def _blend(net: Net, flows: Flows, space: Relaxation) -> None:
     """Set `plan` and `split`."""
     routing, mixing, plan = space.routing, space.mixing, space.plan
     most, space.split = -1.0, -1
     for row in range(routing.customers + routing.supplied):
-        parts = plan[row, : routing.size if row < routing.customers else len(flows.supply)]
+        parts = plan[row, : routing.size if row < routing.customers else len(net.plants.supply)]
         fill(parts, 0.0)
         for slot, share in enumerate(mixing.shares[: mixing.count]):
             for index in range(len(parts) if share > 0 else 0):

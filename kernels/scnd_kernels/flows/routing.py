@@ -40,8 +40,8 @@ class Routing(Struct):
     loads: Floats  # (most,), scratch
 
 
-def new_routing(net: Net, flows: Flows) -> Routing:
-    customers, most, plants = len(net.demand), net.most, len(flows.supply)
+def new_routing(net: Net) -> Routing:
+    customers, most, plants = len(net.demand), net.most, len(net.plants.supply)
     return Routing(
         lp=new_transport(net, most if plants else 0, plants),
         sites=np.empty(len(net.capacity), np.int32),
@@ -64,10 +64,10 @@ def new_routing(net: Net, flows: Flows) -> Routing:
 
 
 @inline
-def take_sites(flows: Flows, space: Routing, members: States) -> None:
+def take_sites(net: Net, space: Routing, members: States) -> None:
     space.size, space.supplied = list_open(members, space.sites), 0
     for site in space.sites[: space.size]:
-        space.supplied += int(site < flows.supplied)
+        space.supplied += int(site < net.plants.supplied)
 
 
 @helper
@@ -101,7 +101,7 @@ def lift_bans(space: Routing, kept: int) -> None:
 
 
 @helper
-def gather_rows(net: Net, flows: Flows, space: Routing) -> bool:
+def gather_rows(net: Net, space: Routing) -> bool:
     """Set the LP's rows and sources from the bans; False if the customers without a choice cannot be served."""
     size, room, rows, total = space.size, space.lp.room, 0, 0.0
     fill(space.spent, 0.0)
@@ -121,7 +121,7 @@ def gather_rows(net: Net, flows: Flows, space: Routing) -> bool:
         fits &= room[index] >= 0
         if index < space.supplied:
             space.demands[rows + index], total = net.capacity[site], total + net.capacity[site]
-    for plant, supply in enumerate(flows.supply):
+    for plant, supply in enumerate(net.plants.supply):
         room[size + plant] = supply
     space.total = total
     return fits
@@ -131,7 +131,7 @@ def gather_rows(net: Net, flows: Flows, space: Routing) -> bool:
 def route_flows(net: Net, flows: Flows, space: Routing, weights: Floats, cutoff: float, meter: Meter) -> float:
     """Return a lower bound on the weighted totals: the LP's if `lp.solved`. inf proves that nothing fits."""
     size, costs, customers = space.size, space.lp.costs, space.customers
-    rows, sources, spent = customers + space.supplied, size + len(flows.supply), 0.0
+    rows, sources, spent = customers + space.supplied, size + len(net.plants.supply), 0.0
     spend(meter, 2 * len(net.demand) + 2 * rows * size * len(weights))
     for row in range(rows + 1):
         fill(costs[row, :sources], np.inf if row < rows else 0.0)
@@ -142,8 +142,10 @@ def route_flows(net: Net, flows: Flows, space: Routing, weights: Floats, cutoff:
                 costs[row, index] = _weighted(weights, net.lanes[:, site, customer])
     for index, site in enumerate(space.sites[: space.supplied]):
         costs[customers + index, index] = 0.0
-        for plant in range(len(flows.supply) if net.capacity[site] > 0 else 0):
-            costs[customers + index, size + plant] = _weighted(weights, flows.inbound[:, plant, site]) * net.capacity[site]
+        for plant in range(len(net.plants.supply) if net.capacity[site] > 0 else 0):
+            costs[customers + index, size + plant] = (
+                _weighted(weights, net.plants.inbound[:, plant, site]) * net.capacity[site]
+            )
     for layer, weight in enumerate(weights):
         spent += weight * space.spent[layer]
     return spent + route(space.lp, space.demands[:rows], space.total, sources, cutoff - spent, meter)
@@ -159,7 +161,7 @@ def _weighted(weights: Floats, values: Floats) -> float:
 
 @helper
 def ban_dear_lanes(flows: Flows, space: Routing, gap: float) -> None:
-    """After `route_flows`: a whole customer adds its lane's reduced cost to the bound, so ban those of `gap` or more."""
+    """After `route_flows`: a whole customer adds a lane's reduced cost to the bound, so ban those from `gap` up."""
     costs, prices = space.lp.costs, space.lp.price
     for row, customer in enumerate(space.core[: space.customers]):
         if flows.whole[customer]:
@@ -172,7 +174,7 @@ def ban_dear_lanes(flows: Flows, space: Routing, gap: float) -> None:
 
 
 @helper
-def read_plan(net: Net, flows: Flows, space: Routing, plan: Floats2, totals: Floats) -> None:
+def read_plan(net: Net, space: Routing, plan: Floats2, totals: Floats) -> None:
     """Write the solved LP's plan, and its total in each layer."""
     lp, size, loads = space.lp, space.size, space.loads
     for layer in range(len(totals)):
@@ -191,9 +193,9 @@ def read_plan(net: Net, flows: Flows, space: Routing, plan: Floats2, totals: Flo
                     totals[layer] += share * net.lanes[layer, space.sites[index], customer]
     for index, site in enumerate(space.sites[: space.supplied]):
         row, drawn = space.customers + index, 0.0
-        for plant in range(len(flows.supply)):
+        for plant in range(len(net.plants.supply)):
             drawn += lp.flow[row, size + plant]
-        for plant in range(len(flows.supply)):  # where it costs nothing, the LP may draw more than the load
+        for plant in range(len(net.plants.supply)):  # where it costs nothing, the LP may draw more than the load
             plan[row, plant] = amount = lp.flow[row, size + plant] * (loads[index] / drawn) if drawn > 0 else 0.0
             for layer in range(len(totals) if amount > 0 else 0):
-                totals[layer] += amount * flows.inbound[layer, plant, site]
+                totals[layer] += amount * net.plants.inbound[layer, plant, site]

@@ -14,6 +14,7 @@ from scnd_kernels.network import OPEN, Net
 from scnd_kernels.simd import WIDTH, aligned, load, smaller, splat, store, total
 from scnd_kernels.sites.relaxation import Relaxation, lane_row
 from scnd_kernels.sites.rows import sum_error
+from scnd_kernels.sites.supply import supply_rent
 from scnd_kernels.tolerance import ROUNDING
 from scnd_kernels.types import Floats, Floats2, Ints, Singles2, States
 
@@ -93,7 +94,7 @@ def complete(
 @inline
 def _start(net: Net, space: Relaxation, walk: Completions, bound: float) -> None:
     walk.bound[0] = bound
-    walk.capacity[0] = walk.rent[0] = walk.site_cost[0] = 0.0
+    walk.capacity[0], walk.rent[0], walk.site_cost[0] = 0.0, supply_rent(net, space.best.prices, space.shares), 0.0
     fill(walk.fixed[0], 0.0)
     fill(walk.nearest[0], np.inf)
     for site in space.order[space.free : space.free + space.opened]:

@@ -14,6 +14,7 @@ from scnd_kernels.network import CLOSED, FREE, OPEN, Net
 from scnd_kernels.simd import WIDTH, aligned, load, smaller, splat, total
 from scnd_kernels.sites.rows import blend, copy_row, row_product, row_total, sum_error
 from scnd_kernels.sites.selection import take_count
+from scnd_kernels.sites.supply import charge_inbound, supply_rent
 from scnd_kernels.tolerance import ROUNDING, SINGLE
 from scnd_kernels.types import Floats, Indices, Singles, Singles2, States
 
@@ -25,7 +26,7 @@ class Duals(Struct):
 
     customers: Singles  # (padded m,)
     conditions: Singles  # (padded C,)
-    prices: Floats  # (n,), of all demand, if one site took it
+    prices: Floats  # (n + P,), of all demand, if one site or plant took it
     weights: Floats  # (K,)
     demand_price: float
 
@@ -41,10 +42,11 @@ class Relaxation(Struct):
     factors: Floats  # (R,), the weight of each layer
     basis_factors: Floats  # (B,)
     handling: Floats  # (n,), weighted
+    sources: Indices  # (n,), the best priced plant of each site that has one
     site_costs: Floats  # (n,), weighted fixed terms
     values: Floats  # (n,)
     usage: Floats  # (n,), a running average of how often each site is chosen
-    shares: Floats  # (n,), capacity as a share of the total demand
+    shares: Floats  # (n + P,), capacity or supply as a share of the total demand
     order: Indices  # (n,), free sites by rising value, then the open ones
     free: int
     opened: int
@@ -52,7 +54,7 @@ class Relaxation(Struct):
 
 
 def _new_duals(net: Net) -> Duals:
-    rows, sites = net.fixed.shape
+    rows, sites = len(net.fixed), len(net.capacity) + len(net.plants.supply)
     customers, conditions = aligned(len(net.coarse_demand)), aligned(len(net.needs))
     return Duals(
         customers=customers, conditions=conditions, prices=np.zeros(sites), weights=np.zeros(rows), demand_price=0.0
@@ -63,6 +65,7 @@ def new_relaxation(net: Net) -> Relaxation:
     layers, sites, width = net.coarse.shape
     customers, mass = len(net.demand), aligned(width)
     mass[:customers] = (1 - EVEN_MASS) * net.coarse_demand[:customers] + EVEN_MASS / customers
+    amounts = np.concatenate([net.capacity, net.plants.supply])
     return Relaxation(
         corner=np.empty(len(net.fixed)),
         best=_new_duals(net),
@@ -74,10 +77,11 @@ def new_relaxation(net: Net) -> Relaxation:
         factors=np.zeros(layers),
         basis_factors=np.zeros(len(net.basis.lanes)),
         handling=np.zeros(sites),
+        sources=np.empty(sites, np.int32),
         site_costs=np.zeros(sites),
         values=np.zeros(sites),
         usage=np.zeros(sites),
-        shares=net.capacity / net.total_demand * (1 + ROUNDING) if net.total_demand else np.ones(sites),
+        shares=amounts / net.total_demand * (1 + ROUNDING) if net.total_demand else np.ones(len(amounts)),
         order=np.zeros(sites, np.int32),
         free=0,
         opened=0,
@@ -162,7 +166,7 @@ def evaluate(net: Net, space: Relaxation, duals: Duals) -> float:
         space.values[site] -= row_product(net.conditions[site], duals.conditions)
     sort_by(space.values, space.order, free)
     space.taken = take_count(space.values, space.order, free, net.fewest - space.opened, net.most - space.opened)
-    bound = paid * (1 - error) + duals.demand_price - 1 - ROUNDING
+    bound = paid * (1 - error) + duals.demand_price - supply_rent(net, duals.prices, space.shares) - 1 - ROUNDING
     bound += row_product(net.needs, duals.conditions) - 2 * owed  # no need is larger than 2
     for at in range(space.taken + space.opened):
         bound += space.values[chosen_site(space, at)]
@@ -187,6 +191,7 @@ def _weigh(net: Net, space: Relaxation, duals: Duals) -> None:
             space.basis_factors[index] += factor * net.basis.rates[layer, index]
         for site in range(len(handling)):
             space.handling[site] += factor * handling[site]
+    charge_inbound(net, space.factors, duals.prices, space.handling, space.sources)
     for site in space.order[: space.free + space.opened if len(space.blended) else 0]:
         blend(net.basis.lanes, site, space.basis_factors, space.blended[site])
 

@@ -22,6 +22,7 @@ from scnd_kernels.sites.relaxation import (
 )
 from scnd_kernels.sites.rows import copy_row, row_product
 from scnd_kernels.sites.selection import flip_penalty
+from scnd_kernels.sites.supply import draw
 from scnd_kernels.types import Floats, Singles, States
 
 PACE = 1.2  # the longest step, as a multiple of the one that would just reach the aim
@@ -152,6 +153,9 @@ def _find_gradient(net: Net, space: Relaxation, fresh_usage: float) -> None:
         rescaled += gradient.prices[site] * trial.prices[site]
         for at in range(0, len(net.needs), WIDTH):
             store(gradient.conditions, at, load(gradient.conditions, at) - load(net.conditions[site], at))
+    for index in range(len(net.capacity), len(gradient.prices)):
+        gradient.prices[index] -= space.shares[index]
+        rescaled += gradient.prices[index] * trial.prices[index]
     rescaled = (rescaled + row_product(gradient.customers, trial.customers)) / _weighted_lane_share(net, space)
     for row in range(len(space.corner)):
         gradient.weights[row] += rescaled * _lane_share(net, space.corner, row)
@@ -177,6 +181,8 @@ def _serve(net: Net, space: Relaxation, site: int) -> float:
             rate = net.rate[row] * net.basis.rates[net.layer[row], index]
             space.gradient.weights[row] += rate * served / space.corner[row]
     taken = total(loads)
+    if site < net.plants.supplied and space.sources[site] >= 0:
+        draw(net, space.sources[site], site, taken, space.corner, space.gradient.prices, space.gradient.weights)
     for row in range(len(space.corner)):
         handling = net.rate[row] * net.basis.handling[net.layer[row], site] * taken
         space.gradient.weights[row] += (handling + net.fixed[row, site]) / space.corner[row]

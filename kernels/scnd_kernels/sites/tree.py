@@ -36,7 +36,7 @@ def new_stack(net: Net, room: int) -> Stack:
         states=np.empty((room, sites), np.int8),
         customers=aligned(room, len(net.coarse_demand)),
         conditions=aligned(room, len(net.needs)),
-        prices=np.zeros((room, sites)),
+        prices=np.zeros((room, sites + len(net.plants.supply))),
         weights=np.empty((room, rows)),
         demand_price=np.zeros(room),
         size=0,

@@ -66,7 +66,9 @@ def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ())
     make_net = partial(
         new_net,
         lanes=lanes,
-        basis=_basis(network, rows, lanes, layer, rate) if len(lanes) > 1 and not phantoms and not network.plants else None,
+        basis=_basis(network, rows, lanes, layer, rate)
+        if len(lanes) > 1 and not phantoms and not network.plants
+        else None,
         layer=np.array(layer, np.int32),
         rate=np.array(rate),
         fixed=np.array(fixed),

@@ -78,7 +78,9 @@ def _design(network: Instance, sites: list[int], plan: _Plan) -> Design:
     legs = Legs.carrying(customers, plan.sites[real].astype(np.int64), quantities, network.demand)
     if network.plants is None:
         return score(network, sites, legs)
-    return score(network, sites, legs, _drawn(network, plan, np.bincount(legs.sites, legs.quantities, network.num_sites)))
+    return score(
+        network, sites, legs, _drawn(network, plan, np.bincount(legs.sites, legs.quantities, network.num_sites))
+    )
 
 
 def _drawn(network: Instance, plan: _Plan, loads: Floats) -> Floats:

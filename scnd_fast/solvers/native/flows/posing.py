@@ -11,7 +11,7 @@ from scnd_fast.solvers.native.flows.plants import inbound_lanes
 from scnd_fast.solvers.native.flows.problem import FlowProblem, Statement
 from scnd_fast.solvers.native.flows.team import Routers
 from scnd_kernels.flows.terms import Flows
-from scnd_kernels.network import Net
+from scnd_kernels.network import Net, Plants
 from scnd_kernels.tolerance import FIT, MOST_UNITS, ROUNDING, TIE
 from scnd_kernels.units import common_unit
 
@@ -35,20 +35,16 @@ def pose(
             values[:, values[at] > 0] = np.inf
     lanes = np.ascontiguousarray(values[:, :, : network.num_customers])
     net = _split_net(network.demand, capacity, lanes, make_net) if network.split else make_net(lanes=lanes)
-    supply, inbound = np.empty(0), np.empty((len(lanes), 0, len(capacity)))
     if network.plants is not None:
         unit = network.demand.sum() / net.total_demand if net.total_demand else 1.0
-        supply, inbound = _supply(network, net, unit), values[:, :, network.num_customers :].transpose(0, 2, 1).copy()
+        inbound = values[:, :, network.num_customers :].transpose(0, 2, 1).copy()
         np.copyto(inbound[:, :, : network.num_sites], np.inf, where=~inbound_lanes(network))
         for at, scale in {at: old / new for at, old, new in zip(layer, rate, net.rate, strict=True) if new}.items():
             inbound[at] *= scale * unit
-    flows = Flows(
-        whole=net.demand == 0 if network.split else np.ones(len(net.demand), np.bool_),
-        supply=supply,
-        inbound=inbound,
-        supplied=network.num_sites if len(supply) else 0,
-        aims=np.divide(limits, 1 + TIE),
-    )
+        net = net.replace(
+            plants=Plants(supply=_supply(network, net, unit), inbound=inbound, supplied=network.num_sites)
+        )
+    flows = Flows(whole=(net.demand == 0) | (not network.split), aims=np.divide(limits, 1 + TIE))
     problem = FlowProblem(statement, net, flows, objectives, limits)
     problem.team, problem.archive = Routers, FlowArchive
     return problem

@@ -25,8 +25,9 @@ class Statement(NamedTuple):
 class FlowProblem(Problem):
     def __init__(self, statement: Statement, net: Net, flows: Flows, objectives: int, limits: list[float]) -> None:
         self.statement, self.flows = statement, flows
-        dearest = flows.inbound.max(axis=(1, 2), where=flows.inbound < np.inf, initial=0.0)
-        super().__init__(net, objectives, limits, beyond_lanes=dearest[net.layer] * net.total_demand)
+        inbound = net.plants.inbound
+        dearest = inbound.max(axis=(1, 2), where=inbound < np.inf, initial=0.0)[net.layer] if inbound.size else 0.0
+        super().__init__(net, objectives, limits, beyond_lanes=dearest * net.total_demand)
 
     @cached_property
     def units(self) -> list[float]:

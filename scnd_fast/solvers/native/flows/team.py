@@ -34,7 +34,7 @@ class Router(Worker):
 
     def __init__(self, team: "Routers", thread: int) -> None:
         super().__init__(team, thread)
-        self.covering, self._regions = new_covering(self.net, self.problem.flows), team.regions
+        self.covering, self._regions = new_covering(self.net), team.regions
         self.empty = np.empty((0, len(self.problem.caps)))
         """The corners of boxes that hold no design of the set being examined."""
         self._openings = new_openings(self.net, self.empty.T.copy())
