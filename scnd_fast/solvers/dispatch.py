@@ -1,10 +1,11 @@
-"""The native engine where it declares support, and otherwise the box method on HiGHS, which takes any model."""
+"""The first engine that applies: the search for large networks, the native one, or HiGHS, which takes any model."""
 
 from collections.abc import Sequence
 
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.lanes import require_matrix
+from scnd_fast.solvers.large import entry as large
 from scnd_fast.solvers.native import entry as native
 from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
 
@@ -16,6 +17,8 @@ def minimise(
 
     At eps 0, a tie goes to a design that is non-dominated in the goals and the standard objectives together.
     """
+    if large.applies(network, goals, limits):
+        return large.minimise(network, goals, eps, limits, progress)
     require_matrix(network.num_customers, network.num_sites, "these objectives and rules")
     if native.supports(network, goals):
         return native.minimise(network, goals, eps, limits, progress)

@@ -13,6 +13,7 @@ from tests.campaign.trial import Settings, Trial
 from tests.campaign.workers import Outcome, outcomes
 
 REPORT_EVERY = 10_000
+ENGINES = ("native", "large", "highs", "cbc")
 
 
 def main():
@@ -20,7 +21,7 @@ def main():
     parser.add_argument("first", type=int, metavar="FIRST")
     parser.add_argument("last", type=int, metavar="LAST", nargs="?")
     parser.add_argument("--with", dest="forced", default="", metavar="A,B", help="features that every network has")
-    parser.add_argument("--engine", default="native", choices=("native", "highs", "cbc"), help="the engine of solve")
+    parser.add_argument("--engine", default="native", choices=ENGINES, help='of solve; "large" is for fronts too')
     parser.add_argument("--workers", type=int, default=os.cpu_count(), help="by default, one for each core")
     parser.add_argument("--fail-fast", action="store_true", help="stop at the first failing seed")
     parser.add_argument("--save", type=Path, metavar="FOLDER", help="in a replay, write each call's network there")

@@ -56,7 +56,7 @@ def draw_front(draws, drawn):
 def draw_solve(draws, drawn, engine="native"):
     options = {"eps": 0.0 if draws.chance(0.7) else draws.pick(1e-6, 0.001, 0.01, 0.05, 0.3)}
     engine = "highs" if engine == "native" and drawn.size in _QUICK_ON_HIGHS and draws.chance(ON_HIGHS) else engine
-    options |= {} if engine == "native" else {"engine": engine}
+    options |= {} if engine in ("native", "large") else {"engine": engine}
     if draws.chance(0.65):
         names = _some_names(draws, drawn, 1)
         return _question(draws, drawn, "solve", names, {"objective": names[0], **options})

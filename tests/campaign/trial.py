@@ -2,12 +2,12 @@
 
 import traceback
 from collections import Counter
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
 import numpy as np
 
-from tests.campaign import networks, product, properties
+from tests.campaign import forcing, networks, product, properties
 from tests.campaign.answers import Answer, Disagreement, answer, refute
 from tests.campaign.draws import Draws
 from tests.campaign.questions import draw_front, draw_solve
@@ -37,7 +37,8 @@ class Trial:
     def __init__(self, seed, settings):
         self.counts, self.faults, self.asked = Counter(networks=1), [], []
         self.settings, self.draws = settings, Draws(np.random.default_rng(seed))
-        with self._recording("the campaign itself"):
+        large = settings.engine == "large"
+        with self._recording("the campaign itself"), forcing.large_search(self.draws) if large else nullcontext():
             drawn = networks.draw_network(self.draws, settings.forced)
             (self._by_properties if drawn.size == "large" else self._by_reference)(drawn)
         self.counts.update(self.draws.traits)
@@ -95,6 +96,7 @@ class Trial:
                         refute(model, claim, plan)
 
     def _ask(self, question, network, model):
+        question = forcing.shortened(question) if self.settings.engine == "large" else question
         self.asked.append((model.net, question))
         found = answer(question, network, model)
         self.counts.update(["calls", *found.notes, f"threads: {question.options['threads']}"])

@@ -1,0 +1,104 @@
+"""The bound that an ascent's multipliers prove, from one pass over every lane of every customer.
+
+A customer takes its share of its client's multiplier. A site then gains at most its price × its room, plus what each
+customer pays beyond its lane and that price. Where clients are single customers, there is a second limit: unlisted
+customers pay at most some rate per unit, so the site gains that rate on its room, plus the knapsack of what the listed
+ones pay beyond it.
+"""
+
+import numpy as np
+
+from scnd_kernels.compiler import Struct, helper, kernel
+from scnd_kernels.large.ascent import Ascent
+from scnd_kernels.large.choice import choose
+from scnd_kernels.large.knapsack import add_item, whole_gain
+from scnd_kernels.large.source import Mix, Row, Source, read_row
+from scnd_kernels.types import Flags, Floats, Indices, Ints
+
+ALLOWANCE = 1e-10
+"""For rounding in sums of up to a million terms, relative to the sum of their sizes."""
+
+
+class Certificate(Struct):
+    member_starts: Ints
+    members: Indices
+    row: Row
+    paid: Floats  # per place in the row: the multiplier less the lane
+    listed: Flags  # per site; all false between clients
+    surplus: Floats  # per site: paid beyond its price
+    unlisted_surplus: Floats
+    unlisted_rate: Floats
+
+
+@kernel
+def certify(work: Certificate, ascent: Ascent, source: Source, mix: Mix) -> tuple[float, float]:
+    """Return a lower bound on the mix, and about how much higher it would be without the unlisted lanes.
+
+    The ascent's lane values must be those of the mix. A stop gives minus infinity.
+    """
+    work.surplus[:], work.unlisted_surplus[:], work.unlisted_rate[:] = 0.0, 0.0, 0.0
+    lists, choice, paid = ascent.lists, ascent.choice, 0.0
+    for client in range(len(lists.demand)):
+        if source.stop:
+            return -np.inf, 0.0
+        lanes = lists.client_lanes[lists.client_starts[client] : lists.client_starts[client + 1]]
+        for lane in lanes:
+            work.listed[lists.site[lane]] = True
+        members = work.members[work.member_starts[client] : work.member_starts[client + 1]]
+        for customer in members:
+            multiplier = ascent.multipliers[client]
+            if len(members) > 1:
+                multiplier *= source.demand[customer] / lists.demand[client] if lists.demand[client] else 0.0
+            _collect(work, ascent.prices, source, mix, customer, multiplier)
+            paid += multiplier
+        for lane in lanes:
+            work.listed[lists.site[lane]] = False
+    single = len(lists.demand) == len(source.demand)
+    choice.count = 0
+    for site in range(len(mix.fixed)):
+        if lists.room[site] >= 0:
+            gain = work.surplus[site] + (ascent.prices[site] * lists.room[site] if ascent.prices[site] else 0.0)
+            if single and ascent.whole:
+                gain = min(gain, _whole_gain(ascent, site, work.unlisted_rate[site]))
+            choice.value[site], choice.members[choice.count] = mix.fixed[site] - gain, site
+            choice.count += 1
+    bound = paid + choose(choice, lists)
+    size, loss = paid + choice.price * choice.needed, 0.0
+    for site in choice.members[: choice.count]:
+        size += choice.opened[site] * (2 * mix.fixed[site] - choice.value[site])
+        loss += choice.opened[site] * work.unlisted_surplus[site]
+    return bound - ALLOWANCE * size, loss
+
+
+@helper
+def _collect(work: Certificate, prices: Floats, source: Source, mix: Mix, customer: int, multiplier: float) -> None:
+    row, paid, demand = work.row, work.paid, source.demand[customer]
+    count = read_row(source, customer, row, False)
+    paid[:count] = multiplier
+    for layer in range(len(mix.basis)):
+        weight, values = mix.basis[layer], row.basis[layer]
+        for at in range(count):
+            paid[at] -= weight * values[at]  # a lane that cannot be used pays minus infinity, or NaN
+    for at in range(count):
+        if paid[at] > 0:
+            site = row.sites[at]
+            profit = paid[at] - demand * mix.handling[site]
+            surplus = max(profit - prices[site] * demand, 0.0)
+            work.surplus[site] += surplus
+            if profit > 0 and not work.listed[site]:
+                work.unlisted_surplus[site] += surplus
+                work.unlisted_rate[site] = max(work.unlisted_rate[site], profit / demand if demand else np.inf)
+
+
+@helper
+def _whole_gain(ascent: Ascent, site: int, rate: float) -> float:
+    lists, sack = ascent.lists, ascent.sack
+    if rate == np.inf:
+        return np.inf
+    sack.count = 0
+    for lane in range(lists.site_starts[site], lists.site_starts[site + 1]):
+        client = lists.client[lane]
+        profit = ascent.multipliers[client] - ascent.values[lane] - rate * lists.demand[client]
+        if profit > 0:
+            add_item(sack, client, profit, lists.demand[client])
+    return whole_gain(sack, lists.room[site]) + (rate * lists.room[site] if rate else 0.0)

@@ -1,0 +1,97 @@
+"""The cheapest sites to open, given a value for each: a permitted number of them, which together hold the demand.
+
+The second condition is relaxed with a price per unit of capacity. Any price gives a bound; the best is sought.
+"""
+
+import numpy as np
+
+from scnd_kernels.compiler import Struct, helper
+from scnd_kernels.large.lists import Lists
+from scnd_kernels.large.selection import select
+from scnd_kernels.types import Floats, Indices
+
+_MOST_STEPS = 40
+_CONVERGED = 1e-10
+
+
+class Choice(Struct):
+    value: Floats  # per site
+    holds: Floats  # per site: its room, but no more than `needed`
+    needed: float
+    members: Indices  # the first `count` are the sites that take part
+    count: int
+    opened: Floats  # per member site: its share in the solution
+    price: float
+    threshold: float  # a free site opens if its value, less the price of what it holds, is below this
+    keys: Floats
+    tags: Indices
+
+
+@helper
+def net_value(choice: Choice, site: int) -> float:
+    """About what opening the site adds to the last solution; negative for those in it."""
+    return choice.value[site] - choice.price * choice.holds[site] - choice.threshold
+
+
+@helper
+def choose(choice: Choice, lists: Lists) -> float:
+    """Return a lower bound on the value of any choice among the members, and set the fields that describe it."""
+    low_price, high_price, price = 0.0, np.inf, choice.price
+    low_value, low_short, high_value, high_short = -np.inf, 0.0, 0.0, 0.0
+    best, best_price, trial = -np.inf, 0.0, 0.0
+    for _ in range(_MOST_STEPS):
+        value, short = _cheapest(choice, lists, trial, 0.0)
+        expected = low_value + trial * low_short
+        if value + trial * short > best:
+            best, best_price = value + trial * short, trial
+        if short > 0:
+            low_price, low_value, low_short = trial, value, short
+        else:
+            high_price, high_value, high_short = trial, value, short
+        if high_price == 0 or (high_price < np.inf and expected - best <= _CONVERGED * abs(best)):
+            break
+        if high_price < np.inf:  # where the two solutions' lines cross
+            trial = max((high_value - low_value) / (low_short - high_short), 0.0)
+        else:
+            trial = 4 * trial if trial else price or _first_price(choice)
+    for site in choice.members[: choice.count]:
+        choice.opened[site] = 0.0
+    high_share = 0.0 if high_price == np.inf else 1.0 if high_price == 0 else low_short / (low_short - high_short)
+    if high_share < 1:
+        _cheapest(choice, lists, low_price, 1 - high_share)
+    if high_share > 0:
+        _cheapest(choice, lists, high_price, high_share)
+    choice.price = best_price
+    return best
+
+
+@helper
+def _first_price(choice: Choice) -> float:
+    total = 0.0
+    for site in choice.members[: choice.count]:
+        total += abs(choice.value[site])
+    return total / (choice.count * choice.needed) or 1.0
+
+
+@helper
+def _cheapest(choice: Choice, lists: Lists, price: float, share: float) -> tuple[float, float]:
+    """Return the best choice's value at this price, and the demand that it cannot hold. Add `share` to its sites."""
+    keys, tags = choice.keys, choice.tags
+    value, short, forced, free, gainful = 0.0, choice.needed, 0, 0, 0
+    for site in choice.members[: choice.count]:
+        if lists.forced[site]:
+            value, short, forced = value + choice.value[site], short - choice.holds[site], forced + 1
+            choice.opened[site] += share
+        else:
+            keys[free], tags[free] = choice.value[site] - price * choice.holds[site], site
+            gainful += keys[free] < 0
+            free += 1
+    wanted = max(min(max(gainful, lists.least - forced), lists.most - forced, free), 0)
+    select(keys, tags, free, wanted)
+    highest = -np.inf
+    for at in range(wanted):
+        site = tags[at]
+        value, short, highest = value + choice.value[site], short - choice.holds[site], max(highest, keys[at])
+        choice.opened[site] += share
+    choice.threshold = highest if wanted and wanted != gainful else 0.0
+    return value, short

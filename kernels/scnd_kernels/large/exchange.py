@@ -1,0 +1,247 @@
+"""Local search over sets of sites.
+
+A *step* is one move, or two where one alone would leave too little capacity or the wrong number of sites. The steps
+with the best estimates are made in turn, and taken back unless the transport that follows scores better.
+"""
+
+import numpy as np
+
+from scnd_kernels.compiler import Struct, helper, kernel
+from scnd_kernels.large.moves import Moves, list_moves
+from scnd_kernels.large.selection import Random, below, sort, widened
+from scnd_kernels.large.transport import (
+    NONE,
+    Transport,
+    balance,
+    close_site,
+    dual_surplus,
+    open_site,
+    restart,
+    set_open,
+    shift,
+)
+from scnd_kernels.types import Flags, Floats, Floats2, Indices, Indices2
+
+KICK_CHOICE = 2
+"""A kick draws its step from those with the best estimates, of which it takes so many for each open site."""
+PARTNERS = 2
+"""A move that cannot stand alone is paired with so many others."""
+MOST_PAIRINGS = 3
+"""No move is the partner of more."""
+PAST_CAP = 3.0
+"""Passing a cap by 1 % weighs as much as 3 % of the mix."""
+_GAIN = 1e-9
+
+
+class Aim(Struct):
+    """What a set is scored by: a mix of the objectives, and how far each passes a point that is aimed at."""
+
+    basis: Floats2  # objectives × basis
+    handling: Floats2  # objectives × sites, per unit of the transport
+    fixed: Floats2
+    weights: Floats
+    point: Floats
+    is_cap: Flags
+    scale: float  # the mix's typical value
+    steepness: float  # passing the point by a share p in a goal weighs steepness × p² of the mix, and at most p
+
+
+class Exchange(Struct):
+    transport: Transport
+    aim: Aim
+    moves: Moves
+    random: Random
+    site_totals: Floats  # per objective
+    lane_totals: Floats
+    stranded: float  # the value of the flows to nowhere
+    open_count: int
+    spare: float  # the open sites' room, less the demand
+    saved_price: Floats
+    touched: Flags  # per site: a step has changed its load since the estimates
+    move_keys: Floats
+    ranked_moves: Indices
+    pairings: Indices  # per move
+    step_keys: Floats
+    steps: Indices  # places in `step_moves`
+    step_moves: Indices2
+
+
+@kernel
+def search_sets(search: Exchange, kicks: int, patience: int) -> float:
+    """Start from the transport's `is_open`, take some random steps, and descend. Return the score.
+
+    A round of steps ends after `patience` failures in a row.
+    """
+    transport = search.transport
+    restart(transport)
+    score = _tally(search)
+    for _ in range(kicks):
+        count = min(_rank_steps(search, np.inf), KICK_CHOICE * search.open_count)
+        if count:
+            first, second = _moves_of(search, search.steps[below(search.random, count)])
+            score = _take(search, first, second, np.inf)
+    improved = patience > 0
+    while improved and not transport.source.stop:
+        improved, failures = False, 0
+        for step in search.steps[: _rank_steps(search, score - _GAIN)]:
+            first, second = _moves_of(search, step)
+            if failures == patience or transport.source.stop:
+                break
+            if not (_is_possible(search, first, second) and _estimate(search, first, second) < score - _GAIN):
+                continue
+            reached = _take(search, first, second, score)
+            if reached < score - _GAIN:
+                score, improved, failures = reached, True, 0
+                _touch(search, first, second)
+            else:
+                _take_back(search, first, second)
+                failures += 1
+    return score
+
+
+@helper
+def _moves_of(search: Exchange, step: int) -> tuple[int, int]:
+    return widened(search.step_moves[step, 0]), widened(search.step_moves[step, 1])
+
+
+@helper
+def _tally(search: Exchange) -> float:
+    """Bring the totals up to date, and return the score."""
+    aim, transport, nowhere = search.aim, search.transport, len(search.transport.load) - 1
+    for objective in range(len(aim.weights)):
+        sites, lanes = 0.0, 0.0
+        for site in range(nowhere):
+            sites += aim.fixed[objective, site] * transport.is_open[site]
+            lanes += aim.handling[objective, site] * transport.load[site]
+        for layer in range(len(transport.totals)):
+            lanes += aim.basis[objective, layer] * transport.totals[layer]
+        search.site_totals[objective], search.lane_totals[objective] = sites, lanes
+    count, spare = 0, -transport.load[nowhere]
+    for site in range(nowhere):
+        count += transport.is_open[site]
+        spare += transport.is_open[site] * (transport.room[site] - transport.load[site])
+    search.open_count, search.spare = count, spare
+    search.stranded, lane = 0.0, transport.first_used[nowhere]
+    while lane != NONE:
+        search.stranded += transport.rate[lane] * transport.flow[lane]
+        lane = transport.next_used[lane]
+    return _score(search, 0, 0, 0.0)
+
+
+@helper
+def _score(search: Exchange, first: int, second: int, lane_change: float) -> float:
+    """The score after two moves, if they change each objective's lanes in the same proportion."""
+    aim, moves, lanes = search.aim, search.moves, 0.0
+    for objective in range(len(aim.weights)):
+        lanes += aim.weights[objective] * search.lane_totals[objective]
+    growth = 1 + lane_change / lanes if lanes > 0 and search.stranded == 0 else 1.0
+    mixed, excess = lanes + lane_change + search.stranded, 0.0
+    for objective in range(len(aim.weights)):
+        sites = search.site_totals[objective]
+        for move in (first, second):
+            sites += aim.fixed[objective, moves.opening[move]] if moves.opening[move] != NONE else 0.0
+            sites -= aim.fixed[objective, moves.closing[move]] if moves.closing[move] != NONE else 0.0
+        mixed += aim.weights[objective] * sites
+        past = (sites + growth * search.lane_totals[objective]) / aim.point[objective] - 1
+        if past > 0:
+            excess += min(past, 10.0) * (PAST_CAP if aim.is_cap[objective] else min(aim.steepness * past, 1.0))
+    return mixed / aim.scale + excess
+
+
+@helper
+def _estimate(search: Exchange, first: int, second: int) -> float:
+    return _score(search, first, second, search.moves.lane_change[first] + search.moves.lane_change[second])
+
+
+@helper
+def _is_possible(search: Exchange, first: int, second: int) -> bool:
+    """Whether the moves are fresh and apart, keep the number of sites in range, and lose no capacity that is needed."""
+    moves, room, lists = search.moves, search.transport.room, search.transport.lists
+    count, spare = search.open_count, search.spare
+    for move in (first, second):
+        for site, sign in ((moves.opening[move], 1), (moves.closing[move], -1)):
+            if site != NONE:
+                if search.touched[site] or (move == first and site in (moves.opening[second], moves.closing[second])):
+                    return False
+                count, spare = count + sign, spare + sign * room[site]
+    return lists.least <= count <= lists.most and spare >= min(search.spare, 0.0)
+
+
+@helper
+def _touch(search: Exchange, first: int, second: int) -> None:
+    """Mark the sites of the last step, and those between which it shifted anything."""
+    journal, sites = search.transport.journal, search.transport.lists.site
+    for move in (first, second):
+        search.touched[search.moves.opening[move]] = search.touched[search.moves.closing[move]] = True  # NONE: nowhere
+    for at in range(min(journal.count, len(journal.amount))):
+        search.touched[sites[journal.old_lane[at]]] = search.touched[sites[journal.new_lane[at]]] = True
+
+
+@helper
+def _take(search: Exchange, first: int, second: int, limit: float) -> float:
+    """Make the moves and return the score. Return infinity as soon as it is sure not to be below the limit."""
+    transport, moves = search.transport, search.moves
+    transport.journal.count = 0
+    for site in range(len(transport.price)):
+        search.saved_price[site] = transport.price[site]
+    for move in (first, second):
+        if moves.opening[move] != NONE:
+            open_site(transport, moves.opening[move], moves.price[move])
+    for move in (first, second):
+        if moves.closing[move] != NONE:
+            close_site(transport, moves.closing[move])
+    _tally(search)
+    allowance = (limit - _score(search, 0, 0, dual_surplus(transport))) * search.aim.scale
+    return _tally(search) if allowance > 0 and balance(transport, allowance) else np.inf
+
+
+@helper
+def _take_back(search: Exchange, first: int, second: int) -> None:
+    transport, moves, journal = search.transport, search.moves, search.transport.journal
+    shifts = journal.count
+    for move in (first, second):
+        for site, was_open in ((moves.opening[move], False), (moves.closing[move], True)):
+            if site != NONE:
+                set_open(transport, site, was_open)
+    for site in range(len(transport.price)):
+        transport.price[site] = search.saved_price[site]
+    if shifts > len(journal.amount):
+        restart(transport)
+    else:
+        for at in range(shifts - 1, -1, -1):
+            shift(transport, journal.new_lane[at], journal.old_lane[at], journal.amount[at])
+    _tally(search)
+
+
+@helper
+def _rank_steps(search: Exchange, limit: float) -> int:
+    """Put the steps whose estimates are below the limit into `steps`, the best first, and return their number."""
+    moves, ranked, keys, now = search.moves, search.ranked_moves, search.move_keys, _score(search, 0, 0, 0.0)
+    search.touched[:], search.pairings[:] = False, 0
+    list_moves(moves, search.transport)
+    for at in range(moves.count - 1):
+        keys[at], ranked[at] = _estimate(search, at + 1, 0), at + 1
+    sort(keys, ranked, moves.count - 1)
+    count = 0
+    for at in range(moves.count - 1):
+        move = widened(ranked[at])
+        if _is_possible(search, move, 0):
+            count = _add_step(search, count, move, 0, limit)
+            continue
+        partners = 0
+        for other in range(moves.count - 1 if keys[at] < now else 0):
+            if partners == PARTNERS or keys[at] + keys[other] - now >= limit:
+                break
+            partner = widened(ranked[other])
+            if search.pairings[other] < MOST_PAIRINGS and _is_possible(search, move, partner):
+                count, partners = _add_step(search, count, move, partner, limit), partners + 1
+                search.pairings[other] += 1
+    sort(search.step_keys, search.steps, count)
+    return count
+
+
+@helper
+def _add_step(search: Exchange, count: int, first: int, second: int, limit: float) -> int:
+    search.step_keys[count] = _estimate(search, first, second)
+    search.steps[count], search.step_moves[count, 0], search.step_moves[count, 1] = count, first, second
+    return count + (search.step_keys[count] < limit)

@@ -1,0 +1,133 @@
+"""What the plans and the bounds so far prove together.
+
+Whatever no plan dominates lies strictly below the corner u of some box. A bound says that every design y has
+w·y ≥ L. If r × y were below u, with y within the caps, then w·y would be under w·u / r for the goals plus w·caps for
+the capped objectives. So the r that makes this sum L is a factor to which the box is covered.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scnd_fast.model.checks import Floats
+from scnd_fast.solvers.large.level import Plan
+from scnd_fast.solvers.large.relaxation import Bound
+
+OPEN = 1e150
+"""The side of a box that has none. Unlike infinity, it vanishes under a weight of 0."""
+_RETRY_DISCOUNT = 0.15
+
+
+class Box:
+    """Attributes:
+    corner: for the goals, then the caps.
+    tries, bounds, busy: how often it has been worked on, how often with a bound, and by how many threads now.
+    """
+
+    __slots__ = ("bounds", "busy", "corner", "tries")
+
+    def __init__(self, corner: Floats, tries: int) -> None:
+        self.corner, self.tries, self.bounds, self.busy = corner, tries, 0, 0
+
+
+class Proof:
+    """Attributes:
+    plans, points: those that no other dominates in the goals and caps, with their values in these.
+    """
+
+    def __init__(self, goals: int, caps: Floats) -> None:
+        self.goals, self.caps, size = goals, caps, goals + len(caps)
+        self.plans: list[Plan] = []
+        self.bounds: list[Bound] = []
+        self.points, self.weights, self._values = np.empty((0, size)), np.empty((0, size)), np.empty(0)
+        self._corners = np.append(np.full(goals, OPEN), caps)[None]
+        self._boxes, self._factors = [Box(self._corners[0], 0)], np.full(1, np.inf)
+
+    @property
+    def eps(self) -> float:
+        return max(float(self._factors.max(initial=0)) - 1, 0.0)
+
+    @property
+    def lower_bound(self) -> float:
+        """On the only goal, for the designs within the caps."""
+        useful = self.weights[:, 0] > 0
+        left = self._values[useful] - self.weights[useful, 1:] @ self.caps
+        return float((left / self.weights[useful, 0]).max(initial=0))
+
+    def front(self) -> list[Plan]:
+        """Return the plans within the caps that no other such plan dominates in the goals."""
+        if not len(self.caps):
+            return list(self.plans)
+        within = np.flatnonzero((self.points[:, self.goals :] <= self.caps).all(axis=1))
+        points = self.points[within, : self.goals]
+        order = np.lexsort(points.T)
+        kept = [at for place, at in enumerate(order) if not (points[order[:place]] <= points[at]).all(axis=1).any()]
+        return [self.plans[at] for at in within[kept]]
+
+    def factor(self, corner: Floats) -> float:
+        return float(self._covered_to(corner[None], self.weights, self._values)[0])
+
+    def worst_box(self, eps: float) -> Box | None:
+        """Return the box that most needs work to be covered to eps, with less regard for those that have had some."""
+        needy = np.flatnonzero(self._factors > 1 + eps)
+        if not len(needy):
+            return None
+        boxes = [self._boxes[at] for at in needy]
+        discounts = [(1 + _RETRY_DISCOUNT * box.tries) * (1 + 100 * box.busy) for box in boxes]
+        return boxes[int((np.minimum(self._factors[needy] - 1, 10) / discounts).argmax())]
+
+    def forget_tries(self) -> None:
+        for box in self._boxes:
+            box.tries = box.bounds = 0
+
+    def add_bound(self, bound: Bound) -> None:
+        same = np.flatnonzero((self.weights == bound.weights).all(axis=1))
+        if len(same):
+            if bound.value > self._values[same[0]]:
+                self.bounds[same[0]], self._values[same[0]] = bound, bound.value
+        else:
+            self.bounds.append(bound)
+            self.weights, self._values = np.vstack([self.weights, bound.weights]), np.append(self._values, bound.value)
+        found = self._covered_to(self._corners, bound.weights[None], np.array([bound.value]))
+        self._factors = np.minimum(self._factors, found)
+
+    def add_plan(self, plan: Plan) -> bool:
+        """Return whether it is new: whether no known plan is as good."""
+        point = plan.point[: self.points.shape[1]]
+        if (self.points <= point).all(axis=1).any():
+            return False
+        kept = ~(point <= self.points).all(axis=1)
+        self.plans = [*(self.plans[at] for at in np.flatnonzero(kept)), plan]
+        self.points = np.vstack([self.points[kept], point])
+        if (point[self.goals :] <= self.caps).all():
+            self._split(point[: self.goals])
+        return True
+
+    def _split(self, point: Floats) -> None:
+        hit = (point < self._corners[:, : self.goals]).all(axis=1)
+        if not hit.any():
+            return
+        parents = np.repeat(np.flatnonzero(hit), self.goals)
+        parts, axes = self._corners[parents], np.tile(np.arange(self.goals), hit.sum())
+        parts[np.arange(len(parts)), axes] = point[axes]
+        needed = _outermost(parts, self._corners[~hit]) & (point[axes] > 0)  # no value is negative
+        boxes = [Box(part, self._boxes[at].tries // 2) for part, at in zip(parts[needed], parents[needed], strict=True)]
+        if self.goals == 1 and boxes:  # it is the same box still
+            self._boxes[0].corner, boxes = boxes[0].corner, self._boxes[:1]
+        self._boxes = [self._boxes[at] for at in np.flatnonzero(~hit)] + boxes
+        self._corners = np.vstack([self._corners[~hit], parts[needed]])
+        self._factors = np.append(self._factors[~hit], self._covered_to(parts[needed], self.weights, self._values))
+
+    def _covered_to(self, corners: Floats, weights: Floats, values: Floats) -> Floats:
+        left = values - weights[:, self.goals :] @ self.caps
+        useful = left > 0
+        factors = corners[:, : self.goals] @ weights[useful, : self.goals].T / left[useful]
+        lowest = factors.min(axis=1, initial=np.inf)
+        return np.where(lowest < OPEN**0.5, lowest, np.inf)
+
+
+def _outermost(parts: Floats, others: Floats) -> NDArray[np.bool_]:
+    """Which parts lie inside no other box. Of equal parts, the first counts."""
+    near = others[(others >= parts.min(axis=0)).all(axis=1)]
+    inside = (parts[:, None] <= parts).all(axis=2)
+    inside &= ~inside.T | np.tri(len(parts), k=-1, dtype=np.bool_)
+    return ~(inside.any(axis=1) | (parts[:, None] <= near).all(axis=2).any(axis=1))

@@ -1,0 +1,41 @@
+"""Send small networks to the search for large ones, with lists and groups small enough to leave lanes out."""
+
+from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
+
+import numpy as np
+
+from scnd_fast.solvers.large import entry, search, turns
+from scnd_fast.solvers.large.problem import Problem
+
+PATIENCE = 0.06
+"""Seconds. Without the exact search, it may never reach the eps asked for. What it claims by then is judged."""
+
+
+@contextmanager
+def large_search(draws):
+    class Scattered(Problem):
+        """Any grouping must give true bounds, so the positions are made up."""
+
+        def __init__(self, network, *others):
+            super().__init__(network, *others)
+            self.points, self.can_group = np.random.default_rng(0).random((network.num_customers, 3)), True
+
+    changes = [(entry, "applies", lambda network, goals, limits: entry.supports(network, goals))]
+    changes += [(turns, "QUICK_LANES", 0), (turns, "FIRST_TURN", 0.02)]
+    if draws.chance(0.75):
+        changes += [(turns.Turns, "_exact_share", lambda self, search: 0.0)]
+    if draws.chance(0.5):
+        changes += [(search, "LISTED_SITES", 1)]
+    if draws.chance(0.3):
+        changes += [(turns, "Problem", Scattered), (search, "CLIENTS_PER_SITE", 0.06)]
+        changes += [(search, "GUIDE_CLIENTS_PER_SITE", 1)]
+    with ExitStack() as stack:
+        for change in changes:
+            stack.enter_context(patch.object(*change))
+        yield
+
+
+def shortened(question):
+    options = question.options | {"time_limit": min(question.options["time_limit"], PATIENCE)}
+    return question._replace(options=options, stop=question.stop or "time_limit")
