@@ -9,12 +9,12 @@ from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import Largest, Sum, objectives_of
 from scnd_fast.model.results import Progress
 from scnd_fast.solvers.machine import clock
-from scnd_fast.solvers.native import phantom
+from scnd_fast.solvers.native import loads, phantom, uncertain
 from scnd_fast.solvers.native.tiny import tiny_designs
 from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
 
 _RULES = {"status", "site_count", "assignment", "max_distance", "capacity", "limits", "exclusive_group"}
-_FAMILIES = ({"closing_cost", "shortage_cost", "split", "plants"},)
+_FAMILIES = ({"closing_cost", "shortage_cost", "split", "plants"}, {"closing_cost", "shortage_cost", *loads.RULES})
 """The further rules that the engine takes together."""
 
 
@@ -29,7 +29,10 @@ def supports(network: Instance, goals: Sequence[Mix]) -> bool:
     if network.split and any("largest_site_share" in goal for goal in goals):  # a sweep needs values that are apart
         return False
     further = {rule.name for rule in network.rules} - _RULES
-    return not further or (any(further <= family for family in _FAMILIES) and phantom.keeps_precision(network))
+    if not further:
+        return True
+    together = any(further <= family for family in _FAMILIES)
+    return together and uncertain.supports(network, goals) and phantom.keeps_precision(uncertain.expected(network))
 
 
 def minimise(

@@ -9,7 +9,7 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.scope import Scope
-from scnd_fast.solvers.native import phantom
+from scnd_fast.solvers.native import phantom, uncertain
 from scnd_fast.solvers.native.conventions import tie_mix
 from scnd_fast.solvers.native.problem import Problem
 from scnd_fast.solvers.native.search import Search
@@ -46,7 +46,7 @@ def stands_alone(network: Instance, problem: Problem, goal: Mix, tied_sets: Stat
     usable = None if network.unrestricted else network.usable
     if phantom.is_needed(network):
         usable = phantom.widened(network, Scope(network.usable, network.capacity)).usable
-    return len(find_layers(network, rows, usable)[0]) == 1
+    return len(find_layers(uncertain.expected(network), rows, usable)[0]) == 1
 
 
 class Ties:

@@ -15,7 +15,7 @@ from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import STANDARD_SUMS, Largest, Sum, objectives_of
 from scnd_fast.model.objectives.kinds import ALL_LANES, Lanes, known_distances
 from scnd_fast.model.scope import Scope
-from scnd_fast.solvers.native import phantom
+from scnd_fast.solvers.native import loads, phantom, uncertain
 from scnd_fast.solvers.native.archive import Archive
 from scnd_fast.solvers.native.conventions import site_states
 from scnd_fast.solvers.native.flows import plants
@@ -40,14 +40,16 @@ def is_largest(network: Instance, goal: Mix) -> bool:
 
 def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ()) -> Problem:
     """The goals are sums. A cap on a sum is a row, and one on a largest value narrows the scope."""
+    given, network, peaks = network, uncertain.expected(network), []
     rows, limits, scope = list(goals), [math.inf] * len(goals), Scope(network.usable, network.capacity)
     for rule in network.rules:
         rule.narrow(network, scope)
-    for goal, limit in [*_own_caps(network), *caps]:
+    for goal, limit in [*_own_caps(given), *caps]:
         if is_largest(network, goal):
             ((name, factor),) = goal.items()
             if limit < math.inf:
                 objectives_of(network)[name].narrow(network, scope, limit / factor)  # type: ignore[attr-defined]
+                peaks.append((goal, limit))
         elif goal in rows:
             limits[rows.index(goal)] = min(limits[rows.index(goal)], limit)
         else:
@@ -85,6 +87,10 @@ def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ())
 
         statement = posing.Statement(network, rows, [cap for cap in caps if is_largest(network, cap[0])])
         return posing.pose(statement, (lanes, layer, rate), scope.capacity, make_net, len(goals), limits)
+    if not loads.RULES.isdisjoint([rule.name for rule in given.rules]):
+        from scnd_fast.solvers.native.loads.posing import Statement, pose
+
+        return pose(Statement(given, rows, peaks), network.demand, scope.capacity, make_net, len(goals), limits)
     return Problem(make_net(), len(goals), limits)
 
 
@@ -185,6 +191,8 @@ def designs_of(network: Instance, archive: Archive, chosen: NDArray[np.intp]) ->
         return archive.scored(chosen)  # type: ignore[attr-defined, no-any-return]
     held = archive.designs
     members, assignments = held.members[chosen], held.assignments[chosen].astype(np.int64)
+    if network.scenarios is not None:
+        return uncertain.designs_of(network, members, assignments)
     if phantom.is_needed(network):
         assignments[assignments == network.num_sites] = UNSERVED
         opened = [np.flatnonzero(one[:-1]).tolist() for one in members]
