@@ -33,4 +33,4 @@ def test_a_cbc_on_the_path_stands_in(working_cbc, tmp_path):
 )
 def test_without_any_cbc_the_advice_is_highs(working_cbc, capsys, command, code):
     assert main(command.split()) == code
-    assert "--engine highs" in "".join(capsys.readouterr())
+    assert "--engine highs" in " ".join("".join(capsys.readouterr()).split())  # wherever the line wraps
