@@ -8,7 +8,7 @@ import numpy as np
 from scnd_kernels.archive import Designs
 from scnd_kernels.arrays import copy
 from scnd_kernels.compiler import Struct, brief_kernel, helper, inline
-from scnd_kernels.dominance import mark_at_least, move_column, read_column
+from scnd_kernels.dominance import list_at_least, mark_at_least, move_column, read_column
 from scnd_kernels.types import Flags, Floats, Floats2, Indices
 
 
@@ -51,17 +51,14 @@ def cut(boxes: Boxes, shadow: Floats) -> bool:
     Drops a part that lies within another box, open or closed, or that is below the floor in some row.
     """
     corners, count, rows = boxes.corners, boxes.count, len(shadow)
-    touching = mark_at_least(corners, count, shadow, boxes.marks)
+    touching = list_at_least(corners, count, shadow, boxes.marks, boxes.touched)
     if count + touching * rows > corners.shape[1]:
         return False
     # Boxes that hold the shadow come first. Only the others, which merely touch it, can hold one of their parts.
-    holding, other = 0, touching
-    for box in range(count if touching else 0):
-        if boxes.marks[box]:
-            if _holds(corners, box, shadow):
-                boxes.touched[holding], holding = box, holding + 1
-            else:
-                boxes.touched[other - 1], other = box, other - 1
+    holding = 0
+    for index, box in enumerate(boxes.touched[:touching]):
+        if _holds(corners, box, shadow):
+            boxes.touched[index], boxes.touched[holding], holding = boxes.touched[holding], box, holding + 1
     end = count
     for row in range(rows):
         first = end

@@ -1,7 +1,11 @@
 """Compare one point with many. The many are the columns of a matrix, so that the loops run on whole vectors."""
 
+import numpy as np
+
 from scnd_kernels.compiler import helper, inline
-from scnd_kernels.types import Flags, Floats, Floats2
+from scnd_kernels.types import Flags, Floats, Floats2, Indices
+
+BLOCK = 64  # points that are passed over together if none is marked
 
 
 @helper
@@ -28,12 +32,26 @@ def any_at_most(points: Floats2, count: int, point: Floats, factor: float, marks
     return _marked(marks, count) > 0
 
 
+@helper
+def list_at_least(points: Floats2, count: int, point: Floats, marks: Flags, out: Indices) -> int:
+    """List, rising, the first `count` points that are at least `point` in every row, and count them."""
+    wanted, listed = mark_at_least(points, count, point, marks), 0
+    for start in range(0, count, BLOCK):
+        if listed == wanted:
+            break
+        if _marked(marks[start:], min(BLOCK, count - start)):
+            for index in range(start, min(start + BLOCK, count)):
+                if marks[index]:
+                    out[listed], listed = index, listed + 1
+    return listed
+
+
 @inline
 def _marked(marks: Flags, count: int) -> int:
-    marked = 0
+    marked = np.int32(0)
     for index in range(count):
-        marked += int(marks[index])
-    return marked
+        marked = np.int32(marked + np.int32(marks[index]))
+    return int(marked)
 
 
 @inline

@@ -54,6 +54,10 @@ def where_less(left: Singles, right: Singles, then: Singles, otherwise: Singles)
     return np.where(left < right, then, otherwise)
 
 
+def all_less(left: Singles, right: Singles) -> bool:
+    return bool((left < right).all())
+
+
 def total(vector: Singles) -> float:
     """The sum of the sixteen values, by four rounds of pairwise float32 additions."""
     for half in (8, 4, 2, 1):

@@ -47,9 +47,8 @@ class Design:
         """Return any objective by name, such as "longest_distance" or one of the network's `extra`."""
         if name in self.network.standard_objectives:
             return getattr(self, name)
-        objective = self.network.objective(name)
         if name not in self._values:
-            self._values[name] = _value(self, objective)
+            self._values[name] = _value(self, self.network.objective(name))
         return self._values[name]
 
     @cached_property
@@ -175,14 +174,19 @@ def known_design(network: Instance, sites: tuple[int, ...], served_by: Indices, 
     return design
 
 
-def known_designs(network: Instance, is_open: NDArray[Any], assignments: Indices, standard: Floats) -> list[Design]:
-    """`known_design` for designs × sites, designs × customers and designs × 3. Takes `assignments` over."""
+def known_designs(
+    network: Instance, is_open: NDArray[Any], assignments: Indices, values: Floats, further: Sequence[str] = ()
+) -> list[Design]:
+    """`known_design` for many, with a row each. `values` has the standard objectives, then the further ones."""
     assignments.flags.writeable = False
     sites = range(is_open.shape[1])
-    return [
-        known_design(network, tuple(compress(sites, flags)), served_by, values)
-        for flags, served_by, values in zip(is_open.tolist(), assignments, standard.tolist(), strict=True)
+    designs = [
+        known_design(network, tuple(compress(sites, flags)), served_by, standard)
+        for flags, served_by, standard in zip(is_open.tolist(), assignments, values[:, :3].tolist(), strict=True)
     ]
+    for design, known in zip(designs, values[:, 3:].tolist(), strict=True) if further else ():
+        vars(design)["_values"] = dict(zip(further, known, strict=True))
+    return designs
 
 
 def _value(design: Design, objective: Objective) -> float:

@@ -99,10 +99,10 @@ def solve_sites(worker, site_costs, limit, passes):
 
 
 def solve_box(worker, members, corner, passes):
+    beam = new_beam(worker.net, worker.net.lanes[0].size, 8)
+
     def kernel(*spaces):
-        nodes.solve_box_node(
-            *spaces, passes, worker.space.rounding.repair, worker.space.descent, worker.finds, worker.meter
-        )
+        nodes.solve_box_node(*spaces, passes, beam, 8, worker.space.descent, worker.finds, worker.meter)
 
     weights = 1 / corner / len(corner)
     return _solved(worker, 2 * members - 1, lambda aim: aim_into_box(aim, weights, corner, corner, shrink(0)), kernel)

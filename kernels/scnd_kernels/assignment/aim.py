@@ -3,7 +3,7 @@
 import numpy as np
 
 from scnd_kernels.arrays import copy, fill
-from scnd_kernels.compiler import Struct, brief_kernel
+from scnd_kernels.compiler import Struct, brief_kernel, inline
 from scnd_kernels.network import Net
 from scnd_kernels.types import Floats
 
@@ -57,3 +57,12 @@ def aim_into_box(aim: Aim, weights: Floats, left: Floats, reach: Floats, shrink:
     copy(reach, aim.reach)
     fill(aim.site_costs, 0.0)
     aim.sides, aim.best, aim.limit, aim.admissible, aim.unit, aim.shrink = len(left), np.inf, 1.0, np.inf, 0.0, shrink
+
+
+@inline
+def beyond_box(aim: Aim) -> float:
+    """How far past the limit a find that is within reach of the box may cost."""
+    beyond = 0.0
+    for layer in range(aim.sides):
+        beyond += aim.weights[layer] * (min(aim.reach[layer], 2 * aim.left[layer]) - aim.left[layer])
+    return beyond

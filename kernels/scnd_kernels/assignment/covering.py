@@ -13,6 +13,7 @@ from scnd_kernels.arrays import fill
 from scnd_kernels.assignment.aim import aim_into_box
 from scnd_kernels.assignment.bounds.capacity_prices import start_prices
 from scnd_kernels.assignment.bounds.layer_weights import CUTS, Cuts, Game, new_game, rough_weights
+from scnd_kernels.assignment.exact.enumeration import Enumeration, Walk, new_enumeration, start_walk, walk_on
 from scnd_kernels.assignment.exact.large_customers import search_box
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.assignment.memo import Memo, slot_of
@@ -30,7 +31,10 @@ from scnd_kernels.tolerance import ROUNDING
 from scnd_kernels.types import Floats, Floats2, Indices, Singles, States
 from scnd_kernels.units import tightened
 
-REACH = 0.75  # a design that passes a box by this share of eps still cuts it, and is much easier to find
+REACH, EXACT_REACH = (
+    0.75,
+    0.95,
+)  # a design that passes a box by this share of eps still cuts it, and is far easier to find
 PATIENCE = 3  # boxes that a quick try may leave undecided before it gives the set up, and one more for each find
 
 
@@ -40,12 +44,14 @@ class Pause(IntEnum):
     BETWEEN_SETS = 0
     WITHIN_SET = 1
     UNDECIDED_BOX = 2  # the core and its aim hold that box; the next call goes on without it
-    OUT_OF_ROOM = 3  # for boxes; the set must start again in a larger `Covering`
+    EMPTY_BOX = 3  # it took a search to prove that of `left`, which is worth remembering
+    OUT_OF_ROOM = 4  # for boxes; the set must start again in a larger `Covering`
 
 
 class Covering(Struct):
     boxes: Boxes  # of the current set
     game: Game
+    walk: Enumeration
     pause: Pause
     undecided: int  # boxes of the current set
     found: int  # its designs
@@ -59,6 +65,7 @@ def new_covering(net: Net, room: int) -> Covering:
     return Covering(
         boxes=new_boxes(np.empty(layers), room),
         game=new_game(net),
+        walk=new_enumeration(net, room),
         pause=Pause.BETWEEN_SETS,
         undecided=0,
         found=0,
@@ -95,7 +102,10 @@ def cover(
             if not covering.undecided and not _project(net, region, empty, space.fixed, sites, covering, meter):
                 covering.pause = Pause.OUT_OF_ROOM
                 return
-        covering.pause = _empty_boxes(net, members, sites, target, effort, space, covering, until, finds, meter)
+            start_walk(net, covering.walk, sites, covering.boxes, space.pricing, covering.game.blended, meter)
+        covering.pause = _walk(net, members, sites, target, space, covering, until, finds, meter)
+        if covering.pause == Pause.BETWEEN_SETS:
+            covering.pause = _empty_boxes(net, members, sites, target, effort, space, covering, until, finds, meter)
         if covering.pause != Pause.BETWEEN_SETS:
             return
         sets.examined += 1
@@ -148,6 +158,36 @@ def _project(
 
 
 @helper
+def _walk(
+    net: Net, members: States, sites: Indices, target: Target, space: Workspace, covering: Covering, until: int,
+    finds: Designs, meter: Meter,
+) -> Pause:  # fmt: skip
+    """Search all boxes at once, while the walk has a budget. Whatever it leaves is searched box by box."""
+    while covering.walk.budget > 0:
+        if finds.size == len(finds.serials):
+            return Pause.WITHIN_SET
+        outcome = walk_on(net, covering.walk, sites, covering.boxes, space.core.assignment, until, meter)
+        if outcome == Walk.PAUSED:
+            return Pause.WITHIN_SET
+        if outcome == Walk.ENDED:
+            covering.boxes.count = 0
+        if outcome == Walk.FOUND:
+            fill(space.core.price, 0.0)
+            if not _keep_find(net, members, target, space, covering, finds):
+                return Pause.OUT_OF_ROOM
+    return Pause.BETWEEN_SETS
+
+
+@helper
+def _keep_find(net: Net, members: States, target: Target, space: Workspace, covering: Covering, finds: Designs) -> bool:
+    """Record the core's assignment, and cut its shadow out of the boxes; False if they have no room for that."""
+    record(net, finds, members, space.core.assignment, space.core.price)
+    covering.found += 1
+    _write_shadow(net, target, space, covering.boxes.shadow)
+    return cut(covering.boxes, covering.boxes.shadow)
+
+
+@helper
 def _empty_boxes(
     net: Net, members: States, sites: Indices, target: Target, effort: Effort, space: Workspace, covering: Covering,
     until: int, finds: Designs, meter: Meter,
@@ -168,15 +208,12 @@ def _empty_boxes(
         aim_into_box(aim, game.weights, left, covering.reach, target.shrink)
         space.relaxed = bound
         if bound < 1:
-            enough = _set_reach(net, target, space.fixed, left, covering.reach)
+            enough = _set_reach(net, target, EXACT_REACH if effort.nodes else REACH, space.fixed, left, covering.reach)
             bound = search_box(
                 net, space, game, members, sites, left, covering.reach, target.shrink, enough, effort, meter
             )
         if aim.best < np.inf:
-            record(net, finds, members, space.core.assignment, space.core.price)
-            covering.found += 1
-            _write_shadow(net, target, space, boxes.shadow)
-            if not cut(boxes, boxes.shadow):
+            if not _keep_find(net, members, target, space, covering, finds):
                 return Pause.OUT_OF_ROOM
         elif space.relaxed >= 1:
             remove(boxes, box)
@@ -184,8 +221,8 @@ def _empty_boxes(
             read_column(boxes.corners, box, left)
             close(boxes, left)
             covering.undecided += int(bound < 1)
-            if bound < 1 and effort.nodes > 0:
-                return Pause.UNDECIDED_BOX
+            if effort.nodes > 0:
+                return Pause.UNDECIDED_BOX if bound < 1 else Pause.EMPTY_BOX
         _apply_cuts(boxes, game.rough, rough)
         _apply_cuts(boxes, game.exact, exact)
     return Pause.BETWEEN_SETS
@@ -215,13 +252,13 @@ def _tighten(net: Net, left: Floats, floors: Floats) -> bool:
 
 
 @inline
-def _set_reach(net: Net, target: Target, fixed: Floats, left: Floats, reach: Floats) -> float:
+def _set_reach(net: Net, target: Target, share: float, fixed: Floats, left: Floats, reach: Floats) -> float:
     """Write the totals below which a design meets the caps and cuts the box; return their least relative margin."""
     fill(reach, CEILING)
     for row in range(len(fixed)):
         layer, side = net.layer[row], target.caps[row]
         if target.factors[row] > 0:
-            side = min(side, (fixed[row] + net.rate[row] * left[layer]) * (1 + REACH * (1 / target.shrink - 1)))
+            side = min(side, (fixed[row] + net.rate[row] * left[layer]) * (1 + share * (1 / target.shrink - 1)))
         if net.rate[row] > 0:
             reach[layer] = min(reach[layer], (side - fixed[row]) / net.rate[row])
     margin = np.inf

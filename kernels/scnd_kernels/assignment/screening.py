@@ -65,10 +65,9 @@ def screen(
 def _relax(net: Net, space: Workspace, sets: Sets, candidate: int, sites: Indices, meter: Meter) -> float:
     """Return a bound from capacity prices. If it is under the limit, it is that of the solved transport LP."""
     meter.sets += 1
-    spend(meter, len(sites) * len(net.coarse_demand) // 2)
     aim, lp = space.core.aim, space.rounding.transport
     start_prices(net, sets.prices[candidate], sites, lp.price)
-    bound = priced_bound(net, net.coarse[0], sites, aim.limit, space.pricing, lp.price)
+    bound = priced_bound(net, net.coarse[0], sites, aim.limit, 0.0, space.pricing, lp.price, meter)
     if bound >= aim.limit:
         return bound
     space.relaxed = solve_transport(net, lp, sites, aim.weights, aim.limit, meter)

@@ -180,7 +180,7 @@ def _survives_prices(net: Net, openings: Openings, space: Covering, meter: Meter
     if len(net.lanes) == 1:
         spend(meter, routing.size * len(space.nearest) // 2)
         sites = routing.sites[: routing.size]
-        bound = priced_bound(net, net.coarse[0], sites, box.left[0], space.pricing, routing.lp.price)
+        bound = priced_bound(net, net.coarse[0], sites, box.left[0], 0.0, space.pricing, routing.lp.price, meter)
         space.floors[0] = max(space.floors[0], bound)
         if bound >= box.left[0]:
             remove_within(openings, box.left)

@@ -10,7 +10,7 @@ from scnd_kernels.network import FREE, OPEN, Net, fixed_terms
 from scnd_kernels.shadows import covering
 from scnd_kernels.simd import aligned
 from scnd_kernels.sites.rows import keep_nearest, nearest_total, sum_error
-from scnd_kernels.types import Floats, Floats2, Indices, Ints, Singles2
+from scnd_kernels.types import Floats, Floats2, Floats3, Indices, Ints, Singles2
 
 
 class Scan(Struct):
@@ -22,8 +22,8 @@ class Scan(Struct):
     fixed: Floats2  # (depths, K)
     capacity: Floats  # (depths,)
     totals: Floats2  # (depths, free), the nearest-site total of the set with one more site
-    gains: Floats2  # (depths, free + 1), the most that one site from this position on saves
-    cheapest: Floats2  # (free + 1, K), the least fixed terms from this position on
+    gains: Floats3  # (depths, free + 1, 2), the most and the second most that a site from this position on saves
+    cheapest: Floats3  # (free + 1, depths, K), the least fixed terms of so many sites from this position on
     point: Floats  # (K,), scratch
     forced: int  # the number of forced sites
     depth: int  # -1 after the end
@@ -41,8 +41,8 @@ def new_scan(net: Net) -> Scan:
         fixed=np.empty((depths, rows)),
         capacity=np.zeros(depths),
         totals=np.empty((depths, free)),
-        gains=np.empty((depths, free + 1)),
-        cheapest=np.empty((free + 1, rows)),
+        gains=np.empty((depths, free + 1, 2)),
+        cheapest=np.empty((free + 1, depths, rows)),
         point=np.empty(rows),
         forced=0,
         depth=0,
@@ -91,12 +91,12 @@ def _visit(net: Net, scan: Scan, depth: int, shadows: Floats2, out: Sets) -> boo
         # A site saves no more in a larger set than it saves here, so `more` further sites cannot get lower.
         bound = lane_total
         if more:
-            saved = more * scan.gains[depth, at + 1]
+            saved = scan.gains[depth, at + 1, 0] + (more - 1) * scan.gains[depth, at + 1, 1]
             bound = max(lane_total - saved, net.floors[0]) if saved < np.inf else net.floors[0]
         if bound == np.inf:
             continue
         for row in range(len(point)):
-            fixed = scan.fixed[depth, row] + net.fixed[row, site] + more * scan.cheapest[at + 1, row]
+            fixed = scan.fixed[depth, row] + net.fixed[row, site] + scan.cheapest[at + 1, more, row]
             point[row] = fixed + net.rate[row] * (net.floors[net.layer[row]] if net.layer[row] else bound)
         shadow = covering(shadows, point, scan.hint)
         if shadow >= 0:
@@ -119,11 +119,12 @@ def _can_hold(net: Net, capacity: float, largest: int, more: int) -> bool:
 def _price_children(net: Net, scan: Scan, depth: int, lane_total: float) -> None:
     nearest, free = scan.nearest[depth], len(scan.order)
     at_most = lane_total * (1 + 3 * sum_error(nearest))
-    scan.gains[depth, free] = 0.0
+    most = second = scan.gains[depth, free, 0] = scan.gains[depth, free, 1] = 0.0
     for at in range(free - 1, scan.path[depth] - 1, -1):
         scan.totals[depth, at] = nearest_total(nearest, net.coarse[0, scan.order[at]])
         gain = at_most - scan.totals[depth, at] if at_most < np.inf else np.inf
-        scan.gains[depth, at] = max(gain, scan.gains[depth, at + 1])
+        most, second = max(most, gain), max(second, min(most, gain))
+        scan.gains[depth, at, 0], scan.gains[depth, at, 1] = most, second
 
 
 @helper
@@ -136,11 +137,13 @@ def _start(net: Net, scan: Scan, out: Sets) -> None:
             scan.capacity[0] += net.capacity[site]
             keep_nearest(scan.nearest[0], net.coarse[0, site], scan.nearest[0])
     free = len(scan.order)
-    fill(scan.cheapest[free], 0.0)
-    for at in range(free - 1, -1, -1):
-        for row in range(len(net.fixed)):
-            later = scan.cheapest[at + 1, row] if at + 1 < free else np.inf
-            scan.cheapest[at, row] = min(net.fixed[row, scan.order[at]], later)
+    for at in range(free, -1, -1):
+        fill(scan.cheapest[at, 0], 0.0)
+        for more in range(1, scan.cheapest.shape[1]):
+            fill(scan.cheapest[at, more], np.inf)
+            for row in range(len(net.fixed) if at < free else 0):
+                taken = net.fixed[row, scan.order[at]] + scan.cheapest[at + 1, more - 1, row]
+                scan.cheapest[at, more, row] = min(taken, scan.cheapest[at + 1, more, row])
     _price_children(net, scan, 0, np.inf)
     if net.fewest <= scan.forced <= net.most:
         add_set(out, net.states, 0.0, 0.0)

@@ -34,7 +34,11 @@ FRESH = 0.3  # the newest subgradient's share in the direction
 FRESH_USAGE = 0.09  # the newest choice's share in `usage`
 WINDOW, LEAST_GAIN = 11, 0.12  # give up if so many passes close less than this share of the gap
 PRICE_SCALE, WEIGHT_SCALE = 2.2, 33.0  # how far prices and weights move, against the customers' multipliers
-CONDITION_SCALE = 0.01  # the same for the conditions: each moves like a customer with this share of the demand
+CONDITION_SCALE = 0.01  # the same for the conditions: each moves at least like a customer with this share of the demand
+CONDITION_SHARE, MOST_CONDITION_SCALE = (
+    0.5,
+    3.0,
+)  # and further, up to the second, until they make this share of the slope
 REVIVAL = 0.04  # lets a weight grow again from 0
 MOST_WEIGHT_RISE, MOST_WEIGHT_FALL = 0.2, 0.5  # in one step; the second is a factor
 SITE_SHARE = 0.18  # of a row that the multipliers carry beside its lanes, as they also pay for the sites
@@ -219,14 +223,14 @@ def _scale_direction(space: Relaxation) -> float:
     for at in range(0, len(space.mass), WIDTH):
         store(move.customers, at, load(space.mass, at) * load(direction.customers, at))
     for at in range(0, len(move.conditions), WIDTH):
-        wanted = splat(CONDITION_SCALE) * load(direction.conditions, at)
+        wanted = load(direction.conditions, at)
         store(move.conditions, at, where_less(zero, load(trial.conditions, at), wanted, larger(wanted, zero)))
     for site in range(len(move.prices)):
         movable = direction.prices[site] > 0 or trial.prices[site] > 0
         move.prices[site] = PRICE_SCALE * direction.prices[site] / (space.shares[site] + 1e-9) if movable else 0.0
     movable = direction.demand_price > 0 or trial.demand_price > 0
     move.demand_price = PRICE_SCALE * direction.demand_price if movable else 0.0
-    slope = row_product(move.customers, direction.customers) + row_product(move.conditions, direction.conditions)
+    slope = row_product(move.customers, direction.customers)
     slope += dot(move.prices, direction.prices) + move.demand_price * direction.demand_price
     mean = dot(trial.weights, direction.weights)
     for row in range(len(move.weights)):
@@ -234,7 +238,11 @@ def _scale_direction(space: Relaxation) -> float:
         excess = direction.weights[row] - mean
         move.weights[row] = WEIGHT_SCALE * excess * (trial.weights[row] + REVIVAL * (excess > 0))
         slope += move.weights[row] * excess
-    return slope
+    own = row_product(move.conditions, direction.conditions)
+    scale = min(max(CONDITION_SHARE * slope / (own + 1e-30), CONDITION_SCALE), MOST_CONDITION_SCALE)
+    for at in range(0, len(move.conditions), WIDTH):
+        store(move.conditions, at, splat(scale) * load(move.conditions, at))
+    return slope + scale * own
 
 
 @helper

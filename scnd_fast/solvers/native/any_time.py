@@ -11,7 +11,7 @@ _COARSEST, _FINEST = 0.1, 1e-6
 _TARGET_SHARE = 4  # the work on the eps asked for, against that on coarser ones, whose designs it finds for them
 _HEAD_START = 60_000_000  # the work of a search too short for anyone to stop it
 _STEP = 1.9  # a level is worth a proof of its own if it is so many times the eps asked for
-_GROWTH, _SETTLED_BELOW = 2, 0.01  # a front that two levels do not grow by this factor, below this eps, is nearly whole
+_GROWTH, _SETTLED_BELOW = 3, 0.01  # a front that two levels do not grow by this factor, below this eps, is nearly whole
 
 
 class Prover(ABC):
@@ -32,6 +32,10 @@ class Prover(ABC):
     def prove(self, eps: float) -> Stages:
         """Cover every design within 1 + eps. Proofs for different eps may be under way at once."""
 
+    def start(self) -> Stages:
+        """What has to come before any proof."""
+        return iter(())
+
     def improve(self, eps: float) -> Stages:
         """Find most of the designs that a proof at this eps needs, if that can be done for less."""
         return self.prove(eps)
@@ -51,6 +55,7 @@ def prove_any_time(prover: Prover, crew: Crew, target: float) -> Stages:
     A dense front is first refined level by level, for as long as it grows. Its finest designs would otherwise be sought
     in sets that turn out not to matter, and would slow down every coarser proof.
     """
+    yield from prover.start()
     if prover.dense:
         yield from _refine(prover, crew, target)
     elif prover.coarse_first and target < _COARSEST / _STEP:

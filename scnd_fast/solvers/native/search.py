@@ -40,6 +40,10 @@ class Search:
         self.team.remember(members, np.zeros(len(members)))
         self._listed = 0.0
 
+    def rule_out(self) -> None:
+        """Take the caller's word that there is no design."""
+        self.proven, self._possible = 0.0, False
+
     def improve(self, eps: float) -> Stages:
         """Find designs by local search or, where that gains little over a proof, by the proof."""
         if self._possible:

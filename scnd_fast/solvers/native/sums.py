@@ -7,6 +7,7 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
 from scnd_fast.solvers.native.any_time import Prover
+from scnd_fast.solvers.native.feasibility import first_design
 from scnd_fast.solvers.native.search import Search
 from scnd_fast.solvers.native.sites.strategy import Hints
 from scnd_fast.solvers.native.thinning import distinct
@@ -18,13 +19,16 @@ class Sums(Prover):
     def __init__(
         self, network: Instance, goals: Sequence[Mix], crew: Crew, statistics: Counter[str], keep_ties: bool
     ) -> None:
-        self._network = network
+        self._network, self._goals = network, goals
         self.search = search = Search(formulate(network, goals), crew, statistics, Hints(keep_ties=keep_ties))
         self.coarse_first, self.graded = search.strategy.coarse_first, search.strategy.graded
         self.dense = search.problem.dense
 
     def __len__(self) -> int:
         return len(self.search)
+
+    def start(self) -> Stages:
+        return first_design(self.search, self._network)
 
     def prove(self, eps: float) -> Stages:
         return self.search.prove(eps)
@@ -37,4 +41,4 @@ class Sums(Prover):
 
     def designs(self) -> list[Design]:
         archive = self.search.archive
-        return designs_of(self._network, archive, distinct(archive.points))
+        return designs_of(self._network, archive, distinct(archive.points), self._goals)

@@ -19,6 +19,7 @@ from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
 from scnd_fast.solvers.native.any_time import Prover
 from scnd_fast.solvers.native.conventions import tie_mix
+from scnd_fast.solvers.native.feasibility import first_design
 from scnd_fast.solvers.native.problem import shrink
 from scnd_fast.solvers.native.region import Region
 from scnd_fast.solvers.native.search import Search
@@ -113,12 +114,14 @@ class Sweep(Prover):
         if last := min(reversed(looser), key=lambda step: (step.eps > eps, step.caps.tolist()), default=None):
             lost = last.members[(last.peaks > caps).any(axis=1)]
             hints = Hints(starts=lost if last.eps <= eps else None, empty=last.empty if self._sums else None)
-        problem = formulate(network, self._sums or [tie_mix(network)], list(zip(self._peaks, caps, strict=True)))
+        narrowing = list(zip(self._peaks, caps, strict=True))
+        problem = formulate(network, self._sums or [tie_mix(network)], narrowing)
         search = Search(problem, self._crew, self._statistics, hints)
         known = [] if problem.hopeless else [self._designs[index] for index in fitting]
         search.archive.add_known(known)
         # The archive closes the idle sites that these caps do not need, which makes new designs of known ones.
         self._running[search] = 0 if any(map(_has_idle_site, known)) else search.archive.version
+        yield from first_design(search, network, narrowing)
         yield from search.prove(eps)
         self._take_in(search)
         del self._running[search]
@@ -139,7 +142,7 @@ class Sweep(Prover):
         held = search.archive.designs
         newer = np.flatnonzero(held.serials[: held.size] > self._running[search])
         self._running[search] = search.archive.version
-        designs = designs_of(self._network, search.archive, newer)
+        designs = designs_of(self._network, search.archive, newer, self._sums)
         points = np.array([[mixed(goal, design) for goal in (*self._peaks, *self._sums)] for design in designs])
         for design, point in zip(designs, points, strict=True):
             if not (self._points <= point).all(axis=1).any():

@@ -8,6 +8,8 @@ import numpy as np
 from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.objectives import Sum
+from scnd_fast.model.rules.rule import Rule
 from scnd_fast.model.scope import Scope
 from scnd_fast.solvers.native import phantom, uncertain
 from scnd_fast.solvers.native.conventions import tie_mix
@@ -23,8 +25,16 @@ _LEAST_SHARE = 1.1 * PRUNE / EQUAL  # of a weighted sum; in a smaller part, the 
 
 
 def left_out(network: Instance, goals: Sequence[Mix]) -> list[str]:
-    """Return the standard objectives that count in no goal."""
-    return [name for name in network.standard_objectives if not any(name in goal for goal in goals)]
+    """Return the standard objectives that count in no goal, and can be other than 0."""
+    unused = [name for name in network.standard_objectives if not any(name in goal for goal in goals)]
+    return [name for name in unused if not _is_zero(network, name)]
+
+
+def _is_zero(network: Instance, name: str) -> bool:
+    objective: Sum = network.objective(name)  # type: ignore[assignment]
+    if any(type(rule).surcharge is not Rule.surcharge for rule in network.rules):
+        return False
+    return not objective.site_terms(network).any() and not objective.lane_terms(network).any()
 
 
 def drowned(design: Design, goals: Sequence[Mix], names: Sequence[str]) -> bool:

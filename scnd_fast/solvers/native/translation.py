@@ -12,7 +12,7 @@ from scnd_fast.model.design import Design, known_designs, score
 from scnd_fast.model.flows import UNSERVED
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
-from scnd_fast.model.objectives import STANDARD_SUMS, Largest, Sum, objectives_of
+from scnd_fast.model.objectives import STANDARD, STANDARD_SUMS, Largest, Sum, objectives_of
 from scnd_fast.model.objectives.kinds import ALL_LANES, Lanes, known_distances
 from scnd_fast.model.scope import Scope
 from scnd_fast.solvers.native import loads, phantom, uncertain
@@ -185,8 +185,10 @@ def _least(marks: NDArray[np.bool_], most: int) -> NDArray[np.int8]:
     return marks[order[: least_subsets(bits.view(np.int64), order, most)]].astype(np.int8)
 
 
-def designs_of(network: Instance, archive: Archive, chosen: NDArray[np.intp]) -> list[Design]:
-    """Score some of an archive's designs."""
+def designs_of(
+    network: Instance, archive: Archive, chosen: NDArray[np.intp], goals: Sequence[Mix] = ()
+) -> list[Design]:
+    """Score some of an archive's designs. That is quicker for all at once, so the sums in the goals are scored too."""
     if network.flows_vary:
         return archive.scored(chosen)  # type: ignore[attr-defined, no-any-return]
     held = archive.designs
@@ -197,10 +199,15 @@ def designs_of(network: Instance, archive: Archive, chosen: NDArray[np.intp]) ->
         assignments[assignments == network.num_sites] = UNSERVED
         opened = [np.flatnonzero(one[:-1]).tolist() for one in members]
         return [score(network, sites, served) for sites, served in zip(opened, assignments, strict=True)]
-    values, customers = members @ network.site_terms.T, np.arange(network.num_customers)
-    step = _SCORED_AT_ONCE // len(customers) + 1
+    further = [name for goal in goals for name in goal if name not in STANDARD]
+    sums: list[Sum] = [*STANDARD_SUMS, *map(network.objective, further)]  # type: ignore[list-item]
+    values = members @ np.array([objective.site_terms(network) for objective in sums]).T
+    customers, step = np.arange(network.num_customers), _SCORED_AT_ONCE // network.num_customers + 1
     for first in range(0, len(values), step):
         lanes = Lanes.between(customers, assignments[first : first + step])
-        for column, objective in enumerate(STANDARD_SUMS):
-            values[first : first + step, column] += objective.lane_terms(network, lanes).sum(axis=1)
-    return known_designs(network, members, assignments, values)
+        hauled = (known_distances(network, lanes) * network.demand).sum(axis=1)
+        for column, objective in enumerate(sums):
+            rate = objective.lane_rate(network)
+            totals = objective.lane_terms(network, lanes).sum(axis=1) if rate is None else rate * hauled
+            values[first : first + step, column] += totals
+    return known_designs(network, members, assignments, values, further)

@@ -6,11 +6,12 @@ import highspy
 import numpy as np
 import pytest
 
+import scnd_fast as sf
 from scnd_kernels.assignment.bounds import knapsack
 from scnd_kernels.assignment.bounds.capacity_prices import new_pricing, priced_bound
 from scnd_kernels.assignment.bounds.transport import new_transport, solve_transport
 from scnd_kernels.assignment.memo import new_memo, slot_of
-from tests.kernels.problems import some_set, worker_for
+from tests.kernels.problems import problem_of, some_set, worker_for, worker_on
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -53,7 +54,8 @@ def test_transport_lp_and_the_priced_bound_below_it(seed):
     sites = np.flatnonzero(some_set(net, seed)).astype(np.int32)
     expected = transport_lp(net, sites)
     lp.price[:] = np.random.default_rng(seed).uniform(0, 0.3, len(lp.price)) / max(net.total_demand, 1)
-    assert priced_bound(net, net.coarse[0], sites, min(expected, 1), new_pricing(net), lp.price) <= expected + 1e-9
+    bound = priced_bound(net, net.coarse[0], sites, min(expected, 1), 0.0, new_pricing(net), lp.price, worker.meter)
+    assert bound <= expected + 1e-9
     assert solve_transport(net, lp, sites, np.ones(1), np.inf, worker.meter) == pytest.approx(expected, abs=1e-8)
 
 
@@ -72,3 +74,13 @@ def test_the_memo_never_returns_another_sets_bound():
         hits += memo.proven[slot] > 0
         memo.proven[slot] = memo.tried[slot] = stored[index] = index + 1
     assert hits > 50
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_prices_come_close_to_the_lp_where_most_sites_are_full(seed):
+    network = sf.generate(customers=120, sites=6, max_open=6, seed=seed)
+    worker = worker_on(problem_of(network.replace(capacity=1.05 * network.demand.sum() / 6)))
+    net, sites = worker.net, np.arange(6, dtype=np.int32)
+    expected, nearest = transport_lp(net, sites), net.lanes[0].min(axis=0).sum()
+    bound = priced_bound(net, net.coarse[0], sites, 1.0, 0.0, new_pricing(net), np.zeros(6), worker.meter)
+    assert expected - 0.2 * (expected - nearest) < bound <= expected

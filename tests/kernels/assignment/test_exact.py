@@ -7,6 +7,7 @@ import pytest
 
 from scnd_fast.solvers.native.assignment import one_layer, several_layers
 from scnd_kernels.assignment.aim import Aim, aim_below, aim_into_box, new_aim
+from scnd_kernels.assignment.exact import enumeration
 from scnd_kernels.assignment.exact.nodes import ROOT_PASSES
 from scnd_kernels.network import CEILING
 from tests.kernels.problems import (
@@ -39,9 +40,11 @@ def test_screening_brackets_the_best_assignment(seed, effort):
         assert list(worker.archive.points[:, 2]) == pytest.approx([best * net.rate[2]] if best < np.inf else [])
 
 
+@pytest.mark.parametrize("walked", [0, enumeration.MOST_CUSTOMERS])
 @pytest.mark.parametrize("eps", [0.0, 0.05])
 @pytest.mark.parametrize("seed", range(40))
-def test_a_set_is_covered_by_designs_of_its_own(seed, eps):
+def test_a_set_is_covered_by_designs_of_its_own(seed, eps, walked, monkeypatch):
+    monkeypatch.setattr(enumeration, "MOST_CUSTOMERS", walked)
     problem = problem_for(seed, rates=True, customers=6, sites=4)
     net, members = problem.net, some_set(problem.net, seed)
     found = proven_points(problem, members, eps)
@@ -98,7 +101,7 @@ def test_a_set_of_no_sites_or_too_many_has_no_design(members, rates):
     """A tree's node may hold such a set before it is bounded, and the workspace has room for `most` sites only."""
     workers = (worker_for(seed, rates=rates, rules=False) for seed in itertools.count())
     worker = next(worker for worker in workers if worker.net.most < 5)
-    sets = examined(worker, np.full(5, members, np.int8), several_layers.EFFORTS[-1] if rates else EXACT)
+    sets = examined(worker, np.full(5, members, np.int8), several_layers.FIRST_EFFORT if rates else EXACT)
     assert sets.undecided_count == len(worker.archive) == 0
 
 

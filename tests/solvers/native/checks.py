@@ -11,6 +11,7 @@ from scnd_fast.solvers.native.sites.boxes import BoxSearch
 from scnd_fast.solvers.native.sites.knapsack_tree import KnapsackTree
 from scnd_fast.solvers.native.sites.scan import Scan
 from scnd_fast.solvers.outcome import Limits
+from scnd_kernels.assignment.exact import enumeration
 from tests.support import NAMES, covers, non_dominated
 
 MIXES = ([1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 2, 0], [0.3, 0.2, 0.5])
@@ -26,6 +27,8 @@ def minimise(network, rows, eps, limits, strategy=None):
             forced = type("Forced", (STRATEGIES[strategy],), {"suits": staticmethod(lambda problem, hints: True)})
             patches.enter_context(mock.patch.object(search, "STRATEGIES", (forced, BoxSearch)))
             patches.enter_context(mock.patch.object(tiny, "CUSTOMERS", 0))
+        if strategy == "boxes":  # in each set too
+            patches.enter_context(mock.patch.object(enumeration, "MOST_CUSTOMERS", 0))
         return entry.minimise(network, goals, eps, limits)
 
 

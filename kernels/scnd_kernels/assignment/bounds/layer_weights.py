@@ -7,7 +7,7 @@ Any weights give a valid bound, so nothing here has to be exact.
 import numpy as np
 
 from scnd_kernels.arrays import copy, dot, fill
-from scnd_kernels.assignment.bounds.capacity_prices import Pricing, chosen_total, priced_bound
+from scnd_kernels.assignment.bounds.capacity_prices import Pricing, choose, chosen_total, priced_bound
 from scnd_kernels.assignment.bounds.transport import Transport, solve_transport
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.meter import Meter, spend
@@ -20,6 +20,7 @@ from scnd_kernels.types import Floats, Floats2, Indices, Singles2
 CUTS = 256  # kept for one set
 COLUMNS = 8  # the known solutions closest to the box, with which its game starts
 ROUNDS, ROUGH_ROUNDS = 24, 6  # the most LPs for one box, and the most rough bounds before them
+ROUGH_GAIN = 0.3  # a rough bound gives up on its weights once a sweep closes less than this share of the gap
 PRECISION = 0.1  # stop once better weights can close no more than this share of the gap
 ROUNDABLE = 0.3  # or once a solution passes its bound by no more than this share of the gap, in any layer
 LEAST_SIDE = 1e-25  # of a box whose weights fit float32
@@ -78,22 +79,13 @@ def rough_weights(
         narrowest = layer if floors[layer] / left[layer] > floors[narrowest] / left[narrowest] else narrowest
     fill(game.shares, 0.0)
     game.shares[narrowest], bound = 1.0, _recall(game, game.rough, left)
-    for side in left:
-        if side < LEAST_SIDE:
-            return bound
-    for _ in range(ROUGH_ROUNDS if bound < 1 else 0):
+    for _ in range(ROUGH_ROUNDS if bound < 1 and _fits_singles(left) else 0):
         before = bound
         _set_weights(game, left)
-        for site in sites:
-            blend(net.coarse, site, game.weights, game.blended[site])
-        bound = priced_bound(net, game.blended, sites, 1.0, pricing, prices)
-        spend(meter, 500 + len(sites) * len(net.coarse_demand))
-        for layer in range(len(left)):
-            game.totals[layer] = chosen_total(net.coarse[layer], sites, pricing.chosen)
-        premium = bound - dot(game.weights, game.totals)
-        for layer in range(len(left)):
-            game.totals[layer] += premium * left[layer]
-        _keep_cut(game, game.rough, bound)
+        _blend(net, game, sites)
+        bound = priced_bound(net, game.blended, sites, 1.0, ROUGH_GAIN, pricing, prices, meter)
+        _keep_rough_cut(net, pricing, prices, game, sites, left, bound)
+        spend(meter, 500 + len(sites) * len(net.coarse_demand) // 2)
         if bound >= 1 or _add_column(game, left) + abs(bound - before) < 1:
             break
     return bound
@@ -101,7 +93,7 @@ def rough_weights(
 
 @helper
 def best_weights(
-    net: Net, lp: Transport, game: Game, sites: Indices, left: Floats, enough: float, meter: Meter
+    net: Net, pricing: Pricing, lp: Transport, game: Game, sites: Indices, left: Floats, enough: float, meter: Meter
 ) -> float:
     """Improve the shares, and return the LP bound under the weights that they end with; from 1 on, the box is empty.
 
@@ -112,6 +104,11 @@ def best_weights(
         bound = _recall(game, game.exact, left)
     for _ in range(ROUNDS if bound < 1 else 0):
         _set_weights(game, left)
+        bound = _start_lp(net, pricing, lp, game, sites, meter) if _fits_singles(left) else 0.0
+        if bound >= 1:
+            if lp.decided == 0:
+                _keep_rough_cut(net, pricing, lp.price, game, sites, left, bound)
+            return bound
         bound = solve_transport(net, lp, sites, game.weights, 1.0 if lp.decided else np.inf, meter)
         _add_up(net, lp, sites, game.totals)
         if lp.decided == 0:
@@ -128,6 +125,45 @@ def best_weights(
     for layer in range(len(left) if bound < 1 else 0):
         game.shares[layer] = game.weights[layer] * left[layer]
     return bound
+
+
+@inline
+def _fits_singles(left: Floats) -> bool:
+    fits = True
+    for side in left:
+        fits &= side >= LEAST_SIDE
+    return fits
+
+
+@helper
+def _blend(net: Net, game: Game, sites: Indices) -> None:
+    for site in sites:
+        blend(net.coarse, site, game.weights, game.blended[site])
+
+
+@inline
+def _start_lp(net: Net, pricing: Pricing, lp: Transport, game: Game, sites: Indices, meter: Meter) -> float:
+    """Bring the LP's prices near their best, which saves it most of its moves, and return their bound."""
+    _blend(net, game, sites)
+    for decision in range(lp.decided):
+        for index, site in enumerate(sites):
+            if (index == lp.decided_site[decision]) != lp.decided_taken[decision]:
+                game.blended[site, lp.decided_customer[decision]] = np.inf
+    return priced_bound(net, game.blended, sites, 1.0, 0.0, pricing, lp.price, meter)
+
+
+@helper
+def _keep_rough_cut(
+    net: Net, pricing: Pricing, prices: Floats, game: Game, sites: Indices, left: Floats, bound: float
+) -> None:
+    """Its totals are those of the best priced lanes, each raised by the same share to meet the bound."""
+    choose(net, game.blended, sites, prices, pricing)
+    for layer in range(len(game.totals)):
+        game.totals[layer] = chosen_total(net.coarse[layer], sites, pricing.chosen)
+    premium = bound - dot(game.weights, game.totals)
+    for layer in range(len(game.totals)):
+        game.totals[layer] += premium * left[layer]
+    _keep_cut(game, game.rough, bound)
 
 
 @helper

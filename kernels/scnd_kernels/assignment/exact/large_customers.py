@@ -34,7 +34,7 @@ def search_box(
     lp, aim = space.rounding.transport, space.core.aim
     branches, root, bound = QUICK_BRANCHES + effort.nodes // PER_BRANCH, -np.inf, -np.inf
     while True:
-        bound = space.relaxed = best_weights(net, lp, game, sites, left, enough, meter)
+        bound = space.relaxed = best_weights(net, space.pricing, lp, game, sites, left, enough, meter)
         root = root if lp.decided else bound
         aim_into_box(aim, game.weights, left, reach, shrink)
         if bound < 1:
@@ -52,7 +52,7 @@ def search_box(
             break
     deep, lp.decided, space.relaxed = lp.decided > 0, 0, root
     if deep and bound < 1 and aim.best == np.inf and effort.nodes > 0:
-        space.relaxed = best_weights(net, lp, game, sites, left, enough, meter)
+        space.relaxed = best_weights(net, space.pricing, lp, game, sites, left, enough, meter)
         aim_into_box(aim, game.weights, left, reach, shrink)
         if space.relaxed >= 1 or not gather_all(net, space.core, space.rounding, members, sites, space.relaxed):
             return 1.0

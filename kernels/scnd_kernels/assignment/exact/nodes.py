@@ -9,6 +9,7 @@ import numpy as np
 
 from scnd_kernels.archive import Designs, record
 from scnd_kernels.arrays import copy
+from scnd_kernels.assignment.aim import beyond_box
 from scnd_kernels.assignment.bounds.lagrangian import Lagrangian, choose_sites, evaluate, new_lagrangian
 from scnd_kernels.assignment.bounds.lane_fixing import drop_lanes, price_flips
 from scnd_kernels.assignment.bounds.spare_room import limit_waste
@@ -16,7 +17,6 @@ from scnd_kernels.assignment.bounds.subgradient import Ascent, ascend, ascend_in
 from scnd_kernels.assignment.core import Core, gather_undominated
 from scnd_kernels.assignment.exact.beam import Beam, search_beam
 from scnd_kernels.assignment.exact.depth_first import Descent, descend
-from scnd_kernels.assignment.heuristics.local_search import Repair, repair
 from scnd_kernels.compiler import Struct, helper, inline, kernel
 from scnd_kernels.conditions import follow_conditions
 from scnd_kernels.meter import CALL, Meter, spend
@@ -26,7 +26,6 @@ from scnd_kernels.types import Floats, States
 ROOT_PASSES, NODE_PASSES = 200, 36
 ATTEMPTS, MANY_LANES = 8, 0.25  # a node is bounded again, up to so many times, while that drops this share of its lanes
 DESCENT_NODES = 15_000  # about as much work as bounding the node took
-ROUNDS, OPTIMA, GROWTH = 30, 6, 0.5  # of the local search at the root of a box
 
 
 class Verdict(IntEnum):
@@ -105,23 +104,32 @@ def solve_set_node(
 
 @kernel
 def solve_box_node(
-    net: Net, core: Core, node: Node, passes: int, local: Repair, descent: Descent, finds: Designs, meter: Meter
-) -> None:
-    """With several layers and all sites decided: depth-first search tries to finish the node. A find ends it."""
+    net: Net, core: Core, node: Node, passes: int, beam: Beam, width: int, descent: Descent, finds: Designs,
+    meter: Meter,
+) -> None:  # fmt: skip
+    """With several layers and all sites decided. A find ends the node.
+
+    A beam under the best weights often finds a design within reach. Depth-first search, which also follows the sides
+    of the box, then tries to finish the node.
+    """
     _enter(node, meter)
-    at_root = passes >= ROOT_PASSES
+    space = node.lagrangian
     for attempt in range(ATTEMPTS):
-        first_look = at_root and attempt == 0
+        first_look = passes >= ROOT_PASSES and attempt == 0
         if not _set_up(net, core, node):
             break
-        ascend_in_box(net, core, node.lagrangian, node.ascent, node.states, 1 if first_look else passes, meter)
-        if not _survives(net, core, node, meter):
+        if not limit_waste(net, core, space.tables):
+            node.bound = np.inf
             break
-        if at_root and attempt == 1 and core.aim.best == np.inf:
-            _choose_most_used(core, node)
-            repair(core, local, ROUNDS, OPTIMA, GROWTH, meter)
-        if core.aim.best < np.inf or not (_drop_many_lanes(net, core, node, meter) or first_look):
+        ascend_in_box(net, core, space, node.ascent, node.states, 1 if first_look else passes, meter)
+        if not _survives(net, core, node, meter) or core.aim.best < np.inf:
             break
+        if not (_drop_many_lanes(net, core, node, meter) or first_look):
+            break
+    if node.bound < core.aim.limit and core.aim.best == np.inf:
+        core.aim.limit = 1 + beyond_box(core.aim)
+        node.bound = max(node.bound, search_beam(net, core, space, beam, node.paid + node.chosen, width, meter))
+        core.aim.limit = min(core.aim.limit, 1.0)
     if node.bound < core.aim.limit and core.aim.best == np.inf:
         node.bound = max(node.bound, descend(core, descent, DESCENT_NODES, meter))
         node.branch = _branching_lane(core, node)
@@ -208,16 +216,6 @@ def _decide_sites(net: Net, core: Core, node: Node) -> bool:
             node.bound = np.inf
             return False
     return True
-
-
-@inline
-def _choose_most_used(core: Core, node: Node) -> None:
-    usage = node.lagrangian.usage
-    for customer in range(core.customers):
-        best = core.first[customer]
-        for lane in range(core.first[customer], core.first[customer + 1]):
-            best = lane if usage[lane] > usage[best] else best
-        core.choice[customer] = best
 
 
 @inline

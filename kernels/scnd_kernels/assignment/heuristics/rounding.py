@@ -3,6 +3,7 @@
 import numpy as np
 
 from scnd_kernels.arrays import fill
+from scnd_kernels.assignment.aim import beyond_box
 from scnd_kernels.assignment.bounds.transport import Transport, new_transport
 from scnd_kernels.assignment.core import Core, gather, gather_undominated, offer
 from scnd_kernels.assignment.heuristics.local_search import Repair, new_repair, repair
@@ -52,7 +53,7 @@ def round_lp(
     moves, rounds, gap = effort.moves, effort.rounds, core.aim.limit - relaxed
     wide = gap >= max(WIDE_GAP, WIDE_PREMIUMS * space.premium) * relaxed
     while True:
-        _cheapest_moves(net, space, len(sites), min(moves, space.cheapest.shape[2]), gap + _beyond(core))
+        _cheapest_moves(net, space, len(sites), min(moves, space.cheapest.shape[2]), gap + beyond_box(core.aim))
         _list_lanes(net, core, space, sites, 3 + moves // 7)
         if gather(net, core, members):
             _follow_lp(core, space.transport, sites)
@@ -80,17 +81,6 @@ def gather_all(net: Net, core: Core, space: Rounding, members: States, sites: In
         return False
     _follow_lp(core, space.transport, sites)
     return True
-
-
-@inline
-def _beyond(core: Core) -> float:
-    """How far past the limit a find that is within reach of the box may cost."""
-    beyond = 0.0
-    for layer in range(core.aim.sides):
-        beyond += core.aim.weights[layer] * (
-            min(core.aim.reach[layer], 2 * core.aim.left[layer]) - core.aim.left[layer]
-        )
-    return beyond
 
 
 @inline

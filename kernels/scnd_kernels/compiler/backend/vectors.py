@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from scnd_kernels.simd import WIDTH, larger, load, smaller, splat, store, total, where_less
+from scnd_kernels.simd import WIDTH, all_less, larger, load, smaller, splat, store, total, where_less
 
 _LLVM = ir.VectorType(ir.FloatType(), WIDTH)
 _INDEX = ir.IntType(32)
@@ -87,6 +87,11 @@ def _emit_total(context: Any, builder: Any, signature: Any, vector: Any) -> Any:
     return builder.fpext(builder.extract_element(vector, _INDEX(0)), ir.DoubleType())
 
 
+def _emit_all_less(context: Any, builder: Any, signature: Any, left: Any, right: Any) -> Any:
+    bits = builder.bitcast(builder.fcmp_ordered("<", left, right), ir.IntType(WIDTH))
+    return builder.icmp_signed("==", bits, bits.type(-1))
+
+
 def _selection(comparison: str) -> Callable[..., Any]:
     def emit(context: Any, builder: Any, signature: Any, *values: Any) -> Any:
         return builder.select(builder.fcmp_ordered(comparison, *values[:2]), *values[-2:])
@@ -105,6 +110,7 @@ _define(load, _VECTOR, (types.Array, types.Integer), _emit_load)
 _define(store, types.none, (types.Array, types.Integer, _VectorType), _emit_store)
 _define(splat, _VECTOR, (types.Number,), _emit_splat)
 _define(total, types.float64, (_VectorType,), _emit_total)
+_define(all_less, types.boolean, (_VectorType,) * 2, _emit_all_less)
 _define(smaller, _VECTOR, (_VectorType,) * 2, _selection("<"))
 _define(larger, _VECTOR, (_VectorType,) * 2, _selection(">"))
 _define(where_less, _VECTOR, (_VectorType,) * 4, _selection("<"))

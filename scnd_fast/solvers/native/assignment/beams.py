@@ -30,7 +30,7 @@ class NodeSpace:
 _spaces: WeakKeyDictionary[Worker, NodeSpace] = WeakKeyDictionary()
 
 
-def _space_for(worker: Worker, node: Node) -> NodeSpace:
+def space_for(worker: Worker, node: Node) -> NodeSpace:
     net, space = worker.net, _spaces.get(worker)
     if space is None or space.lanes < len(node.live):
         space = _spaces[worker] = NodeSpace(net, max(len(node.live), len(net.demand) * net.most))
@@ -65,7 +65,7 @@ class BeamTree(Tree[Worker]):
             return []
         reach = node.reach or _FIRST_REACH * max(node.bound, limit / 100)
         target = node.bound + reach if node.bound + _NEARLY * reach < limit else limit
-        space = _space_for(worker, node)
+        space = space_for(worker, node)
         solved = self._solve(worker, node, target, space)
         may_widen = 0 < node.width * WIDER <= min(_MOST_WIDTH, _BEAM_CELLS // worker.net.most)
         if space.core.aim.limit == target < limit:  # the lanes that the target ruled out still count for the limit

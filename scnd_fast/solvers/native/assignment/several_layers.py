@@ -2,13 +2,23 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.native.archive import Archive
-from scnd_fast.solvers.native.assignment.trees import Node, Tree, children, get_node, put_node, root_from_core
+from scnd_fast.solvers.native.assignment.beams import space_for
+from scnd_fast.solvers.native.assignment.trees import (
+    FIRST_WIDTH,
+    WIDER,
+    Node,
+    Tree,
+    children,
+    get_node,
+    put_node,
+    root_from_core,
+)
 from scnd_fast.solvers.native.assignment.worker import ALL, Team, Worker, as_sets
 from scnd_fast.solvers.native.problem import shrink
 from scnd_fast.solvers.native.region import Region
@@ -18,19 +28,13 @@ from scnd_kernels.assignment.covering import Pause, cover, new_covering
 from scnd_kernels.assignment.exact import nodes
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.candidates import Sets
+from scnd_kernels.network import CEILING
 
-EFFORTS = tuple(
-    Effort(nodes=nodes, moves=moves, most_moves=moves, rounds=rounds, optima=1, growth=growth)
-    for nodes, moves, rounds, growth in (
-        (4000, 4, 12, 4.0),
-        (4000, 8, 100, 1.0),
-        (16_000, 16, 400, 0.3),
-        (64_000, 32, 1500, 0.15),
-    )
-)
-"""For a set's first rounds. The last serves for all later ones."""
+FIRST_EFFORT = Effort(nodes=2000, moves=4, most_moves=4, rounds=12, optima=1, growth=4.0)
+_LATER_EFFORT = Effort(nodes=200, moves=6, most_moves=6, rounds=40, optima=1, growth=1.5)  # its trees take over
 _MARGIN_SHARE, _MARGIN_FROM = 0.45, 0.01  # of the eps being proven, and the eps below which that margin fades
 _FIRST_ROOM = 256  # boxes
+_MOST_WIDTH = 2048  # of a box's beams
 _FIRST_BUDGET, _MORE_BUDGET = 10_000_000, 4  # the work of a box's tree in a set's second round, and its growth
 
 
@@ -40,23 +44,21 @@ class Coverer(Worker):
     def __init__(self, team: "SeveralLayers", thread: int) -> None:
         super().__init__(team, thread)
         self.covering, self._regions = new_covering(self.net, _FIRST_ROOM), team.regions
+        self._corners = np.empty((0, 0))
         self.empty = np.empty((0, len(self.net.lanes)))
         """Boxes that hold no design of the set being examined."""
-
-    @cached_property
-    def node(self) -> nodes.Node:
-        return nodes.new_node(self.net, len(self.space.core.live))
 
     def slices(self, sets: Sets, eps: float, effort: Effort, most: int = ALL) -> Iterator[bool]:
         self.covering.pause = Pause.BETWEEN_SETS
         return super().slices(sets, eps, effort, most)
 
     def advance(self, sets: Sets, eps: float, effort: Effort) -> None:
-        with self.crew.lock:
-            if eps not in self._regions:
-                self._regions[eps] = Region(self.archive, eps)
-            corners = self._regions[eps].corners
-        spaces, target = (self.memo, self.space, self.covering), self.problem.target(eps)
+        if self.covering.pause == Pause.BETWEEN_SETS:  # most of a set's finds do not outlast it
+            with self.crew.lock:
+                if eps not in self._regions:
+                    self._regions[eps] = Region(self.archive, eps)
+                self._corners = self._regions[eps].corners
+        corners, spaces, target = self._corners, (self.memo, self.space, self.covering), self.problem.target(eps)
         cover(self.net, sets, corners, self.empty, target, effort, *spaces, self.finds, self.meter)
         if self.covering.pause == Pause.OUT_OF_ROOM:
             self.covering = new_covering(self.net, 4 * max(len(self.covering.boxes.marks), corners.shape[1]))
@@ -71,7 +73,7 @@ class SeveralLayers(Team[Coverer]):
         super().__init__(archive, crew, statistics)
         self.regions: dict[float, Region] = {}
         self.empty: dict[int, list[Floats]] = defaultdict(list)
-        """For each undecided set, the boxes that its trees have proven empty."""
+        """For each undecided set, the boxes that a search has proven empty."""
 
     def finding_eps(self, eps: float) -> float:
         """A margin leaves the boxes shallow, at the price of more points. A small one is lost in the bound's gap."""
@@ -95,36 +97,58 @@ class _Decision:
     def __init__(self, team: SeveralLayers, eps: float, rows: list[int]) -> None:
         self._team, self._eps = team, eps
         self._queue = deque((row, 0) for row in rows)
+        self._trees: dict[tuple[int, bytes], _BoxTree] = {}  # the unfinished ones, by set and box
 
     def __call__(self, thread: int) -> Job | None:
         return partial(self._round, self._team[thread], *self._queue.popleft()) if self._queue else None
 
     def _round(self, worker: Coverer, row: int, turn: int) -> None:
-        team, core, settled = self._team, worker.space.core, True
-        budget = _FIRST_BUDGET * _MORE_BUDGET ** (turn - 1) if turn else 0
+        team, empty, undecided = self._team, self._team.empty[row], []
         sets, unknown = as_sets(team.members[row][None]), worker.empty
-        worker.empty = np.array(team.empty[row]).reshape(-1, len(worker.net.lanes))
-        for _ in worker.slices(sets, self._eps, EFFORTS[min(turn, len(EFFORTS) - 1)]):
-            if worker.covering.pause == Pause.UNDECIDED_BOX:
-                tree = _BoxTree(root_from_core(core, sets.members[0], worker.space.relaxed), core.aim)
-                while tree.open and tree.work < budget and not tree.found:
-                    tree.dive(worker, tree.take(worker.thread))
-                settled &= tree.finished and not tree.found
-                with team.crew.lock:
-                    team.statistics["hard_assignments"] += 1
-                    team.empty[row] += [tree.left] if tree.finished and not tree.found else []
+        worker.empty = np.array(empty).reshape(-1, len(worker.net.lanes))
+        for _ in worker.slices(sets, self._eps, _LATER_EFFORT if turn else FIRST_EFFORT):
+            if worker.covering.pause == Pause.EMPTY_BOX:
+                empty.append(worker.covering.left.copy())
+            elif worker.covering.pause == Pause.UNDECIDED_BOX:
+                clear = worker.space.relaxed * (worker.space.core.aim.left / worker.covering.left).min()
+                if turn == 0 or not self._prove_empty(worker, row, turn, empty):
+                    undecided.append(clear)
         worker.empty = unknown
         with team.crew.lock:
-            if settled:
-                team.proven[row] = max(team.proven[row], shrink(self._eps))
-            else:
+            team.proven[row] = max(team.proven[row], shrink(self._eps) * self._trusted(min(undecided, default=1.0)))
+            if undecided:
                 self._queue.append((row, turn + 1))
+
+    def _trusted(self, clear: float) -> float:
+        """Boxes that are empty up to this share of their sides prove a coarser eps, if all sides shrink with eps."""
+        problem = self._team.problem
+        return (
+            clear if clear >= 1 or (clear > 1 / CEILING and not problem.capped and problem.net.fixed.min() >= 0) else 0
+        )
+
+    def _prove_empty(self, worker: Coverer, row: int, turn: int, empty: list[Floats]) -> bool:
+        """Work on the box that the worker's core holds. Its tree goes on from the last round, with wider beams."""
+        core, corner = worker.space.core, worker.covering.left.copy()
+        if (tree := self._trees.pop((row, corner.tobytes()), None)) is None:
+            tree = _BoxTree(root_from_core(core, self._team.members[row], worker.space.relaxed), core.aim)
+            with worker.crew.lock:
+                self._team.statistics["hard_assignments"] += 1
+        tree.width = min(FIRST_WIDTH * WIDER ** (turn - 1), _MOST_WIDTH)
+        while tree.open and tree.work < _FIRST_BUDGET * _MORE_BUDGET ** (turn - 1) and not tree.found:
+            tree.dive(worker, tree.take(worker.thread))
+        if tree.found:
+            return False
+        if tree.finished:
+            empty.append(corner)
+        else:
+            self._trees[row, corner.tobytes()] = tree
+        return tree.finished
 
 
 class _BoxTree(Tree[Coverer]):
     """The search for an assignment of one set that lies in one box. A find ends it."""
 
-    limit = 1.0
+    limit, width = 1.0, FIRST_WIDTH
 
     def __init__(self, root: Node, aim: Aim) -> None:
         super().__init__(root)
@@ -133,11 +157,12 @@ class _BoxTree(Tree[Coverer]):
     def expand(self, worker: Coverer, node: Node) -> list[Node]:
         if self.found:
             return []
-        space, core = worker.space, worker.space.core
+        node = node._replace(width=self.width)
+        space, descent = space_for(worker, node), worker.space.descent
+        core, beam = space.core, (space.beam, node.width)
         aim_into_box(core.aim, node.weights, self.left, self._reach, self._shrink)
-        put_node(node, core, worker.node)
-        searches = space.rounding.repair, space.descent
-        nodes.solve_box_node(worker.net, core, worker.node, node.passes, *searches, worker.finds, worker.meter)
+        put_node(node, core, space.node)
+        nodes.solve_box_node(worker.net, core, space.node, node.passes, *beam, descent, worker.finds, worker.meter)
         worker.checkpoint()
         self.found = core.aim.best < np.inf
-        return children(get_node(node, core, worker.node), worker.node.verdict, worker.node.branch)
+        return children(get_node(node, core, space.node), space.node.verdict, space.node.branch)

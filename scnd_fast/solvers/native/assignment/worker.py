@@ -139,6 +139,7 @@ class Team(ABC, Generic[Member]):
         """Under the lock. `proven` is as in the `Memo`."""
         rows = [self.rows.setdefault(one.tobytes(), len(self.rows)) for one in members]
         if len(self.rows) > len(self.proven):
-            self.members = np.pad(self.members, ((0, len(self.rows)), (0, 0)))
-            self.proven = np.pad(self.proven, (0, len(self.rows)))
+            room = 2 * len(self.rows)
+            self.members = np.concatenate([self.members, np.zeros((room, members.shape[1]), np.int8)])
+            self.proven = np.concatenate([self.proven, np.zeros(room)])
         self.members[rows], self.proven[rows] = members, np.maximum(self.proven[rows], proven)

@@ -17,6 +17,8 @@ from scnd_kernels.sites.tree import Stack, new_stack
 from scnd_kernels.units import tightened
 
 _ALLOWANCE = 0.005  # how far one proof may reach past a box, as a weighted share of its sides
+_SMALL_TREE = 100  # nodes; a larger tree grows fast with its box, so the allowance falls in proportion
+_RECOVERY = 1.3  # the factor on the allowance after a proof that has stayed within its own
 _LEAST_WEIGHT = 0.1  # a side that does not matter at the root may matter below it
 _LEAN = 3.0  # going to the very nearest box would leave stragglers, which no proof can share
 _TURN = 20_000_000  # the work after which a job ends, so that other tasks get their turn
@@ -43,6 +45,8 @@ class _Proof:
     corner: Floats
     weights: Floats
     version: int
+    allowance: float
+    nodes: int = 0
     parts: int = 1
     abandoned: bool = False
 
@@ -55,6 +59,7 @@ class _Level:
         self._proofs: list[_Proof] = []
         self._waiting: list[tuple[_Proof, Stack]] = []
         self._spare: list[Stack] = []
+        self._allowance = _ALLOWANCE
 
     def __call__(self, thread: int) -> Job | None:
         worker, boxes = self._team[thread], self._region.boxes
@@ -68,7 +73,7 @@ class _Level:
         if box < 0:
             return None
         corner = boxes.corners[:, box].copy()
-        self._proofs.append(_Proof(corner, np.ones(len(corner)), self._team.archive.version))
+        self._proofs.append(_Proof(corner, np.ones(len(corner)), self._team.archive.version, self._allowance))
         return partial(self._begin, worker, self._proofs[-1], self._new_stack())
 
     def _begin(self, worker: Worker, proof: _Proof, stack: Stack) -> None:
@@ -96,7 +101,9 @@ class _Level:
                     split_off(stack, self._waiting[-1][1])
                     proof.parts += 1
                     crew.lock.notify()
+            before = worker.meter.site_nodes
             tree.advance(stack, self._tight(proof.corner))
+            proof.nodes += worker.meter.site_nodes - before
             self._team.screen(worker, tree.sets, self._eps)
         with crew.lock:
             if stack.size and not proof.abandoned:
@@ -108,6 +115,7 @@ class _Level:
                 self._region.close(proof.corner)
                 self._proofs.remove(proof)
                 self._team.statistics["boxes"] += 1
+                self._allowance = min(_RECOVERY * self._allowance, _ALLOWANCE)
 
     def _new_stack(self) -> Stack:
         net = self._team.problem.net
@@ -125,16 +133,19 @@ class _Level:
         """Take in the box's close neighbours, whose trees would be nearly the same; return whether there were any."""
         with self._team.crew.lock:
             single, proof.corner, proof.weights = proof.corner, np.empty(len(weights)), weights + _LEAST_WEIGHT
-            enclose(self._region.boxes, self._claimed(proof), proof.weights, _ALLOWANCE, single, proof.corner)
+            enclose(self._region.boxes, self._claimed(proof), proof.weights, proof.allowance, single, proof.corner)
             return bool((proof.corner > single).any())
 
     def _still_needed(self, proof: _Proof) -> bool:
         """Shrink the box around what is left of it, or abandon the proof if its parts are better proven apart."""
         with self._team.crew.lock:
-            if proof.version < self._team.archive.version and not proof.abandoned:
+            overgrown = proof.nodes * proof.allowance > _SMALL_TREE * _ALLOWANCE
+            if (overgrown or proof.version < self._team.archive.version) and not proof.abandoned:
+                proof.allowance /= 2 if overgrown else 1
                 hull, proof.version = proof.corner.copy(), self._team.archive.version
-                proof.abandoned = not shrink_around(self._region.boxes, proof.weights, _ALLOWANCE * 1.000001, hull)
+                proof.abandoned = not shrink_around(self._region.boxes, proof.weights, proof.allowance * 1.000001, hull)
                 proof.corner = hull
                 if proof.abandoned:
                     self._proofs.remove(proof)
+                    self._allowance = min(self._allowance, proof.allowance)
             return not proof.abandoned

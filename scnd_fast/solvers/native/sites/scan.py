@@ -6,9 +6,11 @@ from scnd_fast.solvers.native.problem import Problem
 from scnd_fast.solvers.native.sites.local_search import seed
 from scnd_fast.solvers.native.sites.strategy import Hints, Strategy
 from scnd_fast.solvers.native.threads import Job, Stages
+from scnd_kernels.assignment.exact.enumeration import MOST_CUSTOMERS
 from scnd_kernels.sites import scan
 
 _FEW_SETS = 300  # up to here, local search and the Lagrangian bound cost more than they save
+_FEW_DENSE_SETS = 20_000  # where one walk searches all the boxes of a set, which are far more than the sets
 _WORK, _LEAST_ROW = 60_000_000, 64  # sets × customers, where a short row costs as much as one of this length
 
 
@@ -17,7 +19,8 @@ class ShortScan(Strategy):
 
     @staticmethod
     def suits(problem: Problem, hints: Hints) -> bool:
-        return problem.set_count <= _FEW_SETS
+        walked = problem.dense and len(problem.net.demand) <= MOST_CUSTOMERS
+        return problem.set_count <= (_FEW_DENSE_SETS if walked else _FEW_SETS)
 
     def list_sets(self, eps: float) -> Stages:
         yield from seed(self.team, eps)
