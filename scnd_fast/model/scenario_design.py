@@ -47,6 +47,11 @@ class ScenarioDesign(Design):
         return frozen(self.legs.main_sites(self.network.num_customers))
 
     @cached_property
+    def assignments(self) -> Indices:
+        """Scenarios × customers."""
+        return frozen(np.array([part.assignment for part in self.scenarios]))
+
+    @cached_property
     def legs(self) -> Legs:
         """Each lane that some scenario uses, with its expected quantity and share."""
         parts, count = self.scenarios, self.network.num_sites
@@ -92,13 +97,13 @@ class AssignedDesign(ScenarioDesign):
 
     def __init__(self, network: Instance, sites: Sequence[int], assignments: Indices, standard: Floats) -> None:
         vars(self).update(zip(STANDARD, standard.tolist(), strict=True))
-        vars(self).update(network=network, open_sites=tuple(sites), _assignments=assignments)
+        vars(self).update(network=network, open_sites=tuple(sites), assignments=assignments)
         if not network.has_distances:
             vars(self)["dissatisfaction"] = math.nan
 
     @cached_property
     def scenarios(self) -> tuple[Design, ...]:  # type: ignore[override]
-        rows = zip(self.network.cases, vars(self)["_assignments"], strict=True)
+        rows = zip(self.network.cases, self.assignments, strict=True)
         return tuple(score(case, list(self.open_sites), np.array(row)) for case, row in rows)
 
 

@@ -13,7 +13,7 @@ from scnd_kernels.loads.tree import Tree, dive, new_tree, plant
 from scnd_kernels.meter import CALL, SLICE, Meter, spend
 from scnd_kernels.network import Net, fixed_terms
 from scnd_kernels.shadows import Target, cutoff, write_shadows
-from scnd_kernels.tolerance import ROUNDING
+from scnd_kernels.tolerance import PRUNE, ROUNDING
 from scnd_kernels.types import Floats, Floats2, Indices, States
 from scnd_kernels.units import tightened
 
@@ -149,8 +149,12 @@ def _share_out(cases: Cases) -> None:
 def _dive_in_cases(
     net: Net, cases: Cases, sites: Indices, limit: float, shrink: float, nodes: int, meter: Meter
 ) -> bool:
-    """After `bound_cases`: raise `lower`, and return whether `assignments` holds a design under the limit."""
+    """After `bound_cases`: raise `lower`, and return whether `assignments` holds a design under the limit.
+
+    With several cases, the first assignment of each will do: what more a dive might prove would not be remembered.
+    """
     tree, lower, weight = cases.tree, cases.lower, cases.weight
+    shrink = min(shrink, 1 / (1 + PRUNE)) if len(lower) == 1 else 0.0
     spare = limit - _total(lower)
     for case in range(len(lower)):
         if len(lower) > 1:

@@ -73,7 +73,8 @@ def plant(
     start_cold(whole)
     meter.transport_lps += 1
     spend(meter, len(net.demand) * (2 * len(sites) + 10 + loads.need.shape[1] // 2))
-    solve(whole, tree.simplex, limit, len(sites), meter)
+    cuts = len(sites) if case < len(loads.chance) else 0  # the expectation of several cases splits its customers
+    solve(whole, tree.simplex, limit, cuts, meter)
     tree.best, tree.limit, tree.shrink, tree.proven, tree.reach = np.inf, limit, shrink, max(whole.value, 0.0), -np.inf
     tree.unit = net.units[0] if len(weights) == 1 and len(loads.need) == 1 else 0.0
     return tree.proven
@@ -116,7 +117,8 @@ def _explore(tree: Tree, nodes: int, until: int, meter: Meter) -> None:
     """Visit nodes until the pass ends, or the nodes or the work run out."""
     core, path, history = tree.core, tree.path, tree.history
     for _ in range(nodes):
-        if spend(meter, 400 + 4 * core.table.places * core.table.customers + 8 * core.tight**2) or meter.work >= until:
+        stopped = spend(meter, 400 + 4 * core.table.places * core.table.customers + 8 * core.tight**2)
+        if stopped or meter.work >= until or tree.proven >= tree.limit:
             return
         meter.descent_nodes += 1
         customer = _visit(tree, meter)

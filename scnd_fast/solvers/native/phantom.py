@@ -23,7 +23,7 @@ def is_needed(network: Instance) -> bool:
 
 def keeps_precision(network: Instance) -> bool:
     """Whether the cost is still exact enough once the closing costs have been added to it and taken off again."""
-    if not (closing := _closing_costs(network)).any():
+    if not (closing := closing_costs(network)).any():
         return True
     least = np.minimum(network.fixed_cost, closing).sum()
     if closing.sum() > _MOST_CANCELLED * least:
@@ -46,7 +46,7 @@ def widened(network: Instance, scope: Scope) -> Scope:
 
 def site_terms(network: Instance, row: Mix, own: Floats) -> Floats:
     """Return a row's terms for all sites, given those that the real ones have without closing costs."""
-    closing = row.get("cost", 0.0) * _closing_costs(network)
+    closing = row.get("cost", 0.0) * closing_costs(network)
     return np.append(own - closing, closing.sum())
 
 
@@ -58,7 +58,7 @@ def lane_terms(network: Instance, row: Mix) -> Floats:
     return network.demand * (row.get("cost", 0.0) * prices(network) + share * ~must_serve(network))
 
 
-def _closing_costs(network: Instance) -> Floats:
+def closing_costs(network: Instance) -> Floats:
     if network.closing_cost is None:
         return np.zeros(network.num_sites)
     return network.closing_cost * [word != "open" for word in network.status]

@@ -14,7 +14,10 @@ from scnd_fast.solvers.native.problem import Problem
 from scnd_fast.solvers.native.sites import STRATEGIES
 from scnd_fast.solvers.native.sites.strategy import Hints
 from scnd_fast.solvers.native.threads import Crew, Job, Source, Stages
+from scnd_kernels.tolerance import TIE
 from scnd_kernels.types import States2
+
+_PAST_TIES = -8 * TIE  # at this eps, and at a half of it, the best design does not cover the sets that tie with it
 
 
 class Search:
@@ -53,12 +56,16 @@ class Search:
         """Several proofs may be under way at once. Each gains from the designs and the bounds of the others."""
         if self.proven <= eps < math.inf or not self._possible:
             return
+        tying = eps == 0 and self.strategy.hints.keep_ties and self.team.can_keep_ties()
+        sought = _PAST_TIES if tying else eps
         if self._listed > eps or eps == math.inf:
-            for source in self.strategy.list_sets(eps):
+            for source in self.strategy.list_sets(sought):
                 yield partial(self._unless_listed, eps, source)
             self._listed = min(self._listed, eps)
-        yield from self.team.decide(eps)
+        yield from self.team.decide(sought)
         self._possible = len(self.archive) > 0
+        if tying and self._possible:
+            self.strategy.tied_sets = self.team.uncovered(sought)
         self.proven = min(self.proven, eps) if self._possible else 0.0
 
     def _unless_listed(self, eps: float, source: Source, thread: int) -> Job | None:

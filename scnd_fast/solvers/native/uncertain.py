@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from scnd_fast.model.cases import Case
 from scnd_fast.model.checks import Floats, Indices
-from scnd_fast.model.design import Design, score
+from scnd_fast.model.design import Design
 from scnd_fast.model.flows import UNSERVED
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import STANDARD, STANDARD_SUMS, Sum, objectives_of
 from scnd_fast.model.objectives.kinds import Lanes
 from scnd_fast.model.objectives.priced import Priced
-from scnd_fast.model.scenario_design import AssignedDesign, ScenarioDesign
+from scnd_fast.model.scenario_design import AssignedDesign
 from scnd_fast.solvers.native import phantom
 
 
@@ -47,15 +47,15 @@ def supports(network: Instance, goals: Sequence[Mix]) -> bool:
 
 def designs_of(network: Instance, members: NDArray[np.int8], assignments: Indices) -> list[Design]:
     """Score designs that have an assignment for each scenario in a row, or one for all."""
-    mean, designs = expected(network), list[Design]()
+    mean, designs, count = expected(network), list[Design](), network.num_sites
     customers, factors = np.arange(network.num_customers), growth(network) if is_reassigned(network) else 1.0
-    for is_open, served in zip(members[:, : network.num_sites], assignments, strict=True):
-        sites, served = np.flatnonzero(is_open).tolist(), served.reshape(-1, len(customers))
-        each = np.broadcast_to(served, network.scenarios.demand.shape)
+    for is_open, served in zip(members[:, :count], assignments, strict=True):
+        served = np.where(served == count, UNSERVED, served).reshape(-1, len(customers))
+        lanes, values = Lanes.between(customers, served), network.site_terms @ is_open
+        values += [(one.lane_terms(mean, lanes) * factors).sum(where=served != UNSERVED) for one in STANDARD_SUMS]
         if phantom.is_needed(network):
-            parts = zip(network.cases, np.where(each == network.num_sites, UNSERVED, each), strict=True)
-            designs.append(ScenarioDesign(network, [score(case, sites, own) for case, own in parts]))
-        else:
-            lanes = [(one.lane_terms(mean, Lanes.between(customers, served)) * factors).sum() for one in STANDARD_SUMS]
-            designs.append(AssignedDesign(network, sites, each, network.site_terms @ is_open + lanes))
+            values[0] += phantom.closing_costs(network) @ (1 - is_open)
+            values[0] += (phantom.lane_terms(mean, {"cost": 1.0}) * factors * (served == UNSERVED)).sum()
+        each = np.broadcast_to(served, network.scenarios.demand.shape)
+        designs.append(AssignedDesign(network, np.flatnonzero(is_open).tolist(), each, values))
     return designs

@@ -121,6 +121,13 @@ class Team(ABC, Generic[Member]):
     def gap(self) -> float:
         """The least eps that is proven for all undecided sets."""
 
+    def can_keep_ties(self) -> bool:
+        """Whether it can work at an eps below 0, and then name the sets that stay `uncovered`."""
+        return False
+
+    def uncovered(self, eps: float) -> States2:
+        raise NotImplementedError
+
     def hire(self) -> None:
         """Start all threads now. Their workspaces come from this thread's heap, whose pages are quicker to touch."""
         self.crew.hire()

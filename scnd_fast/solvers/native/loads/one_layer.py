@@ -14,6 +14,8 @@ from scnd_kernels.candidates import Sets
 from scnd_kernels.loads.screening import bound_cases, screen
 from scnd_kernels.loads.tree import dive, plant
 from scnd_kernels.meter import CALL
+from scnd_kernels.network import FREE
+from scnd_kernels.types import Floats, Indices, States2
 from scnd_kernels.units import tightened
 
 
@@ -25,6 +27,17 @@ class Screener(LoadWorker):
 
 class OneLayerLoads(OneLayer):
     worker = Screener  # type: ignore[assignment]
+
+    def can_keep_ties(self) -> bool:
+        """Where sites are free, countless sets tie."""
+        net = self.problem.net
+        return len(net.fixed) == 1 and net.rate[0] > 0 and bool(net.fixed[0, net.states == FREE].all())
+
+    def uncovered(self, eps: float) -> States2:
+        members = self.members[: len(self.rows)]
+        doubtful = members[self.proven[: len(members)] < self.cutoffs(members, eps)]
+        best = self.archive.designs.members[:1]
+        return np.vstack([best, doubtful[(doubtful != best).any(axis=1)]])
 
     def decision(self, eps: float, rows: list[int]) -> Source:
         """Rounds for each set in turn, with more work each time: a design of another set often settles a hard one."""
@@ -62,7 +75,7 @@ class _SetSearch:
         """
         if not len(self._lower) and self._start(worker):
             return True
-        for factor in dict.fromkeys([shrink(self._eps), shrink(0.0)]):
+        for factor in dict.fromkeys([shrink(max(self._eps, 0.0)), shrink(0.0)]):
             finished = True
             for case in range(len(self._lower)):
                 finished &= self._search(worker, case, factor)
@@ -74,13 +87,19 @@ class _SetSearch:
         return True
 
     def _start(self, worker: Screener) -> bool:
-        self._sites = np.flatnonzero(self._members).astype(np.int32)
-        bound = bound_cases(worker.net, worker.cases, self._sites, self._cutoff, worker.meter)
-        worker.checkpoint()
-        self._lower = worker.cases.lower.copy()
-        self._upper, self._assignments = np.full(len(self._lower), np.inf), np.empty_like(worker.cases.assignments)
-        if len(self._lower) == 1:
-            self._lower[0] = max(bound, self._team.proven[self._row])
+        """Bound each case, and take over the archive's design of this set, if it has one."""
+        count, self._sites = worker.problem.cases, np.flatnonzero(self._members).astype(np.int32)
+        self._upper, self._assignments = np.full(count, np.inf), np.empty_like(worker.cases.assignments)
+        with self._team.crew.lock:
+            held, bound = self._team.archive.designs, self._team.proven[self._row]
+            for at in np.flatnonzero((held.members[: held.size] == self._members).all(axis=1))[:1]:
+                self._assignments[:] = held.assignments[at]
+                self._upper = _costs(worker, self._assignments.reshape(count, -1), np.arange(count))
+        self._lower = np.array([bound])
+        if count > 1:
+            bound = bound_cases(worker.net, worker.cases, self._sites, self._cutoff, worker.meter)
+            worker.checkpoint()
+            self._lower = worker.cases.lower.copy()
         return self._share(bound)
 
     def _share(self, bound: float) -> bool:
@@ -100,7 +119,8 @@ class _SetSearch:
             return True
         plant(worker.net, cases.loads, case, self._sites, cases.weight, cases.weight, limit, factor, tree, worker.meter)
         tree.proven, worker.meter.work = max(tree.proven, self._lower[case]), worker.meter.work + CALL
-        dive(tree, worker.dive_nodes, worker.meter)
+        if self._upper[case] == np.inf:
+            dive(tree, worker.dive_nodes, worker.meter)
 
         def catch_up() -> None:
             if tree.best < self._upper[case]:
@@ -115,7 +135,7 @@ class _SetSearch:
             self._team.statistics["hard_assignments"] += self._budget == FIRST_BUDGET
         return self._budget >= RIVAL_FROM and self._ask_highs(worker, case, factor)
 
-    def _keep(self, worker: Screener, case: int, assignment: np.ndarray, cost: float) -> None:
+    def _keep(self, worker: Screener, case: int, assignment: Indices, cost: float) -> None:
         self._assignments.reshape(len(self._upper), -1)[case], self._upper[case] = assignment, cost
         if self._upper.max() < np.inf:
             worker.hand_in(self._members, self._assignments)
@@ -133,9 +153,14 @@ class _SetSearch:
             goal, cutoff, eps = {}, np.inf, 0.0
         assignment, finished = worker.ask_highs(self._members, case, goal, (), cutoff, eps, self._budget)
         if assignment is not None:
-            cost = loads.growth[case] @ net.lanes[0, assignment, np.arange(len(assignment))]
+            cost = float(_costs(worker, assignment, case))
             if cost < self._upper[case]:
                 self._keep(worker, case, assignment, cost)
         if finished and (goal or assignment is None):
             self._lower[case] = max(self._lower[case], min(limit, self._upper[case] * factor))
         return finished
+
+
+def _costs(worker: Screener, assignments: Indices, cases: Indices | int) -> Floats:
+    lanes = worker.net.lanes[0, assignments, np.arange(assignments.shape[-1])]
+    return (worker.problem.loads.growth[cases] * lanes).sum(axis=-1)

@@ -8,6 +8,7 @@ import numpy as np
 from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.scenario_design import ScenarioDesign
 from scnd_fast.solvers.native.problem import Problem
 from scnd_kernels.archive import Designs
 from scnd_kernels.loads.screening import record_cases
@@ -28,10 +29,10 @@ class LoadProblem(Problem):
         super().__init__(net, objectives, limits)
         self.loads, self.statement, self.cases = loads, statement, len(loads.chance)
 
-    def assignment(self, design: Design) -> Indices:
-        """Return one case's assignment, with the unserved at the phantom."""
-        return (design.scenarios or [design])[0].assignment.astype(np.int32) % len(self.net.states)
+    def assignments(self, design: Design) -> Indices:
+        """Return those of its cases in a row, with the unserved at the phantom."""
+        served = design.assignments[: self.cases] if isinstance(design, ScenarioDesign) else design.assignment
+        return served.ravel().astype(np.int32) % len(self.net.states)
 
     def record(self, finds: Designs, design: Design) -> None:
-        assignments = np.concatenate([*map(self.assignment, design.scenarios if self.cases > 1 else [design])])
-        record_cases(self.net, self.loads, finds, self.members(design.is_open), assignments)
+        record_cases(self.net, self.loads, finds, self.members(design.is_open), self.assignments(design))

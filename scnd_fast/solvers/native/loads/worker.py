@@ -83,4 +83,4 @@ class LoadWorker(Worker):
             raise KeyboardInterrupt
         self.meter.work += budget
         self.checkpoint()
-        return Answer(None if design is None else self.problem.assignment(design), status == "proven")
+        return Answer(None if design is None else self.problem.assignments(design), status == "proven")
