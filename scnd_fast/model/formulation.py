@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from scnd_fast.model.checks import Floats, Indices
 from scnd_fast.model.lanes import require_matrix
-from scnd_kernels.tolerance import EQUAL, ROUNDING
+from scnd_kernels.tolerance import EQUAL, LAST_DIGITS, ROUNDING
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -173,8 +173,8 @@ class Formulation:
 
     @property
     def slack(self) -> float:
-        """The share by which a row for a cap is widened. Flows that vary would use it up, so they get none."""
-        return 0.0 if self.layout.continuous else CAP_SLACK
+        """The share by which a row for a cap is widened. Flows that vary would use it up, so they get rounding only."""
+        return LAST_DIGITS if self.layout.continuous else CAP_SLACK
 
     def add_columns(
         self, count: int, *, upper: ArrayLike = 1.0, integer: ArrayLike = True, decides: bool = True

@@ -111,3 +111,11 @@ def test_the_search_admits_what_the_score_admits(customers, engine):
     least = sf.solve(network, "emissions").value
     capped = network.replace(limits={"emissions": least / (1 + 0.9e-9)})
     assert sf.solve(capped, "cost", engine=engine).design.emissions == pytest.approx(least, rel=1e-12)
+
+
+@pytest.mark.parametrize("engine", ["native", "highs", "cbc"])
+def test_a_cap_at_the_least_cost_is_met_where_fixed_terms_dwarf_the_flows(engine):
+    """The rounding of the cap's row is then more than the tolerance of the flows."""
+    network = case("cap-dwarfed-flows")
+    best = sf.solve(network, "emissions", eps=0.05, engine=engine)
+    assert best.design.cost == pytest.approx(network.limits["cost"], rel=1e-12)

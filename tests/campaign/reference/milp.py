@@ -69,7 +69,7 @@ class Program:
         longest = any(isinstance(model.objective(name), LongestLane) for name in every)
         self._declare(
             chosen=((len(model.sets),), True, 1),
-            share=(model.usable.shape, not model.split, model.usable),
+            share=(model.usable.shape, model.whole[:, None], model.usable),
             in_use=((len(model.usable) * (longest and model.split), model.sites + 1), True, 1),
             inbound=((len(model.demand), plants, model.sites), False, np.inf),
             largest=((len(every),), False, np.inf),
@@ -105,7 +105,7 @@ class Program:
         units = np.split(np.eye(sum(sizes)), np.cumsum(sizes)[:-1])
         for (name, (shape, _, _)), unit in zip(blocks.items(), units, strict=True):
             setattr(self, name, unit.reshape(*shape, sum(sizes)))
-        self.whole = np.repeat([whole for _, whole, _ in blocks.values()], sizes)
+        self.whole = np.concatenate([np.broadcast_to(whole, shape).ravel() for shape, whole, _ in blocks.values()])
         self.most = np.concatenate([np.broadcast_to(most, shape).ravel() for shape, _, most in blocks.values()])
 
     def _require(self, expressions, *, lower=-np.inf, upper=np.inf):

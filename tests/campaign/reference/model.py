@@ -81,6 +81,11 @@ class Model:
         return np.array([load.need for load in self.loads], float)
 
     @functools.cached_property
+    def whole(self):
+        """Per item: it takes one lane. One without demand has nothing to split."""
+        return ~self.needs[: len(self.demand)].any(axis=0) | (not self.split)
+
+    @functools.cached_property
     def sets(self):
         """Sets × sites: every choice of open sites that the rules allow."""
         sets = _subsets(self.sites, min(self.net.get("max_open", self.sites), self.sites))
@@ -114,7 +119,7 @@ class Model:
         yield from (name for name, keeps in self.set_rules.items() if not keeps(opened[None])[0])
         if share.min() < 0 or np.abs(share.sum(axis=1) - 1).max() > fit:
             yield "demand"
-        if not self.split and (share % 1).any():
+        if (share[self.whole] % 1).any():
             yield "single sourcing"
         if share[~(self.usable & np.append(opened, True))].any():
             yield "a lane that may not be used"
