@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import scnd_fast as sf
+from scnd_fast.solvers.milp import entry as milp
+from scnd_fast.solvers.outcome import Limits
 from tests.support import covers
 
 PATIENCE = 120
@@ -119,3 +121,15 @@ def test_a_cap_at_the_least_cost_is_met_where_fixed_terms_dwarf_the_flows(engine
     network = case("cap-dwarfed-flows")
     best = sf.solve(network, "emissions", eps=0.05, engine=engine)
     assert best.design.cost == pytest.approx(network.limits["cost"], rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "objectives", "eps"),
+    [
+        ("flows-on-a-cap", ["emissions", "dissatisfaction"], 0.3),
+        ("flows-big-m", ["dissatisfaction", "cost", "emissions"], 0.001),
+    ],
+)
+def test_highs_proves_a_front_whose_linear_programs_are_ill_conditioned(name, objectives, eps):
+    outcome = milp.minimise(case(name), [{one: 1.0} for one in objectives], eps, Limits(PATIENCE, 1))
+    assert outcome.status == "proven" and all(design.feasible for design in outcome.designs)

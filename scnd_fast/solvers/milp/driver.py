@@ -199,7 +199,7 @@ class Solver:
                 outcome = self._run(program, priced * scale, options._replace(start=start, cutoff=cutoff * scale))
                 if program.layout.continuous:
                     outcome = with_best_flows(program, priced * scale, outcome, options)
-                design = self._design(program, outcome, options, holds_best)
+                design = self._design(program, outcome, options, best if holds_best else None)
             except NoDesignError:
                 if best is None:
                     raise
@@ -229,9 +229,9 @@ class Solver:
         # What was cut off is no better than `best`.
         return Result(best, min(math.inf if program.contradictory else bound, _value(goal, best)), "proven")
 
-    def _design(self, program: Program, outcome: Outcome, options: Options, holds_design: bool) -> Design | None:
+    def _design(self, program: Program, outcome: Outcome, options: Options, held: Design | None) -> Design | None:
         """Read the engine's answer, and raise if it cannot be true."""
-        if outcome.ending == "infeasible" and holds_design:
+        if outcome.ending == "infeasible" and held is not None and not program.is_marginal(held):
             raise NoDesignError(f"{self.name} failed: it finds no design where one is known")
         design = None if outcome.values is None else program.design(outcome.values)
         if design is None and outcome.ending == "optimal" and not (options.presolve or program.layout.continuous):

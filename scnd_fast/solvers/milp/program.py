@@ -115,6 +115,11 @@ class Program(Formulation):
             rows, columns = np.indices(signs.shape).reshape(2, -1)
             self.add_rows(len(sets), (rows, self.open[columns], signs.ravel()), lower=1 - (signs < 0).sum(axis=1))
 
+    def is_marginal(self, design: Design) -> bool:
+        """Its flows vary and it sits on a cap, which it may meet only by the tolerance of the loads."""
+        caps = [*self._goal_caps, *(Cap({name: 1.0}, cap) for name, cap in self.network.limits.items())]
+        return self.layout.continuous and any(mixed(goal, design) > cap * (1 - EQUAL) for goal, cap in caps)
+
     def exclude_decisions(self, values: Floats) -> None:
         """Cut off an engine's whole-valued decisions, whatever flows go with them."""
         free = self.deciding & (self.lower < self.upper)

@@ -18,6 +18,8 @@ Report = Callable[[Floats | None, float], None]
 """Takes a better solution, or `None` for a better bound alone, and the bound."""
 
 _STATUS = highspy.HighsModelStatus
+_GAVE_UP, _PRIMAL = (_STATUS.kNotset, _STATUS.kSolveError, _STATUS.kUnknown), 4
+"""The dual simplex method can give up on costs far apart, as with big-M lanes. The primal one then gets a try."""
 _ABSOLUTE_GAP = 1e-6  # HiGHS's own default
 _JUMP_COLUMNS = 1000  # on fewer, the feasibility jump's fixed effort can be most of the solve
 _THOROUGH = ("mip_allow_restart", *(f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost")))
@@ -35,6 +37,10 @@ def call(model: Model, options: Options, report: Report, abandoned: threading.Ev
         if options.presolve and _refused(highs, model) and highs.getInfo().simplex_iteration_count <= 0:
             highs.clearSolver()
             _set(highs, presolve="off")
+            _run(highs, options)
+        if not _is_mip(model, options) and highs.getModelStatus() in _GAVE_UP:
+            highs.clearSolver()
+            _set(highs, simplex_strategy=_PRIMAL)
             _run(highs, options)
         seconds = {"build": built - started, "solve": time.perf_counter() - built}
         return Outcome(*_verdict(highs, model, options), seconds)
