@@ -1,4 +1,8 @@
-"""Visit every set of sites, and keep those that the nearest-site bound on the first layer leaves uncovered."""
+"""Visit every set of sites, and keep those that the nearest-site bound on the first layer leaves uncovered.
+
+On the way, each customer may also use a stand-in lane, a little worse than a good set would give it. That lowers the
+totals of good sets very little, and what a further site can save a great deal, so whole branches end early.
+"""
 
 import numpy as np
 
@@ -10,7 +14,9 @@ from scnd_kernels.network import FREE, OPEN, Net, fixed_terms
 from scnd_kernels.shadows import covering
 from scnd_kernels.simd import aligned
 from scnd_kernels.sites.rows import keep_nearest, nearest_total, sum_error
-from scnd_kernels.types import Floats, Floats2, Floats3, Indices, Ints, Singles2
+from scnd_kernels.types import Floats, Floats2, Floats3, Indices, Ints, Singles, Singles2
+
+STAND_IN = 1.5  # its rank among the customer's lanes, in sites per open site
 
 
 class Scan(Struct):
@@ -18,7 +24,8 @@ class Scan(Struct):
 
     order: Indices  # the free sites, largest capacity first
     path: Ints  # (depths,), the position in `order` being tried at each depth
-    nearest: Singles2  # (depths, padded m), each customer's best lane in the set
+    nearest: Singles2  # (depths, padded m), each customer's best lane in the set, or its stand-in
+    row: Singles  # (padded m,), scratch
     fixed: Floats2  # (depths, K)
     capacity: Floats  # (depths,)
     totals: Floats2  # (depths, free), the nearest-site total of the set with one more site
@@ -34,10 +41,15 @@ class Scan(Struct):
 def new_scan(net: Net) -> Scan:
     order = net.by_capacity[net.states[net.by_capacity] == FREE]
     depths, free, rows = net.most + 1, len(order), len(net.fixed)
+    nearest = aligned(depths + 1, len(net.coarse_demand), fill=np.inf)
+    rank = int(STAND_IN * len(net.states) / max(net.most, 1))
+    if rank < len(net.states) - 1:
+        nearest[0] = np.partition(net.coarse[0], rank, axis=0)[rank]
     return Scan(
         order=order,
         path=np.zeros(depths, np.int64),
-        nearest=aligned(depths, len(net.coarse_demand), fill=np.inf),
+        nearest=nearest[:-1],
+        row=nearest[-1],
         fixed=np.empty((depths, rows)),
         capacity=np.zeros(depths),
         totals=np.empty((depths, free)),
@@ -104,10 +116,26 @@ def _visit(net: Net, scan: Scan, depth: int, shadows: Floats2, out: Sets) -> boo
         elif more:
             return True
         else:
-            members = out.members[add_set(out, net.states, bound, point[0])]
-            for level in range(depth + 1):
-                members[scan.order[scan.path[level]]] = OPEN
+            _append(net, scan, depth, shadows, out)
     return False
+
+
+@helper
+def _append(net: Net, scan: Scan, depth: int, shadows: Floats2, out: Sets) -> None:
+    """Append the set on the path, unless its true nearest-site total is covered."""
+    members = out.members[add_set(out, net.states, 0.0, 0.0)]
+    for level in range(depth + 1):
+        members[scan.order[scan.path[level]]] = OPEN
+    fill(scan.row, np.inf)
+    for site in range(len(members)):
+        if members[site] == OPEN:
+            keep_nearest(scan.row, net.coarse[0, site], scan.row)
+    bound = nearest_total(scan.row, scan.row)
+    fixed_terms(net, members, scan.point)
+    for row in range(len(scan.point)):
+        scan.point[row] += net.rate[row] * (net.floors[net.layer[row]] if net.layer[row] else bound)
+    out.bounds[out.size - 1], out.promise[out.size - 1] = bound, scan.point[0]
+    out.size -= int(bound == np.inf or covering(shadows, scan.point, scan.hint) >= 0)
 
 
 @inline

@@ -50,6 +50,10 @@ class Task:
             self._source, self.ended = source or self._source, source is None
         return None
 
+    def drop(self) -> None:
+        """Let go of the search. It refers to the crew, and its memory would otherwise wait for the collector."""
+        del self._stages, self._source, self.due
+
 
 class Crew:
     def __init__(self, limits: Limits) -> None:
@@ -171,4 +175,6 @@ class Crew:
                 self.lock.notify_all()
             for thread in self._threads:
                 thread.join()
-        self.beside, self.report = [], None  # they refer to the search, which would then wait for the collector
+        for task in (self.main, *self.beside):
+            task.drop()
+        self.beside, self.report = [], None

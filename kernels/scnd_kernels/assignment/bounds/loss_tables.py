@@ -14,6 +14,7 @@ import numpy as np
 
 from scnd_kernels.arrays import fill
 from scnd_kernels.compiler import Struct, helper, inline
+from scnd_kernels.scratch import scratch
 from scnd_kernels.simd import WIDTH, load, smaller, splat, store
 from scnd_kernels.tolerance import SINGLE
 from scnd_kernels.types import Floats, Ints, Singles
@@ -41,7 +42,7 @@ class LossTables(Struct):
 
 def new_loss_tables(count: int) -> LossTables:
     return LossTables(
-        cells=np.empty(min(count * LONGEST, max(count * 64, 1 << 22)) + MARGIN, np.float32),
+        cells=scratch(min(count * LONGEST, max(count * 64, 1 << 22)) + MARGIN, np.float32),
         start=np.empty(count, np.int64),
         length=np.empty(count, np.int64),
         first_cell=np.empty(count, np.int64),

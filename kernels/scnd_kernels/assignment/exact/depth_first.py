@@ -12,6 +12,7 @@ from scnd_kernels.assignment.core import Core, offer, priced_earning
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.meter import Meter, spend
 from scnd_kernels.network import Net
+from scnd_kernels.scratch import scratch
 from scnd_kernels.tolerance import ROUNDING
 from scnd_kernels.types import Floats, Floats2, Indices, Indices2
 
@@ -45,8 +46,8 @@ def new_descent(net: Net, lanes: int) -> Descent:
     layers, sites, customers = net.lanes.shape
     storage = min(64 * lanes * lanes, 1 << 20) + 8 * lanes
     return Descent(
-        loads=np.empty(storage),
-        earnings=np.empty(storage),
+        loads=scratch(storage, np.float64),
+        earnings=scratch(storage, np.float64),
         after=np.empty((lanes, 2), np.int32),
         current=np.empty((sites, 2), np.int32),
         order=np.empty(customers, np.int32),
