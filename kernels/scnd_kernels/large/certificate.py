@@ -6,14 +6,16 @@ customers pay at most some rate per unit, so the site gains that rate on its roo
 ones pay beyond it.
 """
 
+import math
+
 import numpy as np
 
 from scnd_kernels.compiler import Struct, helper, kernel
 from scnd_kernels.large.ascent import Ascent
 from scnd_kernels.large.choice import choose
 from scnd_kernels.large.knapsack import add_item, whole_gain
-from scnd_kernels.large.source import Mix, Row, Source, read_row
-from scnd_kernels.types import Flags, Floats, Indices, Ints
+from scnd_kernels.large.source import Mix, Row, Source, low_arcsine, read_row
+from scnd_kernels.types import Flags, Floats, Floats2, Indices, Ints
 
 ALLOWANCE = 1e-10
 """For rounding in sums of up to a million terms, relative to the sum of their sizes."""
@@ -28,6 +30,8 @@ class Certificate(Struct):
     surplus: Floats  # per site: paid beyond its price
     unlisted_surplus: Floats
     unlisted_rate: Floats
+    near: Indices  # the sites that a group may pay into
+    near_terms: Floats2  # for each: its position, what a unit leaves for its lane, and the surplus so far
 
 
 @kernel
@@ -45,12 +49,12 @@ def certify(work: Certificate, ascent: Ascent, source: Source, mix: Mix) -> tupl
         for lane in lanes:
             work.listed[lists.site[lane]] = True
         members = work.members[work.member_starts[client] : work.member_starts[client + 1]]
-        for customer in members:
-            multiplier = ascent.multipliers[client]
-            if len(members) > 1:
-                multiplier *= source.demand[customer] / lists.demand[client] if lists.demand[client] else 0.0
-            _collect(work, ascent.prices, source, mix, customer, multiplier)
-            paid += multiplier
+        multiplier, demand = ascent.multipliers[client], lists.demand[client]
+        if len(members) == 1:
+            _collect(work, ascent.prices, source, mix, members[0], multiplier)
+        elif demand:
+            _collect_group(work, ascent.prices, source, mix, members, multiplier / demand)
+        paid += multiplier if len(members) == 1 or demand else 0.0
         for lane in lanes:
             work.listed[lists.site[lane]] = False
     single = len(lists.demand) == len(source.demand)
@@ -88,6 +92,47 @@ def _collect(work: Certificate, prices: Floats, source: Source, mix: Mix, custom
             if profit > 0 and not work.listed[site]:
                 work.unlisted_surplus[site] += surplus
                 work.unlisted_rate[site] = max(work.unlisted_rate[site], profit / demand if demand else np.inf)
+
+
+@helper
+def _collect_group(work: Certificate, prices: Floats, source: Source, mix: Mix, members: Indices, rate: float) -> None:
+    """`_collect` for customers that all pay one rate per unit. Sites too small for one count too, which is safe."""
+    per_length, (xs, ys, zs, left, surplus) = mix.basis[0] * source.scale, work.near_terms
+    count = _find_near(work, prices, source, mix, members, rate) if source.measured else 0
+    farthest = source.reach / source.scale * (1 + ALLOWANCE)
+    for customer in members:
+        demand = source.demand[customer]
+        if not source.measured or source.starts[customer] < source.starts[customer + 1]:
+            _collect(work, prices, source, mix, customer, rate * demand)
+            continue
+        x, y, z = source.points[customer]
+        for at in range(count):
+            length = math.sqrt((xs[at] - x) ** 2 + (ys[at] - y) ** 2 + (zs[at] - z) ** 2)
+            length = low_arcsine(length) if source.on_globe else length
+            gain = left[at] - per_length * length
+            surplus[at] += demand * gain if (gain > 0) & (length <= farthest) else 0.0
+    for at in range(count):
+        work.surplus[work.near[at]] += surplus[at]
+        work.unlisted_surplus[work.near[at]] += 0.0 if work.listed[work.near[at]] else surplus[at]
+
+
+@helper
+def _find_near(work: Certificate, prices: Floats, source: Source, mix: Mix, members: Indices, rate: float) -> int:
+    """No member is nearer to a site than the first is, less the group's radius around that one."""
+    per_length, terms, (xs, ys, zs) = mix.basis[0] * source.scale, work.near_terms, source.site_points
+    (x, y, z), points, radius, count = source.points[members[0]], source.points, 0.0, 0
+    for other in members:
+        radius = max(radius, (points[other, 0] - x) ** 2 + (points[other, 1] - y) ** 2 + (points[other, 2] - z) ** 2)
+    radius, lengths = math.sqrt(radius) * (1 + ALLOWANCE), work.paid
+    for site in range(len(xs)):
+        lengths[site] = math.sqrt((xs[site] - x) ** 2 + (ys[site] - y) ** 2 + (zs[site] - z) ** 2) - radius
+    for site in range(len(xs)):
+        left = rate - mix.handling[site] - prices[site]
+        if left > per_length * lengths[site]:
+            terms[0, count], terms[1, count], terms[2, count] = xs[site], ys[site], zs[site]
+            terms[3, count], terms[4, count], work.near[count] = left, 0.0, site
+            count += 1
+    return count
 
 
 @helper

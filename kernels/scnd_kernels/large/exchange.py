@@ -26,6 +26,8 @@ KICK_CHOICE = 2
 """A kick draws its step from those with the best estimates, of which it takes so many for each open site."""
 PARTNERS = 2
 """A move that cannot stand alone is paired with so many others."""
+PAIRED = 20
+"""Only the best such moves are paired: so many, and one more for each open site."""
 MOST_PAIRINGS = 3
 """No move is the partner of more."""
 PAST_CAP = 3.0
@@ -222,14 +224,14 @@ def _rank_steps(search: Exchange, limit: float) -> int:
     for at in range(moves.count - 1):
         keys[at], ranked[at] = _estimate(search, at + 1, 0), at + 1
     sort(keys, ranked, moves.count - 1)
-    count = 0
+    count, paired = 0, 0
     for at in range(moves.count - 1):
         move = widened(ranked[at])
         if _is_possible(search, move, 0):
             count = _add_step(search, count, move, 0, limit)
             continue
-        partners = 0
-        for other in range(moves.count - 1 if keys[at] < now else 0):
+        partners, paired = 0, paired + 1
+        for other in range(moves.count - 1 if keys[at] < now and paired <= PAIRED + search.open_count else 0):
             if partners == PARTNERS or keys[at] + keys[other] - now >= limit:
                 break
             partner = widened(ranked[other])

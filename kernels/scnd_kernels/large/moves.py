@@ -7,13 +7,14 @@ from scnd_kernels.compiler import Struct, helper
 from scnd_kernels.large.knapsack import Knapsack, add_item, fractional_gain
 from scnd_kernels.large.selection import select
 from scnd_kernels.large.transport import NONE, Transport, cheapest, priced
-from scnd_kernels.types import Floats, Indices
+from scnd_kernels.types import Flags, Floats, Indices
 
 RIVALS = 3
 """Each closed site is tried in the place of so many of the open sites near it."""
 
 
 class Moves(Struct):
+    considered: Flags  # per site: it may open
     count: int
     opening: Indices  # per move; or NONE
     closing: Indices
@@ -37,7 +38,7 @@ def list_moves(moves: Moves, transport: Transport) -> None:
     for site in range(len(lists.forced)):
         if transport.is_open[site] and not lists.forced[site]:
             _note(moves, NONE, site, moves.closing_loss[site])
-        elif not transport.is_open[site] and lists.room[site] >= 0:
+        elif not transport.is_open[site] and lists.room[site] >= 0 and moves.considered[site]:
             _note(moves, site, NONE, -_gain(moves, transport, site, NONE))
             for rival in moves.rivals[: _find_rivals(moves, transport, site)]:
                 _note(moves, site, rival, moves.closing_loss[rival] - _gain(moves, transport, site, rival))

@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from scnd_kernels.compiler import Shared, Struct, helper
+from scnd_kernels.compiler import Shared, Struct, helper, inline
 from scnd_kernels.types import Floats, Floats2, Indices, Ints
 
 _SERIES_EXACT = 0.05
-"""Up to this sine, `_low_arcsine` is exact in float64."""
+"""Up to this sine, `low_arcsine` is exact in float64."""
 
 
 class Source(Struct):
@@ -64,10 +64,10 @@ def read_row(source: Source, customer: int, row: Row, exact: bool) -> int:
     if source.on_globe and exact:
         for site in range(len(room)):
             sine = values[site]
-            values[site] = _low_arcsine(sine) if sine <= _SERIES_EXACT else math.asin(min(sine, 1.0))
+            values[site] = low_arcsine(sine) if sine <= _SERIES_EXACT else math.asin(min(sine, 1.0))
     elif source.on_globe:
         for site in range(len(room)):
-            values[site] = _low_arcsine(values[site])
+            values[site] = low_arcsine(values[site])
     scale, reach = source.scale, source.reach
     for site in range(len(room)):
         length = values[site] * scale
@@ -77,8 +77,8 @@ def read_row(source: Source, customer: int, row: Row, exact: bool) -> int:
     return len(room)
 
 
-@helper
-def _low_arcsine(sine: float) -> float:
+@inline
+def low_arcsine(sine: float) -> float:
     """The first terms of its series, all of which are positive."""
     square = sine * sine
     tail = 15 / 336 + square * (105 / 3456 + square * (945 / 42_240))

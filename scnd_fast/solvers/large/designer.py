@@ -56,6 +56,10 @@ class Designer:
         transport.rate[nowhere:] = dearest * np.maximum(self._per_unit[nowhere:], 1 / self._typical)
         self._price_unit = float(mix.basis.sum()) or 1.0
 
+    def consider(self, sites: NDArray[np.bool_]) -> None:
+        """From now on, open no other sites."""
+        self._exchange.moves.considered[:] = sites
+
     def search(self, start: Layout, margin: float, kicks: int = 0, patience: int = 0) -> Layout:
         """Return the set that local search ends at. With no patience, it only finds the flows.
 
@@ -150,6 +154,7 @@ def _new_exchange(level: Level, transport: Transport, random: Random, units_per_
         steepness=0.0,
     )
     moves = Moves(
+        considered=np.ones(places - 1, np.bool_),
         count=0,
         **zeros(count, np.int32, "opening", "closing"),
         **zeros(count, float, "lane_change", "price"),

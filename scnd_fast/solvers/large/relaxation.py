@@ -75,6 +75,8 @@ class Relaxation:
             member_starts=level.member_starts,
             members=level.members,
             row=level.problem.new_row(),
+            near=np.zeros(sites, np.int32),
+            near_terms=np.zeros((5, sites)),
             listed=np.zeros(sites + 1, np.bool_),
             **zeros(sites, float, "paid", "surplus", "unlisted_surplus", "unlisted_rate"),
         )

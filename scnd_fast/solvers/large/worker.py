@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.large.designer import Designer
@@ -24,6 +25,9 @@ FIRST_ROUNDS = 12
 PATIENCE = 12
 SWEEPS = 1
 FITTINGS = 5
+CONSIDERED = 3
+SHARP = 0.6
+KICKS = 4
 STEEPNESS = 10.0, 200.0
 REGIONS_AFTER = 3
 """Tries on a box, before regions are solved for it."""
@@ -54,7 +58,9 @@ class Worker:
             box.bounds += 1
             bound = self._bound(plan, box.bounds)
             if not search.problem.source.stop:
-                self._search_sets(plan, self._rounded(bound), 0, STEEPNESS[0])
+                rounded, start = self._rounded(bound), self._best_plan(plan)
+                blurred = start is not None and bound.usage[rounded.is_open].mean() < SHARP
+                self._search_sets(plan, start.layout if start and blurred else rounded, 0, STEEPNESS[0])
                 search.note_gap(bound)
             return
         way = "regions" if tries >= REGIONS_AFTER and self._regions_pay() else "sets"
@@ -65,7 +71,7 @@ class Worker:
         elif way == "regions" and start.client_of is self.stage.level.client_of:
             found = self._solve_region(plan, start)
         else:
-            found = self._search_sets(plan, start.layout, int(self._random.integers(1, 4)) if tries else 0, steepness)
+            found = self._search_sets(plan, start.layout, int(self._random.integers(1, KICKS)) if tries else 0, steepness)
         if found is not None and tries >= REGIONS_AFTER and start is not None:
             self._gains[way] += max(
                 self._score(plan, start.point[None])[0] - self._score(plan, found.point[None])[0], 0
@@ -126,6 +132,12 @@ class Worker:
         is_open[order[: min(count, problem.most, np.count_nonzero(problem.room >= 0))]] = True
         return Layout(is_open)
 
+    def _promising(self, plan: Attack) -> NDArray[np.bool_]:
+        """Mostly the sites that would add least to the relaxation."""
+        bound = self._nearest_bounds(plan.weights)[0]
+        ranks = np.argsort(np.lexsort((bound.net, bound.usage < 0.02)))
+        return ranks * self._random.lognormal(0, 0.3, len(ranks)) < CONSIDERED * (self._search.most_open + 3)
+
     def _score(self, plan: Attack, points: Floats) -> Floats:
         points = points[:, : len(plan.weights)]
         past = np.maximum(points / np.maximum(plan.point, 1e-100) - 1, 0)
@@ -146,10 +158,12 @@ class Worker:
         guide, designer, found = self._guide, self._designer, None
         margin, coarseness = self._margin, len(guide.level.demand) / len(designer.level.demand)
         self._aim(guide, plan, steepness)
+        guide.consider(self._promising(plan) | start.is_open)
         for _ in range(FITTINGS):
             layout = guide.search(start, margin * coarseness, kicks, PATIENCE)
             if layout.prices is None:
                 self._margin = margin = margin / 2
+                guide.consider(np.ones_like(start.is_open))
                 layout = guide.search(layout, 0.0, 0, PATIENCE)
             self._seen[key := layout.is_open.tobytes()] += 1
             if start.prices is not None and self._random.random() * self._seen[key] > 1:
