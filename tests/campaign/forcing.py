@@ -24,7 +24,7 @@ def large_search(draws):
     changes = [(entry, "applies", lambda network, goals, limits: entry.supports(network, goals))]
     changes += [(turns, "QUICK_LANES", 0), (turns, "FIRST_TURN", 0.02)]
     if draws.chance(0.75):
-        changes += [(turns.Turns, "_exact_share", lambda self, search: 0.0)]
+        changes += [(turns.Turns, "_exact_share", lambda self, record: 0.0)]
     if draws.chance(0.5):
         changes += [(search, "LISTED_SITES", 1)]
     if draws.chance(0.3):

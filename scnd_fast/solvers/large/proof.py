@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.large.level import Plan
 from scnd_fast.solvers.large.relaxation import Bound
+from scnd_kernels.tolerance import EQUAL
 
 OPEN = 1e150
 """The side of a box that has none. Unlike infinity, it vanishes under a weight of 0."""
@@ -65,6 +66,19 @@ class Proof:
 
     def factor(self, corner: Floats) -> float:
         return float(self._covered_to(corner[None], self.weights, self._values)[0])
+
+    def best_bound(self, corner: Floats) -> Bound | None:
+        """The one that covers the box to the least factor, or else that comes nearest to ruling out the caps."""
+        left = self._values - self.weights[:, self.goals :] @ self.caps
+        sides = self.weights[:, : self.goals] @ corner[: self.goals]
+        usable = np.flatnonzero((left > 0) & (sides > 0) & (sides < OPEN**0.5))
+        if len(usable):
+            return self.bounds[usable[(sides[usable] / left[usable]).argmin()]]
+        return self.bounds[left.argmax()] if self.bounds else None
+
+    def needed(self, corner: Floats, weights: Floats, eps: float) -> float:
+        """The bound under these weights that would cover the box to eps."""
+        return float(weights @ np.append(corner[: self.goals] / (1 + eps), self.caps)) * (1 + EQUAL)
 
     def worst_box(self, eps: float) -> Box | None:
         """Return the box that most needs work to be covered to eps, with less regard for those that have had some."""

@@ -1,6 +1,6 @@
 """One thread's Lagrangian bounds on mixes of the objectives, at one level."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +13,20 @@ from scnd_kernels.large.certificate import Certificate, certify
 from scnd_kernels.large.choice import Choice
 from scnd_kernels.large.lists import mix_lanes
 
+CLOSED, OPEN = -1, 1
 COLD_STEP, WARM_STEP = 0.003, 0.0005
 CORES_AT_A_TIME = 2
 ALWAYS_WHOLE_UP_TO, WHOLE_UP_TO = 12, 60
 """Customers per open site. Steps with whole customers take four times as long, and gain less the more there are."""
+
+
+class Effort(NamedTuple):
+    """An ascent ends after so many rounds, or when several in a row gain less than the share `precision`."""
+
+    rounds: int
+    precision: float
+    step: float = WARM_STEP
+    thorough: bool = False
 
 
 class Bound(NamedTuple):
@@ -39,7 +49,9 @@ class Bound(NamedTuple):
 
 class Relaxation:
     def __init__(self, level: Level, expected_open: int) -> None:
-        self._level, self._expected_open, lists = level, expected_open, level.lists
+        self._level, self._expected_open = level, expected_open
+        lists = level.lists.replace(room=level.lists.room.copy(), forced=level.lists.forced.copy())
+        self._weights, self._mix = np.empty(0), level.problem.mix(np.zeros(1))
         clients, sites, lanes = len(level.demand), len(lists.forced), len(lists.site)
         needed = float(level.demand.sum()) * (1 - 1e-11)  # less what rounding can do to a sum of capacities
         choice = Choice(
@@ -82,34 +94,44 @@ class Relaxation:
         )
 
     def bound(
-        self, weights: Floats, start: Floats | None, enough: float, precision: float, rounds: int, thorough: bool
+        self, weights: Floats, start: NDArray[np.floating] | None, enough: float, effort: Effort, states: Any = 0
     ) -> Bound:
-        """Raise the bound until it is `enough`, or gains less than the share `precision` several rounds in a row."""
-        ascent, problem = self._ascent, self._level.problem
-        mix = problem.mix(weights)
-        mix_lanes(ascent.lists, mix, ascent.values)
-        ascent.fixed[:], ascent.usage[:] = mix.fixed, 0
-        ascent.multipliers[:] = self._first_multipliers() if start is None else start
-        clients_per_site = np.inf if self._level.is_grouped else len(ascent.scale) / self._expected_open
-        ascent.whole = bool(clients_per_site <= (WHOLE_UP_TO if thorough else ALWAYS_WHOLE_UP_TO))
-        ascent.step = COLD_STEP if start is None else WARM_STEP
+        """Raise the bound until it is `enough`. It holds for the designs that keep to the sites' `states`.
+
+        A stop gives the value minus infinity.
+        """
+        ascent, level, source = self._ascent, self._level, self._level.problem.source
+        self._pose(weights, states)
+        ascent.multipliers[:], ascent.usage[:] = self._first_multipliers() if start is None else start, 0
+        clients_per_site = np.inf if level.is_grouped else len(ascent.scale) / self._expected_open
+        ascent.whole = bool(clients_per_site <= (WHOLE_UP_TO if effort.thorough else ALWAYS_WHOLE_UP_TO))
+        ascent.step = COLD_STEP if start is None else effort.step
         best, multipliers, slow = -np.inf, ascent.multipliers.copy(), 0
-        for turn in range(rounds):
+        for turn in range(effort.rounds):
             self._rescale()
-            estimate = ascend(ascent, problem.source, CORES_AT_A_TIME, enough, turn > 0)
-            slow = slow + 1 if estimate <= best + precision * abs(best) else 0
+            estimate = ascend(ascent, source, CORES_AT_A_TIME, enough, turn > 0)
+            slow = slow + 1 if estimate <= best + effort.precision * abs(best) else 0
             if estimate > best:
                 best, multipliers = estimate, ascent.multipliers.copy()
-            if best >= enough or slow > 1 + (start is None) + turn // 8 or problem.source.stop:
+            if best >= enough or slow > 1 + (start is None) + turn // 8 or source.stop:
                 break
         if ascent.estimate < best:
             ascent.multipliers[:] = multipliers
-            ascend(ascent, problem.source, 0, enough, True)
+            ascend(ascent, source, 0, enough, True)
         ascent.whole = bool(clients_per_site <= WHOLE_UP_TO)
-        value, loss = certify(self._certificate, ascent, problem.source, mix)
-        choice, loss = ascent.choice, loss if self._level.is_grouped else best - value
-        net = np.where(problem.room >= 0, choice.value - choice.price * choice.holds - choice.threshold, np.inf)
-        return Bound(weights, value, loss, multipliers, self._level.client_of, ascent.usage.copy(), net)
+        value, loss = certify(self._certificate, ascent, source, self._mix)
+        choice, loss = ascent.choice, loss if level.is_grouped else best - value
+        net = np.where(level.problem.room >= 0, choice.value - choice.price * choice.holds - choice.threshold, np.inf)
+        return Bound(weights, value, loss, multipliers, level.client_of, ascent.usage.copy(), net)
+
+    def _pose(self, weights: Floats, states: Any) -> None:
+        ascent, problem = self._ascent, self._level.problem
+        ascent.lists.room[:-1] = np.where(states == CLOSED, -1.0, problem.room)
+        ascent.lists.forced[:] = problem.forced | (states == OPEN)
+        if not np.array_equal(weights, self._weights):
+            self._weights, self._mix = weights, problem.mix(weights)
+            mix_lanes(ascent.lists, self._mix, ascent.values)
+            ascent.fixed[:] = self._mix.fixed
 
     def _rescale(self) -> None:
         multipliers = self._ascent.multipliers

@@ -15,6 +15,7 @@ from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Progress, Status
 from scnd_fast.solvers.large.problem import Problem
+from scnd_fast.solvers.large.record import Record
 from scnd_fast.solvers.large.search import Search, prepare_kernels
 from scnd_fast.solvers.large.sizing import MANY_OPEN, estimate, exact_fits
 from scnd_fast.solvers.machine import clock
@@ -42,7 +43,7 @@ class Turns:
         self._network, self._goals, self._eps, self._limits, self._progress = network, goals, eps, limits, progress
         self._started, self._statistics = clock(), Counter[str]()
         self._exact = Outcome([], "time_limit", math.inf, 0.0, {})  # its last turn
-        self._search: Search | None = None
+        self._record: Record | None = None
         self._bound = 0.0  # on a single goal, from the exact search
 
     def outcome(self) -> Outcome:
@@ -51,12 +52,12 @@ class Turns:
             status = self._run()
         except (Stopped, KeyboardInterrupt) as stop:
             status = "time_limit" if isinstance(stop, Stopped) else "interrupted"
-        if self._search is not None:
-            self._statistics.update(self._search.statistics)
+        if self._record is not None:
+            self._statistics.update(self._record.statistics)
         designs, eps = self._exact.designs, self._exact.eps
-        if self._exact.status != "proven" and self._search is not None:
-            designs, eps = self._designs(), min(eps, self._search.proven_eps)
-            if len(self._goals) == 1 and designs and (bound := max(self._bound, self._search.proof.lower_bound)):
+        if self._exact.status != "proven" and self._record is not None:
+            designs, eps = self._designs(), min(eps, self._record.proven_eps)
+            if len(self._goals) == 1 and designs and (bound := max(self._bound, self._record.proof.lower_bound)):
                 eps = min(eps, mixed(self._goals[0], designs[0]) / bound - 1)
         eps = 0.0 if eps <= EQUAL else eps
         return Outcome(designs, status, eps, max(clock() - self._started, 0.0), dict(self._statistics))
@@ -67,24 +68,24 @@ class Turns:
         if may_be_easy and (ending := self._exact_turn(QUICK_SECONDS)):
             return ending
         prepare_kernels()
-        search = self._search = Search(Problem(network, goals, self._check_time), eps, estimate(network, goals))
-        turn = FIRST_TURN
+        record = self._record = Record(Problem(network, goals, self._check_time), eps, estimate(network, goals))
+        search, turn = Search(record), FIRST_TURN
         while True:
-            before, limits = search.proven_eps, self._limits._replace(seconds=self._seconds_left())
+            before, limits = record.proven_eps, self._limits._replace(seconds=self._seconds_left())
             status = search.run(limits, turn, self._progress and self._report)
-            if status == "proven" and eps == 0 and search.proof.front() and exact_fits(network, None):
+            if status == "proven" and eps == 0 and record.proof.front() and exact_fits(network, None):
                 return self._exact_turn(math.inf) or "time_limit"  # it settles the ties
             if status != "time_limit" or self._seconds_left() == 0:
                 return status
-            out_of_reach = search.proven_eps >= STALLED * before or eps == 0
-            if out_of_reach and (ending := self._exact_turn(turn * self._exact_share(search))):
+            out_of_reach = record.proven_eps >= STALLED * before or eps == 0
+            if out_of_reach and (ending := self._exact_turn(turn * self._exact_share(record))):
                 return ending
             turn *= 2
 
-    def _exact_share(self, search: Search) -> float:
-        if not search.proof.front() or search.most_open < MANY_OPEN or self._exact.eps < search.proven_eps / 2:
+    def _exact_share(self, record: Record) -> float:
+        if not record.proof.front() or record.sizing.most_open < MANY_OPEN or self._exact.eps < record.proven_eps / 2:
             return MOST_SHARE
-        return min(max(NEARLY_PROVEN / search.proven_eps, LEAST_SHARE), MOST_SHARE)
+        return min(max(NEARLY_PROVEN / record.proven_eps, LEAST_SHARE), MOST_SHARE)
 
     def _exact_turn(self, seconds: float) -> Status | None:
         """Return the status if the run is over. A turn too short to set up the matrices is left out."""
@@ -105,7 +106,9 @@ class Turns:
         return found.status if found.status != "time_limit" or self._seconds_left() == 0 else None
 
     def _designs(self) -> list[Design]:
-        return _best_of(self._search.designs() if self._search else [], self._exact.designs, self._goals)
+        record = self._record
+        ours = [plan.design(record.problem) for plan in record.proof.front()] if record else []
+        return _best_of(ours, self._exact.designs, self._goals)
 
     def _seconds_left(self) -> float | None:
         return None if self._limits.seconds is None else max(self._limits.seconds - (clock() - self._started), 0.0)
@@ -116,9 +119,9 @@ class Turns:
 
     def _report(self, running: Progress | None = None) -> None:
         known = [(self._exact.eps, len(self._exact.designs)), *([(running.eps, running.designs)] if running else [])]
-        if self._search is not None:
-            with self._search.lock:
-                known.append((self._search.proven_eps, len(self._search.proof.front())))
+        if self._record is not None:
+            with self._record.lock:
+                known.append((self._record.proven_eps, len(self._record.proof.front())))
         assert self._progress is not None
         self._progress(Progress(max(count for _, count in known), min(known)[0], clock() - self._started))
 

@@ -7,6 +7,7 @@ import numpy as np
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.large.proof import OPEN
 
+_PAST = 0.3
 _SAMPLES = 48
 _RADII = (0.5, 0.2, 0.08, 0.03, 0.012)
 
@@ -24,8 +25,14 @@ class Attack(NamedTuple):
     factor: float
     point: Floats
 
+    def score(self, points: Floats) -> Floats:
+        """For one point or rows of them: the mix relative to `best`, and a part of how far `point` is passed."""
+        points = points[..., : len(self.weights)]
+        past = np.maximum(points / np.maximum(self.point, 1e-100) - 1, 0)
+        return points @ self.weights / (self.best or 1.0) + _PAST * past.max(axis=-1)
 
-def attack(corner: Floats, goals: int, points: Floats, typical: Floats, random: np.random.Generator) -> Attack:
+
+def attack_on(corner: Floats, goals: int, points: Floats, typical: Floats, random: np.random.Generator) -> Attack:
     """Any weights give a true bound, so a coarse random search will do."""
     sides, is_goal = corner < OPEN, np.arange(len(corner)) < goals
     if not len(points) or not sides.any():
