@@ -1,6 +1,6 @@
 """Local search over sets of sites.
 
-A *step* is one move, or two where one alone would leave too little capacity or the wrong number of sites. The steps
+A *step* is one move, or two of which neither gains alone, as where one would leave too little capacity. The steps
 with the best estimates are made in turn, and taken back unless the transport that follows scores better.
 """
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from scnd_kernels.compiler import Struct, helper, kernel
 from scnd_kernels.large.moves import Moves, list_moves
-from scnd_kernels.large.selection import Random, below, sort, widened
+from scnd_kernels.large.selection import Random, below, select, sort, widened
 from scnd_kernels.large.transport import (
     NONE,
     Transport,
@@ -24,12 +24,11 @@ from scnd_kernels.types import Flags, Floats, Floats2, Indices, Indices2
 
 KICK_CHOICE = 2
 """A kick draws its step from those with the best estimates, of which it takes so many for each open site."""
-PARTNERS = 2
-"""A move that cannot stand alone is paired with so many others."""
-PAIRED = 20
-"""Only the best such moves are paired: so many, and one more for each open site."""
-MOST_PAIRINGS = 3
-"""No move is the partner of more."""
+POOL = 16
+"""Pairs are formed among so many moves of each kind: openings, closings, and swaps to a larger or a smaller site."""
+MOST_PAIRS = 2 * POOL * (4 * POOL - 1)
+MOST_FAILURES = 2
+"""In one round, of steps that hold the same move."""
 PAST_CAP = 3.0
 """Passing a cap by 1 % weighs as much as 3 % of the mix."""
 _GAIN = 1e-9
@@ -62,7 +61,9 @@ class Exchange(Struct):
     touched: Flags  # per site: a step has changed its load since the estimates
     move_keys: Floats
     ranked_moves: Indices
-    pairings: Indices  # per move
+    changes: Floats  # per move: its estimate, less the score
+    failures: Indices  # per move, in this round
+    pool: Indices
     step_keys: Floats
     steps: Indices  # places in `step_moves`
     step_moves: Indices2
@@ -89,6 +90,8 @@ def search_sets(search: Exchange, kicks: int, patience: int) -> float:
             first, second = _moves_of(search, step)
             if failures == patience or transport.source.stop:
                 break
+            if max(search.failures[first], search.failures[second]) >= MOST_FAILURES:
+                continue
             if not (_is_possible(search, first, second) and _estimate(search, first, second) < score - _GAIN):
                 continue
             reached = _take(search, first, second, score)
@@ -97,7 +100,8 @@ def search_sets(search: Exchange, kicks: int, patience: int) -> float:
                 _touch(search, first, second)
             else:
                 _take_back(search, first, second)
-                failures += 1
+                failures, search.failures[first] = failures + 1, search.failures[first] + 1
+                search.failures[second] += second != 0
     return score
 
 
@@ -219,27 +223,44 @@ def _take_back(search: Exchange, first: int, second: int) -> None:
 def _rank_steps(search: Exchange, limit: float) -> int:
     """Put the steps whose estimates are below the limit into `steps`, the best first, and return their number."""
     moves, ranked, keys, now = search.moves, search.ranked_moves, search.move_keys, _score(search, 0, 0, 0.0)
-    search.touched[:], search.pairings[:] = False, 0
+    search.touched[:], search.failures[:], count, pool = False, 0, 0, 0
     list_moves(moves, search.transport)
-    for at in range(moves.count - 1):
-        keys[at], ranked[at] = _estimate(search, at + 1, 0), at + 1
-    sort(keys, ranked, moves.count - 1)
-    count, paired = 0, 0
-    for at in range(moves.count - 1):
-        move = widened(ranked[at])
+    price = np.inf  # the least that more room costs
+    for move in range(1, moves.count):
+        search.changes[move], gained = _estimate(search, move, 0) - now, _room_gained(search, move)
+        price = min(price, max(search.changes[move], 0.0) / gained) if gained > 0 else price
         if _is_possible(search, move, 0):
             count = _add_step(search, count, move, 0, limit)
-            continue
-        partners, paired = 0, paired + 1
-        for other in range(moves.count - 1 if keys[at] < now and paired <= PAIRED + search.open_count else 0):
-            if partners == PARTNERS or keys[at] + keys[other] - now >= limit:
-                break
-            partner = widened(ranked[other])
-            if search.pairings[other] < MOST_PAIRINGS and _is_possible(search, move, partner):
-                count, partners = _add_step(search, count, move, partner, limit), partners + 1
-                search.pairings[other] += 1
+    price = price * _scarcity(search) if price < np.inf else 0.0
+    for kind in range(4):
+        size = 0
+        for move in range(1, moves.count):
+            gained, is_swap = _room_gained(search, move), moves.opening[move] != NONE and moves.closing[move] != NONE
+            keys[size], ranked[size] = search.changes[move] - price * gained, move
+            size += 2 * is_swap + (gained > 0) == kind
+        select(keys, ranked, size, POOL)
+        for move in ranked[: min(size, POOL)]:
+            if not (_is_possible(search, widened(move), 0) and search.changes[move] < 0):
+                search.pool[pool] = move
+                pool += 1
+    for at in range(pool):
+        for other in search.pool[:at]:
+            if _is_possible(search, widened(search.pool[at]), widened(other)):
+                count = _add_step(search, count, widened(search.pool[at]), widened(other), limit)
     sort(search.step_keys, search.steps, count)
     return count
+
+
+@helper
+def _room_gained(search: Exchange, move: int) -> float:
+    room, opening, closing = search.transport.room, search.moves.opening[move], search.moves.closing[move]
+    return float((room[opening] if opening != NONE else 0) - (room[closing] if closing != NONE else 0))
+
+
+@helper
+def _scarcity(search: Exchange) -> float:
+    """From 1 with no room to spare, to 0 with an average site's load to spare."""
+    return min(max(1 - search.spare * search.open_count / search.transport.load.sum(), 0.0), 1.0)
 
 
 @helper

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.large.level import Layout, Level, Plan
 from scnd_fast.solvers.large.scratch import new_knapsack, zeros
-from scnd_kernels.large.exchange import PARTNERS, Aim, Exchange, search_sets
+from scnd_kernels.large.exchange import MOST_PAIRS, POOL, Aim, Exchange, search_sets
 from scnd_kernels.large.lists import mix_lanes
 from scnd_kernels.large.moves import RIVALS, Moves
 from scnd_kernels.large.rounding import Rounding, round_flows
@@ -174,9 +174,10 @@ def _new_exchange(level: Level, transport: Transport, random: Random, units_per_
         spare=0.0,
         saved_price=np.zeros(places),
         touched=np.zeros(places, np.bool_),
-        move_keys=np.zeros(count),
-        **zeros(count, np.int32, "ranked_moves", "pairings"),
-        step_keys=np.zeros(PARTNERS * count),
-        steps=np.zeros(PARTNERS * count, np.int32),
-        step_moves=np.zeros((PARTNERS * count, 2), np.int32),
+        **zeros(count, float, "move_keys", "changes"),
+        **zeros(count, np.int32, "ranked_moves", "failures"),
+        pool=np.zeros(4 * POOL, np.int32),
+        step_keys=np.zeros(count + MOST_PAIRS),
+        steps=np.zeros(count + MOST_PAIRS, np.int32),
+        step_moves=np.zeros((count + MOST_PAIRS, 2), np.int32),
     )

@@ -14,11 +14,11 @@ from scnd_fast.solvers.large.weights import Attack
 
 PATIENCE = 12
 """Failed steps in a row that end a round of local search."""
-MARGINS = 0.005, 0.06
+MARGINS = 0.015, 0.07
 """Of a typical client. The room that sites keep stands for what whole clients waste, and is drawn from this range."""
 FITTINGS = 6
 """Tries to fit whole clients, each with twice the margin."""
-CONSIDERED = 3
+CONSIDERED = 2.2
 """Local search looks at so many sites for each that opens."""
 STEEPNESS = 10.0, 200.0
 """The range from which `Aim.steepness` is drawn."""

@@ -63,7 +63,9 @@ class Worker:
             bound, start = self._bound(attack, box.bounds), record.best_plan(attack)
             fresh = rounded(level.problem, bound.usage, bound.net)
             blurred = bound.usage[fresh.is_open].mean() < SHARP
-            record.add_plan(self._sets.search(attack, start.layout if start and blurred else fresh, bound, 0, 1), "sets")
+            record.add_plan(
+                self._sets.search(attack, start.layout if start and blurred else fresh, bound, 0, 1), "sets"
+            )
             return
         start, is_tight = record.best_plan(attack), gap > TIGHT * self.stage.eps
         if not is_tight:
