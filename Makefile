@@ -34,6 +34,7 @@ harden: $(VENV)/.with-test
 	$(BIN)/scnd-fast compile --this-cpu
 	$(BIN)/python -m tests.campaign 0 100000
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.campaign 100000 103000
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.campaign 0 10000 --engine large
 
 faults: $(VENV)/.with-test
 	$(BIN)/python -m tests.campaign.faults

@@ -27,6 +27,13 @@ def test_no_claim_is_false():
     check_everything_is_drawn(counts)
 
 
+def test_no_claim_of_the_search_for_large_networks_is_false():
+    settings = Settings(engine="large")
+    results = list(outcomes(SLICE[:300], settings, min(os.cpu_count(), 4)))
+    assert [report.failure(outcome, settings) for outcome in results if outcome.faults] == []
+    assert sum(outcome.counts["strategy: large"] for outcome in results) > 150
+
+
 @pytest.mark.parametrize("name", FAULTS)
 def test_a_fault_can_still_be_planted(name):
     assert FAULTS[name].wrong in faults.planted(FAULTS[name])

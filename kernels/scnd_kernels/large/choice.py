@@ -53,7 +53,7 @@ def choose(choice: Choice, lists: Lists) -> float:
         if high_price < np.inf:  # where the two solutions' lines cross
             trial = max((high_value - low_value) / (low_short - high_short), 0.0)
         else:
-            trial = 4 * trial if trial else price or _first_price(choice)
+            trial = 4 * trial if trial else _first_price(choice, price)
     for site in choice.members[: choice.count]:
         choice.opened[site] = 0.0
     high_share = 0.0 if high_price == np.inf else 1.0 if high_price == 0 else low_short / (low_short - high_short)
@@ -66,11 +66,13 @@ def choose(choice: Choice, lists: Lists) -> float:
 
 
 @helper
-def _first_price(choice: Choice) -> float:
+def _first_price(choice: Choice, last: float) -> float:
+    """The last one, unless that ran away because the members could not hold the demand."""
     total = 0.0
     for site in choice.members[: choice.count]:
         total += abs(choice.value[site])
-    return total / (choice.count * choice.needed) or 1.0
+    guess = total / choice.needed or 1.0
+    return last if 0 < last < guess else guess / max(choice.count, 1)
 
 
 @helper

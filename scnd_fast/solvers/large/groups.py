@@ -6,6 +6,8 @@ from scnd_fast.model.checks import Floats, Indices
 
 _SPLIT_SHARE = 0.6
 """Each round halves this share of the groups, the worst first."""
+_HEAVY = 4
+"""A group with so many times the final mean demand is among the worst, however compact it is."""
 
 
 def grouped(points: Floats, demand: Floats, count: int) -> Indices:
@@ -25,7 +27,8 @@ def grouped(points: Floats, demand: Floats, count: int) -> Indices:
         divisible = np.flatnonzero((np.bincount(group, beyond) > 0) & (np.bincount(group, ~beyond) > 0))
         if not len(divisible):
             break
-        badness = (moments.sum(axis=0) * total)[divisible]
+        is_heavy = total > _HEAVY * total.sum() / count
+        badness = (np.where(is_heavy, total.sum() * len(axes), moments.sum(axis=0)) * total)[divisible]
         cut = divisible[np.argsort(-badness)[: min(int(_SPLIT_SHARE * groups) + 1, count - groups)]]
         new = np.arange(groups)
         new[cut] = groups + np.arange(len(cut))

@@ -99,9 +99,8 @@ class Search:
         try:
             if thread not in self._workers or self._workers[thread].stage.level is not stage.level:
                 self._workers.pop(thread, None)
-                self._workers[thread] = Worker(
-                    self._record, stage, thread + 100 * self._record.statistics["large_levels"]
-                )
+                seed = thread + 100 * self._record.statistics["large_levels"]
+                self._workers[thread] = Worker(self._record, stage, seed)
             self._workers[thread].stage = stage
             self._workers[thread].work_on(box, tries)
         finally:

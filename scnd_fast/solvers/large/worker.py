@@ -22,7 +22,7 @@ FIRST_ROUNDS = 12
 SHARP = 0.6
 """A relaxation whose leading sites are open by less, on average, is a worse start than a known plan."""
 TIGHT = 0.5
-"""A box is *tight* if the gap between plans and bounds takes up this share of eps. Only then do trees and regions pay."""
+"""A box is *tight* if the gap between plans and bounds is this share of eps. Only then do trees and regions pay."""
 SPLITS = 8
 """Of a tree, in one job."""
 BRANCHING_SHARES = 0.15, 0.4
