@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from scnd_kernels.conditions import conditions_hold, follow_conditions, least_subsets
+from scnd_kernels.conditions import conditions_hold, follow_conditions, has_rival, least_subsets
 from scnd_kernels.simd import aligned
 from tests.kernels.problems import problem_for
 
@@ -32,3 +32,14 @@ def test_following_the_conditions_loses_no_set_that_meets_them(seed):
     before = hold & ((2 * sets - 1) * states >= 0).all(axis=1)
     after = follow_conditions(net, states) & hold & ((2 * sets - 1) * states >= 0).all(axis=1)
     assert before.tolist() == after.tolist()
+
+
+def test_a_rival_is_an_open_site_of_the_same_group():
+    table = aligned(6, 32)
+    table[[0, 1, 5], 0] = table[[2, 4, 5], 20] = -1
+    table[[0, 2, 3, 5], 1] = 1
+    net = problem_for(0).net.replace(conditions=table[:5], needs=table[5])
+    partners = {0: 1, 1: 0, 2: 4, 4: 2}
+    for members in np.array(list(itertools.product((0, 1), repeat=5)), np.int8):
+        for site in np.flatnonzero(members == 0).tolist():
+            assert has_rival(net, members, site) == (site in partners and members[partners[site]] == 1)

@@ -21,7 +21,7 @@ from scnd_kernels.network import Net, fixed_terms
 from scnd_kernels.shadows import Target
 from scnd_kernels.simd import aligned
 from scnd_kernels.sites.rows import copy_row, keep_nearest, nearest_total
-from scnd_kernels.tolerance import PRUNE, ROUNDING
+from scnd_kernels.tolerance import LAST_DIGITS, PRUNE, ROUNDING
 from scnd_kernels.types import Floats, Floats2, Singles
 
 EMPTIES = 256  # boxes that are remembered as empty for one set
@@ -69,7 +69,7 @@ def cover_flows(
     """Go on with the sets in line, until they end, a slice of work is done, or there is a design.
 
     A set stays undecided once a box has taken `nodes`. `empty` (boxes, K) holds the corners of boxes that the
-    caller knows to hold no design of the sets. With one layer, `sets.bounds` are raised.
+    caller knows to hold no design of the sets. With one layer, `sets.bounds` are raised; with several, cleared.
     """
     spend(meter, CALL)
     until = meter.work + SLICE
@@ -87,14 +87,15 @@ def cover_flows(
                 record_plan(net, space.tree.relaxation, space.find, finds)
                 openings.count = -1
                 return
-            if answer == Answer.EMPTY:
-                memo.proven[slot] = target.shrink
-            elif space.tree.under_way or space.corner[0] < 0:
+            if answer == Answer.UNKNOWN and space.corner[0] < 0:
                 return
-            else:
+            if answer == Answer.UNKNOWN:
                 memo.tried[slot] = max(memo.tried[slot], nodes + target.shrink)
                 leave_undecided(sets, candidate)
-            sets.bounds[candidate] = space.floors[0] if len(space.floors) == 1 else 0.0
+            if len(net.lanes) == 1:
+                sets.bounds[candidate] = memo.proven[slot] = space.floors[0]
+            elif answer == Answer.EMPTY:
+                memo.proven[slot] = target.shrink
         sets.examined, space.begun = sets.examined + 1, False
 
 
@@ -102,12 +103,14 @@ def cover_flows(
 def _begin(net: Net, sets: Sets, candidate: int, target: Target, memo: Memo, space: Covering, meter: Meter) -> bool:
     """Make a set the current one; False if the rules do not allow it, or if it is known to be covered."""
     members, relaxation = sets.members[candidate], space.tree.relaxation
+    listed, sets.bounds[candidate] = sets.bounds[candidate], np.inf if len(net.lanes) == 1 else 0.0
     give_up(space.tree)
     take_sites(net, relaxation.routing, members)
     sites = relaxation.routing.sites[: relaxation.routing.size]
     if not (max(net.min_open, 1) <= len(sites) <= net.most and conditions_hold(net, members)):
         return False
-    if memo.proven[slot_of(memo, sites)] >= target.shrink:
+    proven = memo.proven[slot_of(memo, sites)]
+    if len(net.lanes) > 1 and proven >= target.shrink:
         return False
     meter.sets += 1
     spend(meter, len(sites) * len(net.lanes) * len(space.nearest) // 8)
@@ -118,7 +121,7 @@ def _begin(net: Net, sets: Sets, candidate: int, target: Target, memo: Memo, spa
             keep_nearest(space.nearest, net.coarse[layer, site], space.nearest)
         space.floors[layer] = max(nearest_total(space.nearest, space.nearest) * (1 - ROUNDING) - 1e-37, 0.0)
     if len(net.lanes) == 1:
-        space.floors[0] = max(space.floors[0], sets.bounds[candidate])
+        space.floors[0] = max(space.floors[0], listed, proven)
     fill(relaxation.routing.lp.price, 0.0)
     start_prices(net, sets.prices[candidate], sites, relaxation.routing.lp.price)
     relaxation.mixing.count = relaxation.cuts = space.empty_count = 0
@@ -169,6 +172,8 @@ def _empty_openings(
             return answer
         copy(box.left, space.empties[space.empty_count % EMPTIES])
         space.empty_count += 1
+        if len(net.lanes) == 1:
+            space.floors[0] = max(space.floors[0], box.left[0] * (1 + LAST_DIGITS))
         remove_within(openings, box.left)
     return Answer.EMPTY
 

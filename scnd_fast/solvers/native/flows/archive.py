@@ -78,14 +78,12 @@ def _design(network: Instance, sites: list[int], plan: _Plan) -> Design:
     legs = Legs.carrying(customers, plan.sites[real].astype(np.int64), quantities, network.demand)
     if network.plants is None:
         return score(network, sites, legs)
-    return score(
-        network, sites, legs, _drawn(network, plan, np.bincount(legs.sites, legs.quantities, network.num_sites))
-    )
+    return score(network, sites, legs, _drawn(network, plan, legs))
 
 
-def _drawn(network: Instance, plan: _Plan, loads: Floats) -> Floats:
+def _drawn(network: Instance, plan: _Plan, legs: Legs) -> Floats:
     """Keep each site's mix of plants, less its crumbs, and fit it to the site's load."""
-    drawn = plan.drawn[:, : network.num_sites]
+    drawn, loads = plan.drawn[:, : network.num_sites], np.bincount(legs.sites, legs.quantities, network.num_sites)
     drawn = np.where(drawn > CRUMB * drawn.max(axis=0), drawn, 0.0)
     if (unfed := (loads > 0) & ~drawn.any(axis=0)).any():  # a load that is lost in the rounding of the others
         drawn[:, unfed] = (inbound_lanes(network) * np.minimum(network.plants.supply, loads.sum())[:, None])[:, unfed]

@@ -18,6 +18,8 @@ from scnd_kernels.candidates import Sets
 from scnd_kernels.flows.covering import cover_flows, new_covering
 from scnd_kernels.flows.openings import new_openings
 from scnd_kernels.shadows import set_points
+from scnd_kernels.tolerance import TIE
+from scnd_kernels.types import States2
 
 _FINDING_SHARE = 0.6  # designs are sought to this share of the eps being proven; the margin leaves the boxes shallow
 _QUICK_NODES = 100  # for a box of a set that has only just been listed: a few dives
@@ -72,6 +74,28 @@ class Routers(Team[Router]):
         self.regions: dict[float, Region] = {}
         self.covered: dict[int, float] = defaultdict(lambda: np.inf)
         """For each undecided set, the finest eps that is proven."""
+        self._near_best: dict[bytes, float] | None = None  # sets, and a bound on each one's value
+
+    def note_ties(self) -> None:
+        """With one layer: from now on, remember the listed sets that may tie with the best design."""
+        self._near_best = {}
+
+    def possible_ties(self) -> States2:
+        limit = self._tie_limit()
+        keys = [key for key, bound in (self._near_best or {}).items() if bound <= limit]
+        return np.array([np.frombuffer(key, np.int8) for key in keys])
+
+    def screen(self, worker: Worker, sets: Sets, eps: float) -> None:
+        super().screen(worker, sets, eps)
+        if self._near_best is not None and eps == 0:
+            net, members = self.problem.net, sets.members[: sets.in_line]
+            bounds = members @ net.fixed[0] + net.rate[0] * sets.bounds[: sets.in_line]
+            with self.crew.lock:
+                for at in np.flatnonzero(bounds <= self._tie_limit()):
+                    self._near_best[members[at].tobytes()] = bounds[at]
+
+    def _tie_limit(self) -> float:
+        return self.archive.designs.points[0, 0] * (1 + 2 * TIE) if len(self.archive) else self.problem.caps[0]
 
     def finding_eps(self, eps: float) -> float:
         return eps * _FINDING_SHARE

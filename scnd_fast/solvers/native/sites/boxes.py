@@ -34,8 +34,12 @@ class BoxSearch(Strategy):
     def list_sets(self, eps: float) -> Stages:
         yield from seed(self.team, eps)
         local_search = LocalSearch(self.team, eps, self.hints.starts)
-        level = _Level(self.team, eps, Region(self.team.archive, eps, self.hints.empty), self._trees)
+        level = _Level(self.team, eps, self.region(eps), self._trees)
         yield lambda thread: local_search(thread) or level(thread)
+
+    def region(self, eps: float) -> Region:
+        """The boxes to search."""
+        return Region(self.team.archive, eps, self.hints.empty)
 
 
 @dataclass(eq=False)
