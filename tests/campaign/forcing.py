@@ -8,9 +8,6 @@ import numpy as np
 from scnd_fast.solvers.large import entry, search, turns
 from scnd_fast.solvers.large.problem import Problem
 
-PATIENCE = 0.06
-"""Seconds. Without the exact search, it may never reach the eps asked for. What it claims by then is judged."""
-
 
 @contextmanager
 def large_search(draws):
@@ -34,8 +31,3 @@ def large_search(draws):
         for change in changes:
             stack.enter_context(patch.object(*change))
         yield
-
-
-def shortened(question):
-    options = question.options | {"time_limit": min(question.options["time_limit"], PATIENCE)}
-    return question._replace(options=options, stop=question.stop or "time_limit")

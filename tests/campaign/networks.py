@@ -29,11 +29,14 @@ SIZES = {
     "few customers": Size((3, 7), (9, 10), (2, 4)),
     "few sites": Size((13, 14), (2, 5), (2, 3)),
     "handful": Size((2, 6), (2, 5), (2, 4)),
+    "middling": Size((15, 22), (10, 14), (3, 5)),
     "large": Size((26, 60), (10, 25), (3, 8)),
 }
 ONE_POINT_PER_SET = ("tiny", *["few sets"] * 4, *["many sets"] * 5, "many sites", "many sites")
 MANY_POINTS_PER_SET = ("tiny", *["few customers"] * 5, "few sites", "few sites", "few sets", "many sets", "many sites")
-LARGE = 0.01
+LARGE, MIDDLING = 0.01, 0.15
+"""The share of all networks, and of those whose rules keep the reference to sizes at which one strategy does all."""
+BY_PROPERTIES = ("middling", "large")
 
 
 class Drawn(NamedTuple):
@@ -56,6 +59,7 @@ def draw_network(draws, forced=()):
     size = draws.pick(*(MANY_POINTS_PER_SET if many_points else ONE_POINT_PER_SET))
     if any(getattr(rule, "SMALL", False) for rule in rules.values()):
         size = "handful" if rules.keys() & {"split", "plants"} else draws.pick("handful", "few customers")
+        size = "middling" if draws.chance(MIDDLING) else size
     if draws.chance(LARGE):
         size = "large"
     customers, sites, most = (draws.between(*span) for span in SIZES[size])

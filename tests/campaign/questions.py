@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 import scnd_fast as sf
-from tests.campaign.networks import USUAL
+from tests.campaign.networks import BY_PROPERTIES, USUAL
 
 PATIENCE = 1.0
 """Seconds. A call that is not meant to stop early, and takes this long, is counted as stalled."""
-LARGE_PATIENCE = 0.1
-"""Seconds for a large network, which may be hard in earnest. What it claims by then is judged."""
+BRIEF_PATIENCE = 0.06
+"""Seconds for a call that may never reach the eps asked for. What it claims by then is judged."""
 ON_HIGHS, _QUICK_ON_HIGHS = 0.05, ("tiny", "handful", "few customers", "few sites")
 """The share of the solves of these sizes that ask for HiGHS, which would otherwise see only what no kernel takes."""
 
@@ -30,6 +30,10 @@ class Question(NamedTuple):
     def ask(self, network):
         return getattr(sf, self.call)(network, **self.options)
 
+    def hurried(self):
+        options = self.options | {"time_limit": min(self.options["time_limit"], BRIEF_PATIENCE)}
+        return self._replace(options=options, stop=self.stop or "time_limit")
+
     def __str__(self):
         options = (f"{key}={'interrupt' if key == 'progress' else repr(value)}" for key, value in self.options.items())
         return f"{self.call}({', '.join(options)})"
@@ -46,7 +50,7 @@ def interrupt(progress):
 def draw_front(draws, drawn):
     names = _some_names(draws, drawn, draws.pick(2, 3) if len(drawn.names) == 3 else draws.pick(2, 2, 2, 3, 3, 4, 5))
     huge = drawn.many_points and (len(drawn.net["demand"]) > 7 or len(names) > 3 or "split" in drawn.net)
-    exact = draws.chance(0.6 if not huge else 0.0 if drawn.size == "large" else 0.08)
+    exact = draws.chance(0.6 if not huge else 0.0 if drawn.size in BY_PROPERTIES else 0.08)
     eps = 0.0 if exact else draws.pick(0.03, 0.1, 0.3) if huge else draws.pick(1e-6, 0.001, 0.01, 0.05, 0.2, 1.0)
     if set(names) == set(USUAL) and draws.chance(0.7):
         return _question(draws, drawn, "pareto_front", USUAL, {"eps": eps})
@@ -82,8 +86,8 @@ def _question(draws, drawn, call, names, options):
     options |= {"threads": 2 if draws.chance(0.2) else 1, "time_limit": PATIENCE}
     if draws.chance(0.12):
         return Question(call, names, options | {"time_limit": round(10 ** draws.rng.uniform(-4, -2), 5)}, "time_limit")
-    if drawn.size == "large":
-        return Question(call, names, options | {"time_limit": LARGE_PATIENCE}, "time_limit")
+    if drawn.size in BY_PROPERTIES:
+        return Question(call, names, options).hurried()
     if draws.chance(0.03) and "engine" not in options:
         return Question(call, names, options | {"progress": interrupt}, "interrupted")
     return Question(call, names, options)

@@ -10,7 +10,7 @@ from tests.campaign.planted import FAULTS
 from tests.campaign.trial import SLICE, Settings
 from tests.campaign.workers import outcomes
 
-STRATEGIES = ("tiny", "scan", "knapsack_tree", "boxes", "highs")
+STRATEGIES = ("tiny", "scan", "knapsack_tree", "boxes", "highs", "large")
 
 
 def test_no_claim_is_false():
@@ -57,7 +57,10 @@ def check_everything_is_drawn(counts):
         *(f"{company}: {name}" for company in ("alone", "mixed") for name in features.further_rules()),
         *(f"{role}: {name}" for role in ("goal", "cap") for name in names),
         *(f"{kind}: {style}" for kind, styles in draws.STYLES.items() for style in styles),
-        *(f"size: {size}" for size in {*networks.ONE_POINT_PER_SET, *networks.MANY_POINTS_PER_SET, "large"}),
+        *(
+            f"size: {size}"
+            for size in {*networks.ONE_POINT_PER_SET, *networks.MANY_POINTS_PER_SET, *networks.BY_PROPERTIES}
+        ),
         *(f"pareto_front: {count} objectives" for count in range(2, 6)),
         "threads: 2",
     ]

@@ -18,6 +18,8 @@ SLICE = range(3000)
 """The seeds that `make test` runs."""
 SECOND_SOLVE = 0.5
 """The share of capped networks that are solved for another objective too."""
+LARGE_SEARCH_EVERY = 40
+"""One seed in so many goes to the search for large networks, unless the caller has chosen what to test."""
 WITNESSES = 12
 """How many designs of one answer are tried against the other answers' claims."""
 
@@ -36,11 +38,13 @@ class Trial:
 
     def __init__(self, seed, settings):
         self.counts, self.faults, self.asked = Counter(networks=1), [], []
+        if settings == Settings() and seed % LARGE_SEARCH_EVERY == LARGE_SEARCH_EVERY - 1:
+            settings = Settings(engine="large")
         self.settings, self.draws = settings, Draws(np.random.default_rng(seed))
         large = settings.engine == "large"
         with self._recording("the campaign itself"), forcing.large_search(self.draws) if large else nullcontext():
             drawn = networks.draw_network(self.draws, settings.forced)
-            (self._by_properties if drawn.size == "large" else self._by_reference)(drawn)
+            (self._by_properties if drawn.size in networks.BY_PROPERTIES else self._by_reference)(drawn)
         self.counts.update(self.draws.traits)
 
     def _by_reference(self, drawn):
@@ -96,7 +100,8 @@ class Trial:
                         refute(model, claim, plan)
 
     def _ask(self, question, network, model):
-        question = forcing.shortened(question) if self.settings.engine == "large" else question
+        if self.settings.engine == "large" or self.counts["stalled"]:  # after one stall, the next call stalls too
+            question = question.hurried()
         self.asked.append((model.net, question))
         found = answer(question, network, model)
         self.counts.update(["calls", *found.notes, f"threads: {question.options['threads']}"])
