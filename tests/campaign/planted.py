@@ -16,9 +16,7 @@ FAULTS = {
     "over-cap-prunes": Fault(
         _KERNELS + "assignment/aim.py", "min(limit, admissible), admissible,", "min(limit, admissible), np.inf,"
     ),
-    "high-site-bound": Fault(
-        _KERNELS + "sites/relaxation.py", "duals.demand_price - 1 - ROUNDING", "duals.demand_price - 0.99"
-    ),
+    "high-site-bound": Fault(_KERNELS + "sites/relaxation.py", " - 1 - ROUNDING", " - 0.99"),
     "high-floor": Fault(_NATIVE + "problem.py", "least * (1 - ROUNDING)", "least * 1.001"),
     "dropped-set": Fault(
         _NATIVE + "assignment/worker.py",
@@ -28,7 +26,7 @@ FAULTS = {
     "unsettled-tie": Fault(_NATIVE + "stages.py", "return () if alone else everyone", "return ()"),
     "early-stop-as-proof": Fault(_NATIVE + "stages.py", "max(self._prover.gap(), self._eps)", "self._eps"),
     "no-shadow-at-any-eps": Fault(_NATIVE + "problem.py", "min(eps, _LOOSEST)", "eps"),
-    "loose-limits": Fault(_NATIVE + "translation.py", "(1 + LIMIT_SLACK)", "(1 + 1e-6)"),
+    "loose-limits": Fault(_KERNELS + "tolerance.py", "LIMIT_SLACK = EQUAL", "LIMIT_SLACK = 1000 * EQUAL"),
     "coarse-pruning": Fault(_NATIVE + "problem.py", "* (1 + PRUNE))", "* (1 + 1e-7))"),
     "wide-milp-gap": Fault(
         "scnd_fast/solvers/milp/driver.py",

@@ -108,9 +108,11 @@ class Model:
         """The name of a rule that the plan breaks, or `None`.
 
         Rounding gives each limit a thin edge. The product's designs are judged `lenient`ly, and counterexamples not.
+        Where flows vary, a proof covers only the plans that meet the caps exactly.
         """
         fit = (EQUAL if lenient else FIT) if self.flows_vary else (FIT + NOISE / 10 if lenient else NOISE / 100)
-        return next(self._broken(plan, fit, EQUAL + (NOISE if lenient else -NOISE)), None)
+        over = EQUAL + NOISE if lenient else NOISE / 1000 if self.flows_vary else EQUAL - NOISE
+        return next(self._broken(plan, fit, over), None)
 
     def _broken(self, plan, fit, equal):
         opened, share = plan.opened, plan.share
