@@ -11,7 +11,7 @@ from scnd_kernels.sites import scan
 
 _FEW_SETS = 300  # up to here, local search and the Lagrangian bound cost more than they save
 _FEW_DENSE_SETS = 20_000  # where one walk searches all the boxes of a set, which are far more than the sets
-_WORK, _LEAST_ROW = 60_000_000, 64  # sets × customers, where a short row costs as much as one of this length
+_WORK, _LEAST_ROW = 300_000_000, 64  # sets × customers, where a short row costs as much as one of this length
 
 
 class ShortScan(Strategy):
