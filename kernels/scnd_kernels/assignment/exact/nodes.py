@@ -115,16 +115,15 @@ def solve_box_node(
     _enter(node, meter)
     space = node.lagrangian
     for attempt in range(ATTEMPTS):
-        first_look = passes >= ROOT_PASSES and attempt == 0
         if not _set_up(net, core, node):
             break
         if not limit_waste(net, core, space.tables):
             node.bound = np.inf
             break
-        ascend_in_box(net, core, space, node.ascent, node.states, 1 if first_look else passes, meter)
+        ascend_in_box(net, core, space, node.ascent, node.states, passes if attempt else 1, meter)
         if not _survives(net, core, node, meter) or core.aim.best < np.inf:
             break
-        if not (_drop_many_lanes(net, core, node, meter) or first_look):
+        if not (_drop_many_lanes(net, core, node, meter) or attempt == 0):
             break
     if node.bound < core.aim.limit and core.aim.best == np.inf:
         core.aim.limit = 1 + beyond_box(core.aim)

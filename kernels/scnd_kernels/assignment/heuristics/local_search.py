@@ -6,7 +6,7 @@ layers, passing the box is fined in the same way.
 
 import numpy as np
 
-from scnd_kernels.arrays import fill
+from scnd_kernels.arrays import copy, fill
 from scnd_kernels.assignment.core import Core, offer
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.meter import Meter, spend
@@ -25,6 +25,7 @@ class Repair(Struct):
     changed: Ints  # (n,), when the site last changed
     examined: Ints  # (m,), when the customer was last found to have no move
     lane_to: Indices  # (n,), the current customer's lane to each site, or -1
+    sloped: Floats  # (L,), each lane's cost, with the fines of the sides that are passed now
     random: int
 
 
@@ -36,6 +37,7 @@ def new_repair(net: Net) -> Repair:
         changed=np.empty(sites, np.int64),
         examined=np.empty(customers, np.int64),
         lane_to=np.empty(sites, np.int32),
+        sloped=np.empty(customers * net.most),
         random=1,
     )
 
@@ -50,6 +52,7 @@ def repair(core: Core, space: Repair, rounds: int, enough: int, growth: float, m
     tolerance = _start(core, space)
     clock = 1
     for _ in range(rounds):
+        _set_slopes(core, space)
         for _sweep in range(MOST_SWEEPS):
             before, work = clock, 0
             for customer in range(customers):
@@ -103,7 +106,7 @@ def _start(core: Core, space: Repair) -> float:
         space.fine[sites + layer] = SIDE_FINE * aim.weights[layer] + LEAST_SIDE_FINE / side
     for customer in range(core.customers):
         chosen, nearest = core.choice[customer], np.inf
-        _shift(core, space, chosen, 1.0)
+        _shift(core, space, -1, chosen)
         for lane in range(core.first[customer], core.first[customer + 1]):
             if lane != chosen:
                 nearest = min(nearest, abs(core.cost[lane] - core.cost[chosen]))
@@ -115,11 +118,28 @@ def _start(core: Core, space: Repair) -> float:
     return 1e-12 * level
 
 
-@inline
-def _shift(core: Core, space: Repair, lane: int, sign: float) -> None:
-    space.over[core.site[lane]] += sign * core.demand[core.owner[lane]]
+@helper
+def _set_slopes(core: Core, space: Repair) -> None:
+    copy(core.cost[: core.lanes], space.sloped)
     for layer in range(core.aim.sides):
-        space.over[len(space.changed) + layer] += sign * core.values[layer, lane]
+        fine, values = space.fine[len(space.changed) + layer], core.values[layer]
+        for lane in range(core.lanes if space.over[len(space.changed) + layer] > 0 else 0):
+            space.sloped[lane] += fine * values[lane]
+
+
+@inline
+def _shift(core: Core, space: Repair, old: int, new: int) -> bool:
+    """Move a customer from one lane (-1: none) to another, and return whether that crosses a side of the box."""
+    demand, crossed = core.demand[core.owner[new]], False
+    space.over[core.site[new]] += demand
+    if old >= 0:
+        space.over[core.site[old]] -= demand
+    for layer in range(core.aim.sides):
+        index, values = len(space.changed) + layer, core.values[layer]
+        passed = space.over[index] > 0
+        space.over[index] += values[new] - (values[old] if old >= 0 else 0.0)
+        crossed |= passed != (space.over[index] > 0)
+    return crossed
 
 
 @inline
@@ -140,8 +160,11 @@ def _lane_change(core: Core, space: Repair, old: int, new: int, other_old: int, 
 
 @inline
 def _improve(core: Core, space: Repair, customer: int, clock: int, tolerance: float) -> int:
-    """Make the customer's best move, alone or with another taking its place; return 1 if there was one."""
-    old, demand = core.choice[customer], core.demand[customer]
+    """Make the customer's best move, alone or with another taking its place; return 1 if there was one.
+
+    The fines on the sides are convex, so a move that does not gain by its sloped costs does not gain at all.
+    """
+    old, demand, sloped = core.choice[customer], core.demand[customer], space.sloped
     home, way_out, exit_change = core.site[old], -1, np.inf
     for lane in range(core.first[customer], core.first[customer + 1]):
         if lane != old:
@@ -149,23 +172,27 @@ def _improve(core: Core, space: Repair, customer: int, clock: int, tolerance: fl
             change = _lane_change(core, space, old, lane, old, old) + _fine(space, core.site[lane], demand)
             if change < exit_change:
                 way_out, exit_change = lane, change
-    best, new, entry = exit_change + _fine(space, home, -demand), way_out, -1
+    best, new, entry = min(exit_change + _fine(space, home, -demand), 0.0), way_out, -1
+    at_exit = _fine(space, core.site[way_out], demand) if way_out >= 0 else 0.0
     for lane in core.by_site[core.site_first[home] : core.site_first[home + 1]]:
         other = core.owner[lane]
         theirs, other_demand = core.choice[other], core.demand[other]
         if theirs == lane or way_out < 0:
             continue
         source, at_home = core.site[theirs], _fine(space, home, other_demand - demand)
-        swap = space.lane_to[source]
+        swap, entering = space.lane_to[source], sloped[lane] - sloped[theirs] - sloped[old]
         if swap >= 0:
-            change = _lane_change(core, space, old, swap, theirs, lane) + _fine(space, source, demand - other_demand)
-            if change + at_home < best:
-                best, new, entry = change + at_home, swap, lane
+            fines = at_home + _fine(space, source, demand - other_demand)
+            if entering + sloped[swap] + fines < best:
+                change = _lane_change(core, space, old, swap, theirs, lane) + fines
+                if change < best:
+                    best, new, entry = change, swap, lane
         if swap != way_out:
-            change = _lane_change(core, space, old, way_out, theirs, lane) + _fine(space, source, -other_demand)
-            change += _fine(space, core.site[way_out], demand)
-            if change + at_home < best:
-                best, new, entry = change + at_home, way_out, lane
+            fines = at_home + _fine(space, source, -other_demand) + at_exit
+            if entering + sloped[way_out] + fines < best:
+                change = _lane_change(core, space, old, way_out, theirs, lane) + fines
+                if change < best:
+                    best, new, entry = change, way_out, lane
     for lane in range(core.first[customer], core.first[customer + 1]):
         space.lane_to[core.site[lane]] = -1
     if not best < -tolerance:
@@ -175,8 +202,8 @@ def _improve(core: Core, space: Repair, customer: int, clock: int, tolerance: fl
         lane = entry if turn else new
         if lane >= 0:
             left = core.choice[core.owner[lane]]
-            _shift(core, space, left, -1.0)
-            _shift(core, space, lane, 1.0)
+            if _shift(core, space, left, lane):
+                _set_slopes(core, space)
             core.choice[core.owner[lane]] = lane
             space.changed[core.site[left]] = space.changed[core.site[lane]] = clock
     return 1

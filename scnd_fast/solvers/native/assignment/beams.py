@@ -39,6 +39,10 @@ def space_for(worker: Worker, node: Node) -> NodeSpace:
     return space
 
 
+def passes_for(node: Node) -> int:
+    return int(_PASSES * node.width**_PASS_GROWTH)
+
+
 class BeamTree(Tree[Worker]):
     """While the limit is far, each try aims at a nearer target, which rules out most lanes (Posta and others 2012)."""
 
@@ -86,8 +90,7 @@ class BeamTree(Tree[Worker]):
         self.aim(core.aim, node, target)
         put_node(node, core, space.node)
         if node.width:
-            passes = int(_PASSES * node.width**_PASS_GROWTH)
-            solve_set_node(net, core, space.node, passes, space.beam, node.width, worker.finds, worker.meter)
+            solve_set_node(net, core, space.node, passes_for(node), space.beam, node.width, worker.finds, worker.meter)
         else:
             solve_site_node(net, core, space.node, node.passes, worker.finds, worker.meter)
         worker.checkpoint()

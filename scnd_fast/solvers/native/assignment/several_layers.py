@@ -8,7 +8,7 @@ import numpy as np
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.native.archive import Archive
-from scnd_fast.solvers.native.assignment.beams import space_for
+from scnd_fast.solvers.native.assignment.beams import passes_for, space_for
 from scnd_fast.solvers.native.assignment.trees import (
     FIRST_WIDTH,
     WIDER,
@@ -159,10 +159,10 @@ class _BoxTree(Tree[Coverer]):
             return []
         node = node._replace(width=self.width)
         space, descent = space_for(worker, node), worker.space.descent
-        core, beam = space.core, (space.beam, node.width)
+        core, effort = space.core, (passes_for(node), space.beam, node.width)
         aim_into_box(core.aim, node.weights, self.left, self._reach, self._shrink)
         put_node(node, core, space.node)
-        nodes.solve_box_node(worker.net, core, space.node, node.passes, *beam, descent, worker.finds, worker.meter)
+        nodes.solve_box_node(worker.net, core, space.node, *effort, descent, worker.finds, worker.meter)
         worker.checkpoint()
         self.found = core.aim.best < np.inf
         return children(get_node(node, core, space.node), space.node.verdict, space.node.branch)
