@@ -12,10 +12,13 @@ from scnd_kernels.compiler import Struct, helper, inline, kernel
 from scnd_kernels.meter import SLICE, Meter, spend
 from scnd_kernels.network import FREE, OPEN, Net, fixed_terms
 from scnd_kernels.shadows import covering
-from scnd_kernels.simd import aligned
+from scnd_kernels.simd import WIDTH, aligned, all_less, larger, load, splat
 from scnd_kernels.sites.rows import keep_nearest, nearest_total, sum_error
+from scnd_kernels.tolerance import SINGLE
 from scnd_kernels.types import Floats, Floats2, Floats3, Indices, Ints, Singles, Singles2
 
+SHADOWS = 512  # the most that a branch is compared with
+TINY = 1e-30  # more than float32 can lose of a value that is close to 0
 STAND_IN = 1.5  # its rank among the customer's lanes, in sites per open site
 
 
@@ -35,7 +38,9 @@ class Scan(Struct):
     forced: int  # the number of forced sites
     depth: int  # -1 after the end
     started: bool
-    hint: int  # the shadow that covered the last point
+    shadows: Singles2  # (K, SHADOWS), rounded up
+    shadow_count: int
+    scales: Floats  # (K,), that bring each row into the range of float32
 
 
 def new_scan(net: Net) -> Scan:
@@ -59,7 +64,9 @@ def new_scan(net: Net) -> Scan:
         forced=0,
         depth=0,
         started=False,
-        hint=0,
+        shadows=aligned(rows, SHADOWS),
+        shadow_count=0,
+        scales=np.empty(rows),
     )
 
 
@@ -68,7 +75,8 @@ def scan_sets(net: Net, scan: Scan, shadows: Floats2, out: Sets, meter: Meter) -
     """Append uncovered sets to `out` until it is full or a slice of work is done; return whether the walk has ended."""
     if not scan.started:
         _start(net, scan, out)
-    depth, free, until, scan.hint = scan.depth, len(scan.order), meter.work + SLICE, 0
+    depth, free, until = scan.depth, len(scan.order), meter.work + SLICE
+    _take_shadows(scan, shadows[max(len(shadows) - SHADOWS, 0) :])
     while depth >= 0 and out.size < len(out.bounds):
         at, more = scan.path[depth], net.most - scan.forced - depth
         # Sites come largest first, so once this one cannot lead to enough capacity, no later one can.
@@ -110,13 +118,34 @@ def _visit(net: Net, scan: Scan, depth: int, shadows: Floats2, out: Sets) -> boo
         for row in range(len(point)):
             fixed = scan.fixed[depth, row] + net.fixed[row, site] + scan.cheapest[at + 1, more, row]
             point[row] = fixed + net.rate[row] * (net.floors[net.layer[row]] if net.layer[row] else bound)
-        shadow = covering(shadows, point, scan.hint)
-        if shadow >= 0:
-            scan.hint = shadow
-        elif more:
+        if _surely_covered(scan):
+            continue
+        if more:
             return True
-        else:
-            _append(net, scan, depth, shadows, out)
+        _append(net, scan, depth, shadows, out)
+    return False
+
+
+@inline
+def _take_shadows(scan: Scan, shadows: Floats2) -> None:
+    scan.shadow_count = len(shadows)
+    for row, scale in enumerate(scan.scales):
+        fill(scan.shadows[row, len(shadows) : len(shadows) + WIDTH], np.inf)
+        for index in range(len(shadows)):
+            value = max(shadows[index, row] * scale, -1e30)
+            scan.shadows[row, index] = value + 2 * SINGLE * abs(value) + TINY * (shadows[index, row] > 0)
+
+
+@inline
+def _surely_covered(scan: Scan) -> bool:
+    """Compare `point` with sixteen shadows at a time."""
+    for at in range(0, scan.shadow_count, WIDTH):
+        above = splat(-1)
+        for row, scale in enumerate(scan.scales):
+            value = scan.point[row] * scale
+            above = larger(load(scan.shadows[row], at) - splat(value - 2 * SINGLE * abs(value)), above)
+        if not all_less(splat(0), above):
+            return True
     return False
 
 
@@ -135,7 +164,7 @@ def _append(net: Net, scan: Scan, depth: int, shadows: Floats2, out: Sets) -> No
     for row in range(len(scan.point)):
         scan.point[row] += net.rate[row] * (net.floors[net.layer[row]] if net.layer[row] else bound)
     out.bounds[out.size - 1], out.promise[out.size - 1] = bound, scan.point[0]
-    out.size -= int(bound == np.inf or covering(shadows, scan.point, scan.hint) >= 0)
+    out.size -= int(bound == np.inf or covering(shadows, scan.point, 0) >= 0)
 
 
 @inline
@@ -159,6 +188,11 @@ def _price_children(net: Net, scan: Scan, depth: int, lane_total: float) -> None
 def _start(net: Net, scan: Scan, out: Sets) -> None:
     scan.started = True
     fixed_terms(net, net.states, scan.fixed[0])
+    for row in range(len(net.fixed)):
+        size = net.rate[row] + 1e-300
+        for term in net.fixed[row]:
+            size += abs(term)
+        scan.scales[row] = 1 / size
     for site in range(len(net.states)):
         if net.states[site] == OPEN:
             scan.forced += 1
