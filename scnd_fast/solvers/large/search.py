@@ -140,7 +140,7 @@ class Search:
 
     def _guide_for(self, level: Level) -> Level:
         coarse, old = GUIDE_CLIENTS_PER_SITE * self._most_open, self._stage
-        if not self._problem.can_group or len(level.demand) <= 2.5 * coarse:
+        if not self._problem.can_group or len(level.demand) <= 1.5 * coarse:
             return level
         if old is not None and old.guide.length == level.length and len(old.guide.demand) <= 1.2 * coarse:
             return old.guide
