@@ -7,19 +7,11 @@ with the best estimates are made in turn, and taken back unless the transport th
 import numpy as np
 
 from scnd_kernels.compiler import Struct, helper, kernel
+from scnd_kernels.large.balance import balance, dual_surplus, restart
+from scnd_kernels.large.edges import NONE
 from scnd_kernels.large.moves import Moves, list_moves
 from scnd_kernels.large.selection import Random, below, select, sort, widened
-from scnd_kernels.large.transport import (
-    NONE,
-    Transport,
-    balance,
-    close_site,
-    dual_surplus,
-    open_site,
-    restart,
-    set_open,
-    shift,
-)
+from scnd_kernels.large.transport import Transport, close_site, open_site, set_open, shift
 from scnd_kernels.types import Flags, Floats, Floats2, Indices, Indices2
 
 KICK_CHOICE = 2

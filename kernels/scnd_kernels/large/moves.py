@@ -4,9 +4,10 @@ A move opens a site, closes one, or does both.
 """
 
 from scnd_kernels.compiler import Struct, helper
+from scnd_kernels.large.edges import NONE
 from scnd_kernels.large.knapsack import Knapsack, add_item, fractional_gain
 from scnd_kernels.large.selection import select
-from scnd_kernels.large.transport import NONE, Transport, cheapest, priced
+from scnd_kernels.large.transport import Transport, cheapest, priced
 from scnd_kernels.types import Flags, Floats, Indices
 
 RIVALS = 3

@@ -7,9 +7,10 @@ for as long as they stay so, until everything fits. Several short cycles find be
 import numpy as np
 
 from scnd_kernels.compiler import Struct, helper, kernel
+from scnd_kernels.large.edges import NONE
 from scnd_kernels.large.selection import below, select, sort, uniform
 from scnd_kernels.large.trades import Trades, reduced_cost, trade
-from scnd_kernels.large.transport import NONE, Transport, cheapest, options
+from scnd_kernels.large.transport import Transport, cheapest, options
 from scnd_kernels.types import Flags, Indices
 
 LANES_PER_SITE = 32

@@ -6,13 +6,14 @@ from numpy.typing import NDArray
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.large.level import Layout, Level, Plan
 from scnd_fast.solvers.large.scratch import new_knapsack, zeros
+from scnd_kernels.large.edges import NONE, Edges
 from scnd_kernels.large.exchange import MOST_PAIRS, POOL, Aim, Exchange, search_sets
 from scnd_kernels.large.lists import mix_lanes
 from scnd_kernels.large.moves import RIVALS, Moves
 from scnd_kernels.large.rounding import Rounding, round_flows
 from scnd_kernels.large.selection import Random
 from scnd_kernels.large.trades import MOST_OFFERS, Trades
-from scnd_kernels.large.transport import NONE, Journal, Paths, Transport
+from scnd_kernels.large.transport import Journal, Paths, Transport
 
 UNITS = 2**40
 """In all demand together."""
@@ -92,7 +93,7 @@ def _new_transport(level: Level, units: NDArray[np.int64]) -> Transport:
     paths = Paths(
         distance=np.full(places, np.inf),
         settled=np.zeros(places, np.bool_),
-        **zeros(places, np.int32, "old_lane", "new_lane", "reached"),
+        **zeros(places, np.int32, "via", "reached"),
         done=0,
         count=0,
     )
@@ -116,8 +117,24 @@ def _new_transport(level: Level, units: NDArray[np.int64]) -> Transport:
         **zeros(clients, np.int32, "open_count", "main"),
         totals=np.zeros(len(lists.basis)),
         allowance=0.0,
+        edges=_new_edges(places, min(places**2, 2 * lanes + 64 * places)),
         paths=paths,
         journal=journal,
+    )
+
+
+def _new_edges(places: int, room: int) -> Edges:
+    return Edges(
+        **zeros(room, np.int32, "tail", "head", "old_lane", "new_lane", "next_out", "next_in", "previous_in"),
+        change=np.zeros(room),
+        first_free=NONE,
+        first_unused=0,
+        first_out=np.full(places, NONE, np.int32),
+        first_in=np.full(places, NONE, np.int32),
+        towards=np.full(places, NONE, np.int32),
+        is_stale=np.zeros(places, np.bool_),
+        stale=np.zeros(places, np.int32),
+        stale_count=0,
     )
 
 
