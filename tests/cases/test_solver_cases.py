@@ -133,3 +133,8 @@ def test_a_cap_at_the_least_cost_is_met_where_fixed_terms_dwarf_the_flows(engine
 def test_highs_proves_a_front_whose_linear_programs_are_ill_conditioned(name, objectives, eps):
     outcome = milp.minimise(case(name), [{one: 1.0} for one in objectives], eps, Limits(PATIENCE, 1))
     assert outcome.status == "proven" and all(design.feasible for design in outcome.designs)
+
+
+def test_crumbs_of_flow_keep_no_dominated_design_in_a_front():
+    points = front_of("flows-crumbs", 1, eps=0.3).objectives
+    assert (points[:, None] <= points).all(axis=2).sum() == len(points)

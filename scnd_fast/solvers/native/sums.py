@@ -3,14 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from scnd_fast.model.design import Design
-from scnd_fast.model.goal import Mix
+from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
 from scnd_fast.solvers.native.any_time import Prover
 from scnd_fast.solvers.native.feasibility import first_design
 from scnd_fast.solvers.native.search import Search
 from scnd_fast.solvers.native.sites.strategy import Hints
-from scnd_fast.solvers.native.thinning import distinct
+from scnd_fast.solvers.native.thinning import distinct, unbeaten_at_zero
 from scnd_fast.solvers.native.threads import Crew, Stages
 from scnd_fast.solvers.native.translation import designs_of, formulate
 
@@ -41,4 +43,8 @@ class Sums(Prover):
 
     def designs(self) -> list[Design]:
         archive = self.search.archive
-        return designs_of(self._network, archive, distinct(archive.points), self._goals)
+        designs = designs_of(self._network, archive, distinct(archive.points), self._goals)
+        if not (self._network.flows_vary and designs):
+            return designs
+        points = np.array([[mixed(goal, design) for goal in self._goals] for design in designs])
+        return [designs[index] for index in unbeaten_at_zero(points)]

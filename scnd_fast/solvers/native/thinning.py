@@ -21,3 +21,10 @@ def distinct(points: Floats) -> NDArray[np.intp]:
         marks[np.append(values[1:] <= values[:-1] * (1 + MERGE), False)[places]] = DOUBTFUL
     thin(points, points.shape[1], marks)
     return np.flatnonzero(marks != DROPPED)
+
+
+def unbeaten_at_zero(points: Floats) -> NDArray[np.intp]:
+    """Return the points to keep after scoring has turned some crumbs into 0, so that those points may beat others."""
+    marks = np.where(points.all(axis=1), SAFE, DOUBTFUL).astype(np.int64)
+    thin(points, points.shape[1], marks)
+    return np.flatnonzero(marks != DROPPED)
