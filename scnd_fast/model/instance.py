@@ -164,6 +164,11 @@ class Instance:
 
         return () if self.scenarios is None else tuple(Case(self, demand) for demand in self.scenarios.demand)
 
+    @cached_property
+    def demand_shares(self) -> Floats:
+        """Each customer's share of the total demand."""
+        return frozen(self.demand / (self.demand.sum() or 1.0))
+
     @property
     def flows_vary(self) -> bool:
         """Whether a design has quantities that can change by any amount."""

@@ -1,4 +1,7 @@
-"""With several layers and one case: seek an assignment of a set in each box that the archive leaves open."""
+"""With several layers: seek an assignment of a set in each box that the archive leaves open.
+
+Several cases only get the LP of their expectation here.
+"""
 
 from enum import IntEnum
 
@@ -98,7 +101,18 @@ def walk_on(
             continue
         _weigh(net, target, walk)
         limit, sites = dot(walk.weights, walk.left) * (1 + ROUNDING), space.sites[: walk.size]
-        plant(net, cases.loads, 0, sites, walk.weights, walk.left, limit, target.shrink, tree, meter)
+        plant(
+            net,
+            cases.loads,
+            len(cases.loads.need) - 1,
+            sites,
+            walk.weights,
+            walk.left,
+            limit,
+            target.shrink,
+            tree,
+            meter,
+        )
         _note_plane(cases, walk)
         if tree.proven < limit:
             dive(tree, nodes, meter)

@@ -84,7 +84,7 @@ def lay_out(net: Net, loads: Loads, case: int, sites: Indices, weights: Floats, 
         for side in range(len(table.left)):
             values, lanes, scale = table.values[side, place], net.lanes[side, site], customers / left[side]
             for customer in range(customers):
-                values[customer] = scale * _finite(lanes[customer])
+                values[customer] = scale * growth[customer] * _finite(lanes[customer])
             table.left[side] = customers * (1 + ROUNDING)
 
 

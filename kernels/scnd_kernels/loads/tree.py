@@ -83,7 +83,7 @@ def plant(
 @kernel
 def dive(tree: Tree, nodes: int, meter: Meter) -> None:
     """Try a single pass up to the limit, for so many nodes."""
-    if tree.proven < tree.limit:
+    if tree.proven < tree.limit and nodes > 0:
         _start_pass(tree, tree.limit, meter)
         _explore(tree, nodes, 1 << 62, meter)
         tree.reach = -np.inf

@@ -28,7 +28,7 @@ class DemandShareBeyond(Sum):
             raise InputError(f"{self.name} needs a service_distance: give it as a setting, or with --service-distance")
 
     def lane_terms(self, network: "Instance", lanes: Lanes = ALL_LANES) -> Floats:
-        shares = network.demand / (network.demand.sum() or 1.0)
+        shares = network.demand_shares
         return (network.lanes.distance[lanes.both] > network.service_distance * (1 + FIT)) * shares[lanes.customers]
 
 

@@ -54,8 +54,8 @@ def lane_terms(network: Instance, row: Mix) -> Floats:
     """Return what each customer adds to a row when it is left unserved."""
     if network.shortage_cost is None:
         return np.zeros(network.num_customers)
-    share = row.get("unserved_share", 0.0) / (network.demand.sum() or 1.0)
-    return network.demand * (row.get("cost", 0.0) * prices(network) + share * ~must_serve(network))
+    shares = row.get("unserved_share", 0.0) * network.demand_shares * ~must_serve(network)
+    return network.demand * (row.get("cost", 0.0) * prices(network)) + shares
 
 
 def closing_costs(network: Instance) -> Floats:

@@ -17,9 +17,15 @@ from scnd_fast.model.objectives.priced import Priced
 from scnd_fast.model.scenario_design import AssignedDesign
 from scnd_fast.solvers.native import phantom
 
+_SHARES = ("demand_share_beyond", "unserved_share")  # of each scenario's own total
+
 
 def expected(network: Instance) -> Instance:
-    return network if network.scenarios is None else Case(network, network.scenarios.mean)
+    if (scenarios := network.scenarios) is None:
+        return network
+    case, totals = Case(network, scenarios.mean), scenarios.demand.sum(axis=1, keepdims=True)
+    vars(case)["demand_shares"] = scenarios.probability @ (scenarios.demand / np.where(totals > 0, totals, 1.0))
+    return case
 
 
 def is_reassigned(network: Instance) -> bool:
@@ -34,15 +40,20 @@ def growth(network: Instance) -> Floats:
 
 
 def supports(network: Instance, goals: Sequence[Mix]) -> bool:
-    """Each sum's lanes must grow with the demand. Where it is reassigned, all must be multiples of one another."""
     if network.scenarios is None:
         return True
-    known, reassigned = objectives_of(network), is_reassigned(network)
-    for objective in (known[name] for name in set(STANDARD).union(network.limits, *goals)):
-        plain = not isinstance(objective, Sum) or objective.lane_rate(network) is not None
-        if objective.name == "unserved_share" or not (plain or (isinstance(objective, Priced) and not reassigned)):
-            return False
-    return not reassigned or network.shortage_cost is None
+    known = objectives_of(network)
+    sums = [one for name in set(STANDARD).union(network.limits, *goals) if isinstance(one := known[name], Sum)]
+    return all(_follows_demand(network, one) for one in sums)
+
+
+def _follows_demand(network: Instance, objective: Sum) -> bool:
+    """Whether the expected demand gives its expected lanes and, if they are reassigned, `growth` each scenario's."""
+    if objective.name in _SHARES:
+        return not is_reassigned(network)
+    if isinstance(objective, Priced):  # a lane's own value does not grow from a demand of 0
+        return not is_reassigned(network) or objective.terms(network).lane is None or bool(network.demand.all())
+    return objective.lane_rate(network) is not None
 
 
 def designs_of(network: Instance, members: NDArray[np.int8], assignments: Indices) -> list[Design]:

@@ -8,6 +8,7 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.model.objectives import objectives_of
 from scnd_fast.model.scope import Scope
 from scnd_fast.solvers.native import phantom, uncertain
+from scnd_fast.solvers.native.loads.coupled import CoupledLoads
 from scnd_fast.solvers.native.loads.one_layer import OneLayerLoads
 from scnd_fast.solvers.native.loads.problem import LoadProblem, Statement
 from scnd_fast.solvers.native.loads.rows import Rows, loads_of, most_open, tightest
@@ -36,7 +37,7 @@ def pose(
     net = make_net(**changes, whole=not uncertain.is_reassigned(network))
     loads = loads_of(network, _capacities(statement, real.room), len(net.states))
     problem = LoadProblem(net, objectives, limits, loads, statement)
-    problem.team = OneLayerLoads if problem.one_layer else SeveralLayersLoads
+    problem.team = OneLayerLoads if problem.one_layer else SeveralLayersLoads if problem.cases == 1 else CoupledLoads
     return problem
 
 

@@ -9,13 +9,15 @@ import numpy as np
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.native.archive import Archive
 from scnd_fast.solvers.native.assignment.worker import ALL, Team
-from scnd_fast.solvers.native.loads.worker import FIRST_BUDGET, MORE_BUDGET, RIVAL_FROM, LoadWorker
+from scnd_fast.solvers.native.loads.worker import FIRST_BUDGET, MORE_BUDGET, RIVAL_FROM, Answer, LoadWorker
 from scnd_fast.solvers.native.problem import shrink
 from scnd_fast.solvers.native.region import Region
 from scnd_fast.solvers.native.threads import Crew, Job, Stages
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.candidates import Sets
 from scnd_kernels.loads.covering import Stop, cover, new_walk, note_tried, start_walk, walk_on
+from scnd_kernels.meter import CALL
+from scnd_kernels.tolerance import LAST_DIGITS
 from scnd_kernels.types import States
 
 _FINDING_SHARE = 0.7  # designs are sought to this share of the eps being proven; the margin leaves the boxes shallow
@@ -24,7 +26,7 @@ _FINDING_SHARE = 0.7  # designs are sought to this share of the eps being proven
 class Coverer(LoadWorker):
     def __init__(self, team: "SeveralLayersLoads", thread: int) -> None:
         super().__init__(team, thread)
-        self.walk, self._regions = new_walk(self.net), team.regions
+        self.walk, self.walk_nodes, self._regions = new_walk(self.net), self.dive_nodes, team.regions
 
     def corners(self, eps: float) -> Floats:
         with self.crew.lock:
@@ -39,6 +41,44 @@ class Coverer(LoadWorker):
     def advance(self, sets: Sets, eps: float, effort: Effort) -> None:
         target, spaces = self.problem.target(eps), (self.memo, self.space, self.cases, self.walk)
         cover(self.net, sets, self.corners(eps), target, self.dive_nodes, *spaces, self.finds, self.meter)
+
+    def round(self, members: States, eps: float, budget: int, empty: list[Floats]) -> bool:
+        """Give each box that the set may reach into so much work, and return whether none is left in doubt.
+
+        `empty` holds the boxes that earlier rounds have emptied, and gets those of this one.
+        """
+        net, walk, corners, target = self.net, self.walk, self.corners(eps), self.problem.target(eps)
+        start_walk(net, members, self.space, walk, self.meter)
+        for left in empty:
+            note_tried(walk, left)
+        while walk.size:
+            self.meter.work += CALL
+            stop = walk_on(net, corners, target, self.walk_nodes, self.space, self.cases, walk, self.meter)
+            self.checkpoint()
+            if stop == Stop.NO_MORE_BOXES:
+                break
+            assignment, finished = self.settle(members, corners[:, walk.next_box - 1], eps, budget)
+            if assignment is None:
+                note_tried(walk, walk.left)
+                walk.doubtful |= not finished
+                empty += [walk.left.copy()] if finished else []
+            else:
+                self.hand_in(members, assignment)
+                corners, walk.next_box = self.corners(eps), 0
+        return not walk.doubtful
+
+    def settle(self, members: States, corner: Floats, eps: float, budget: int) -> Answer:
+        """Seek a design in the box at which the walk has stopped."""
+        finished, tree = self.grow_tree(budget, lambda: None), self.cases.tree
+        if tree.best < np.inf:
+            return Answer(tree.assignment, finished)
+        return Answer(None, finished) if finished or budget < RIVAL_FROM else self.ask_for_box(members, corner, budget)
+
+    def ask_for_box(self, members: States, corner: Floats, budget: int) -> Answer:
+        """Ask HiGHS for any design in the box, whose sides are strict."""
+        rows = self.problem.statement.rows
+        caps = [(row, side * (1 - LAST_DIGITS)) for row, side in zip(rows, corner.tolist(), strict=True)]
+        return self.ask_highs(members, None, rows[0], caps, np.inf, 1.0, budget)
 
 
 class SeveralLayersLoads(Team[Coverer]):
@@ -64,48 +104,15 @@ class SeveralLayersLoads(Team[Coverer]):
         queue = deque((row, FIRST_BUDGET) for row in rows)
 
         def play(worker: Coverer, row: int, budget: int) -> None:
-            decided = self._round(worker, row, eps, budget)
+            decided = worker.round(self.members[row], eps, budget, self._empty[row])
             with self.crew.lock:
                 if decided:
                     self.proven[row] = max(self.proven[row], shrink(eps))
                 else:
+                    self.statistics["hard_assignments"] += budget == FIRST_BUDGET
                     queue.append((row, budget * MORE_BUDGET))
 
         def source(thread: int) -> Job | None:
             return partial(play, self[thread], *queue.popleft()) if queue else None
 
         yield source
-
-    def _round(self, worker: Coverer, row: int, eps: float, budget: int) -> bool:
-        net, walk, tree, members = worker.net, worker.walk, worker.cases.tree, self.members[row]
-        start_walk(net, members, worker.space, walk, worker.meter)
-        for left in self._empty[row]:
-            note_tried(walk, left)
-        corners, target = worker.corners(eps), self.problem.target(eps)
-        while walk.size:
-            stop = walk_on(net, corners, target, worker.dive_nodes, worker.space, worker.cases, walk, worker.meter)
-            worker.checkpoint()
-            if stop == Stop.NO_MORE_BOXES:
-                break
-            finished = worker.grow_tree(budget, lambda: None)
-            assignment = tree.assignment if tree.best < np.inf else None
-            if assignment is None and not finished and budget >= RIVAL_FROM:
-                assignment, finished = self._ask_highs(worker, members, corners[:, walk.next_box - 1], budget)
-            if assignment is not None:
-                worker.hand_in(members, assignment)
-                corners, walk.next_box = worker.corners(eps), 0
-                continue
-            note_tried(walk, walk.left)
-            walk.doubtful |= not finished
-            with self.crew.lock:
-                self._empty[row] += [walk.left.copy()] if finished else []
-                self.statistics["hard_assignments"] += not finished and budget == FIRST_BUDGET
-        return not walk.doubtful
-
-    def _ask_highs(
-        self, worker: Coverer, members: States, corner: Floats, budget: int
-    ) -> tuple[np.ndarray | None, bool]:
-        """Ask for any design in the box."""
-        rows = worker.problem.statement.rows
-        caps = [(row, side * (1 - 1e-14)) for row, side in zip(rows, corner.tolist(), strict=True)]
-        return worker.ask_highs(members, 0, rows[0], caps, np.inf, 1.0, budget)

@@ -21,11 +21,12 @@ FIRST_BUDGET, MORE_BUDGET = 20_000_000, 4
 RIVAL_FROM = 1_000_000_000
 """The budget from which HiGHS gets as long as a tree that has failed."""
 
+_SECONDS_PER_WORK = 2e-9
 _DIVE_NODES, _DIVE_NODES_PER_SITE = 10, 4  # enough to reach a first assignment, and to mend its last few choices
 
 
 class Answer(NamedTuple):
-    """Of HiGHS. If it has finished, no design beats the assignment by the eps asked for, or gets under the cutoff."""
+    """If the search has finished without an assignment, there is none of the kind that it sought."""
 
     assignment: Indices | None
     finished: bool
@@ -56,31 +57,39 @@ class LoadWorker(Worker):
     def ask_highs(
         self,
         members: States,
-        case: int,
+        case: int | None,
         goal: Mix,
         caps: Sequence[tuple[Mix, float]],
         cutoff: float,
         eps: float,
         budget: int,
     ) -> Answer:
-        """Minimise the goal over one case's assignments of a set, for about as long as that much work takes."""
+        """Minimise the goal over a set's assignments in one case or in all, for about as long as that much work takes."""
         from scnd_fast.solvers.milp.leaf import solve_leaf
         from scnd_fast.solvers.milp.program import Cap
 
         (network, _, peaks), halted = self.problem.statement, self.crew.halted
         sites = np.flatnonzero(members[: network.num_sites]).tolist()
-        network = network.cases[case] if self.problem.cases > 1 else network
+        network = network if case is None or self.problem.cases == 1 else network.cases[case]
         finite = [Cap(*cap) for cap in (*peaks, *caps) if cap[1] < math.inf]
         with self.crew.lock:
             self._statistics["highs_assignments"] += 1
+        started = self.crew.seconds
         try:
             design, _, status = solve_leaf(
-                network, sites, goal, caps=finite, cutoff=cutoff, eps=eps, seconds=budget * 2e-9, stop=halted
+                network,
+                sites,
+                goal,
+                caps=finite,
+                cutoff=cutoff,
+                eps=eps,
+                seconds=budget * _SECONDS_PER_WORK,
+                stop=halted,
             )
         except NoDesignError:  # HiGHS has failed, and the tree goes on alone
             return Answer(None, False)
         if status == "interrupted" and not halted.is_set():
             raise KeyboardInterrupt
-        self.meter.work += budget
+        self.meter.work += int((self.crew.seconds - started) / _SECONDS_PER_WORK)
         self.checkpoint()
         return Answer(None if design is None else self.problem.assignments(design), status == "proven")
