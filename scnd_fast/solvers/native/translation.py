@@ -90,7 +90,7 @@ def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ())
     if not loads.RULES.isdisjoint([rule.name for rule in given.rules]):
         from scnd_fast.solvers.native.loads.posing import Statement, pose
 
-        return pose(Statement(given, rows, peaks), network.demand, scope.capacity, make_net, len(goals), limits)
+        return pose(Statement(given, rows, peaks), lanes, scope.capacity, make_net, len(goals), limits)
     return Problem(make_net(), len(goals), limits)
 
 

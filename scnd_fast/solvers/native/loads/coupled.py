@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from functools import partial
 
 import numpy as np
 
@@ -117,8 +118,8 @@ class CaseCoverer(Coverer):
         plane, column = Plane(weights, np.array(levels), -1.0), None
         if weights @ self.walk.left > plane.levels.sum():
             plane, column = self._solve_cases(hull, sites, weights, lefts, factor, budget)
-        hull.planes.append(plane)
-        hull.columns += [] if column is None else [column]
+        with self.crew.lock:
+            hull.add(plane, column)
         return plane
 
     def _solve_cases(
@@ -160,4 +161,4 @@ class CoupledLoads(SeveralLayersLoads):
 
     def __init__(self, archive: Archive, crew: Crew, statistics: Counter[str]) -> None:
         super().__init__(archive, crew, statistics)
-        self.hulls: dict[bytes, Hull] = defaultdict(Hull)
+        self.hulls: dict[bytes, Hull] = defaultdict(partial(Hull, len(self.problem.net.lanes)))

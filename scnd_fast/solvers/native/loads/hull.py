@@ -31,15 +31,26 @@ class Plane(NamedTuple):
 
 
 class Hull:
-    """Its lists only grow, so threads may share it."""
+    """It only grows, so threads may read it unlocked."""
 
-    def __init__(self) -> None:
+    def __init__(self, layers: int) -> None:
         self.columns: list[Column] = []
         self.planes: list[Plane] = []
+        self._totals = np.empty((layers, 0))  # of each column
+        self._fences = np.empty((0, layers + 1))  # the weights of each plane, and its level negated
+
+    def add(self, plane: Plane, column: Column | None) -> None:
+        """Under the lock."""
+        if column is not None:
+            self._totals = np.column_stack([self._totals, column.totals.sum(axis=0)])
+            self.columns.append(column)
+        self._fences = np.vstack([self._fences, np.append(plane.weights, -plane.levels.sum())])
+        self.planes.append(plane)
 
     def excludes(self, left: Floats) -> bool:
         """Whether no design has all its totals below these."""
-        return any(plane.weights @ left <= plane.levels.sum() for plane in self.planes)
+        fences = self._fences
+        return bool((fences[:, :-1] @ left + fences[:, -1] <= 0).any())
 
     def plane_like(self, weights: Floats, factor: float, left: Floats, tolerance: float) -> Plane | None:
         """Return a plane that is at least so exact, under weights that are nearly the same for this box."""
@@ -53,8 +64,8 @@ class Hull:
         return None
 
     def nearest(self, left: Floats) -> tuple[float, Floats]:
-        """Return the least multiple of the box that reaches the columns' hull, and weights that touch the hull there."""
-        multiple, shares = minimax(np.array([column.totals.sum(axis=0) for column in self.columns]).T / left[:, None])
+        """Return the least multiple of the box that reaches the columns' hull, and weights that touch it there."""
+        multiple, shares = minimax(self._totals / left[:, None])
         return multiple, shares / left
 
     def mix(self, left: Floats) -> Column:
@@ -83,9 +94,8 @@ def minimax(matrix: Floats) -> tuple[float, Floats]:
     No entry may be negative. This is the simplex method on the matrix game.
     """
     rows, columns = matrix.shape
-    table = np.block(
-        [[matrix + 1, np.eye(rows), np.ones((rows, 1))], [-np.ones((1, columns)), np.zeros((1, rows + 1))]]
-    )
+    table = np.eye(rows + 1, columns + rows + 1, columns)
+    table[:-1, :columns], table[:-1, -1], table[-1, :columns], table[-1, -1] = matrix + 1, 1, -1, 0
     for _ in range(4 * (rows + columns)):
         column = table[-1, :-1].argmin()
         rising = np.flatnonzero(table[:-1, column] > _PIVOT)

@@ -7,36 +7,48 @@ import numpy as np
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.objectives import objectives_of
 from scnd_fast.model.scope import Scope
-from scnd_fast.solvers.native import phantom, uncertain
 from scnd_fast.solvers.native.loads.coupled import CoupledLoads
 from scnd_fast.solvers.native.loads.one_layer import OneLayerLoads
 from scnd_fast.solvers.native.loads.problem import LoadProblem, Statement
-from scnd_fast.solvers.native.loads.rows import Rows, loads_of, most_open, tightest
+from scnd_fast.solvers.native.loads.rows import Rows, as_one_case, loads_of, most_open, tightest
 from scnd_fast.solvers.native.loads.several_layers import SeveralLayersLoads
 from scnd_kernels.network import Net
+
+FEW_CUSTOMERS = 60
+"""Over all scenarios. Up to here their sums are far from convex, and with several layers they make one case."""
 
 
 def pose(
     statement: Statement,
-    demand: Floats,
+    lanes: Floats,
     capacity: Floats,
     make_net: Callable[..., Net],
     objectives: int,
     limits: list[float],
 ) -> LoadProblem:
     """Args:
-    demand: the expected one.
-    capacity: what the caps leave for that.
+    lanes, capacity: for the expected demand, under the caps.
     make_net: `new_net` with the arguments for that demand, of which some may be replaced.
     """
-    network = statement.network
-    phantoms, real = int(phantom.is_needed(network)), Rows(demand, capacity[: network.num_sites])
+    network, scenarios = statement.network, statement.network.scenarios
+    mean = Rows(network.demand if scenarios is None else scenarios.mean, capacity[: network.num_sites])
+    loads, phantoms = (
+        loads_of(network, _capacities(statement, mean.room), len(capacity)),
+        len(capacity) - len(mean.room),
+    )
     changes: dict[str, object] = {"most": most_open(network, network.most_open) + phantoms}
-    if (listed := tightest(network, real)) is not real:
+    if len(loads.chance) > 1 and len(lanes) > 1 and scenarios.demand.size <= FEW_CUSTOMERS:
+        tiled = np.tile(lanes, len(scenarios))
+        np.multiply(tiled, loads.growth[:-1].ravel(), out=tiled, where=tiled < np.inf)
+        changes |= {
+            "lanes": tiled,
+            "demand": (scenarios.probability[:, None] * scenarios.demand).ravel(),
+            "basis": None,
+        }
+        loads = as_one_case(loads)
+    elif (listed := tightest(network, mean)) is not mean:
         changes |= {"demand": listed.need, "capacity": np.append(listed.room, [np.inf] * phantoms), "basis": None}
-    net = make_net(**changes, whole=not uncertain.is_reassigned(network))
-    loads = loads_of(network, _capacities(statement, real.room), len(net.states))
-    problem = LoadProblem(net, objectives, limits, loads, statement)
+    problem = LoadProblem(make_net(**changes, whole=len(loads.chance) == 1), objectives, limits, loads, statement)
     problem.team = OneLayerLoads if problem.one_layer else SeveralLayersLoads if problem.cases == 1 else CoupledLoads
     return problem
 

@@ -31,8 +31,8 @@ class LoadProblem(Problem):
 
     def assignments(self, design: Design) -> Indices:
         """Return those of its cases in a row, with the unserved at the phantom."""
-        served = design.assignments[: self.cases] if isinstance(design, ScenarioDesign) else design.assignment
-        return served.ravel().astype(np.int32) % len(self.net.states)
+        served = design.assignments if isinstance(design, ScenarioDesign) else design.assignment
+        return served.ravel()[: self.cases * len(self.net.demand)].astype(np.int32) % len(self.net.states)
 
     def record(self, finds: Designs, design: Design) -> None:
         record_cases(self.net, self.loads, finds, self.members(design.is_open), self.assignments(design))

@@ -39,6 +39,16 @@ def loads_of(network: Instance, capacity: Floats, sites: int) -> Loads:
     return Loads(need=np.ascontiguousarray(need), room=rooms, growth=growth, chance=np.array(chance), linear=linear)
 
 
+def as_one_case(loads: Loads) -> Loads:
+    """Make each customer of each case a customer of its own."""
+    count, (_, sites, rows) = len(loads.chance), loads.room.shape
+    need = np.einsum("sli,st->slti", loads.need[:count], np.eye(count)).reshape(1, count * rows, -1)
+    room = loads.room[:count].transpose(1, 0, 2).reshape(1, sites, -1)
+    return Loads(
+        need=need.copy(), room=room.copy(), growth=np.ones((1, need.shape[2])), chance=np.ones(1), linear=count * rows
+    )
+
+
 def tightest(network: Instance, mean: Rows) -> Rows:
     """Return the capacity that sites fill soonest: that for the expected demand, or another that the rules imply."""
     if uncertain.is_reassigned(network):  # only rows that grow with the demand hold for the expectation

@@ -95,7 +95,7 @@ class SeveralLayersLoads(Team[Coverer]):
         return eps * _FINDING_SHARE
 
     def gap(self) -> float:
-        least = self.proven[: len(self.rows)].min(initial=1.0)
+        least = float(self.proven[: len(self.rows)].min(initial=1.0))
         return 1 / least - 1 if least else np.inf
 
     def decide(self, eps: float) -> Stages:

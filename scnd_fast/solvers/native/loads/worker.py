@@ -64,7 +64,7 @@ class LoadWorker(Worker):
         eps: float,
         budget: int,
     ) -> Answer:
-        """Minimise the goal over a set's assignments in one case or in all, for about as long as that much work takes."""
+        """Minimise the goal over a set's assignments in one case or in all, for as long as so much work takes."""
         from scnd_fast.solvers.milp.leaf import solve_leaf
         from scnd_fast.solvers.milp.program import Cap
 
