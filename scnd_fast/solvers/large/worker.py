@@ -25,8 +25,10 @@ TIGHT = 0.5
 """A box is *tight* if the gap between plans and bounds is this share of eps. Only then do trees and regions pay."""
 SPLITS = 8
 """Of a tree, in one job."""
-BRANCHING_SHARES = 0.15, 0.4
-"""Of the time on tight boxes: while eps is far, and once it is near."""
+BRANCHING_SHARES = 0.15, 0.4, 0.75
+"""Of the time on tight boxes: while eps is far, once it is near, and then for a box that has resisted."""
+RESISTED = 3
+"""Tries on a box. From then on regions are solved for it too, for a front after three times as many."""
 REGIONS_UP_TO = 60
 """Clients per open site. With more, whole clients cost next to nothing."""
 MOST_KICKS, MOST_CYCLES = 3, 8
@@ -71,10 +73,11 @@ class Worker:
         if not is_tight:
             self._search_sets(attack, start, tries, is_tight)
             return
-        near = factor - 1 < 2 * record.eps
-        may_solve = start is not None and start.client_of is level.client_of and tries > 2
+        urgency = 0 if factor - 1 > 2 * record.eps else 1 if tries < RESISTED else 2
+        waited = RESISTED * (1 if proof.goals == 1 else 3)
+        may_solve = start is not None and start.client_of is level.client_of and tries >= waited
         may_solve = may_solve and len(level.demand) <= REGIONS_UP_TO * record.sizing.typical_open
-        way, started = self._shares.next_way(0 if level.is_grouped else BRANCHING_SHARES[near], may_solve), clock()
+        way, started = self._shares.next_way(0 if level.is_grouped else BRANCHING_SHARES[urgency], may_solve), clock()
         if way == "trees" and self._branch(box):
             found = None
         elif way == "regions" and start is not None:
