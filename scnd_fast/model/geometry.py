@@ -42,3 +42,11 @@ def between(customer_xy: Floats, site_xy: Floats, *, geographic: bool, circuity:
         direct = np.hypot(customer_xy[..., 0] - site_xy[..., 0], customer_xy[..., 1] - site_xy[..., 1])
     direct *= circuity
     return direct
+
+
+def in_space(xy: Floats, geographic: bool) -> Floats:
+    """Return points in three dimensions, where nearer means nearer. The globe has a diameter of 1."""
+    if not geographic:
+        return np.column_stack([xy, np.zeros(len(xy))])
+    lon, lat = np.radians(xy).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]) / 2

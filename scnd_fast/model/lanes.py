@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -70,6 +71,17 @@ class LaneTable:
     def at(self) -> tuple[Indices, Indices]:
         """The customers and sites of the listed lanes."""
         return np.divmod(self.keys, self.shape[1])
+
+    @cached_property
+    def nearest_sites(self) -> Indices | None:
+        """For each customer, up to rounding; `None` unless the positions give every lane."""
+        if not isinstance(ends := self.rest, Positions) or len(self.keys):
+            return None
+        customers, sites = (geometry.in_space(xy, ends.geographic) for xy in (ends.customer_xy, ends.site_xy))
+        customers, sites = customers - sites[0], sites - sites[0]
+        rows = np.column_stack([customers, np.ones(len(customers))])
+        columns = np.vstack([-2 * sites.T, (sites**2).sum(axis=1)])
+        return np.concatenate([(rows[block] @ columns).argmin(axis=1) for block in row_blocks(self.shape)])
 
     def __getitem__(self, index: Any) -> Any:
         rows, columns = index if isinstance(index, tuple) else (index, slice(None))

@@ -126,3 +126,13 @@ def test_methods_that_need_matrices_refuse_a_large_network():
             call()
     with pytest.raises(sf.InputError, match="past the limit of 250,000,000 lanes"):
         sf.generate(customers=1_000_000, sites=1000)
+
+
+@pytest.mark.parametrize("geographic", [False, True])
+def test_the_default_scale_of_a_large_network_is_that_of_its_matrix(geographic):
+    rng = np.random.default_rng(0)
+    places = {"customer_xy": rng.uniform(40, 60, (4100, 2)), "site_xy": rng.uniform(40, 60, (500, 2))}
+    network = sf.Instance(**places, geographic=geographic, demand=2, cost_rate=3, emission_rate=1)
+    typical = network.objective("cost").typical(network)
+    assert "distance" not in vars(network)
+    assert typical == pytest.approx(6 * network.distance.min(axis=1).sum(), rel=1e-12)

@@ -129,7 +129,12 @@ class Sum(Objective):
         return bool((~model.integer[columns] & (model.upper[columns] > 0)).any())
 
     def typical(self, network: "Instance") -> float:
-        best = lowest_by_customer(network, lambda lanes: self.lane_terms(network, lanes))
+        by_distance = self.lane_rate(network) is not None and network.allowed.size > MATRIX_UP_TO
+        nearest = getattr(network.lanes.distance, "nearest_sites", None) if by_distance else None
+        if nearest is not None and network.allowed.all():
+            best = self.lane_terms(network, Lanes.between(np.arange(len(nearest)), nearest))
+        else:
+            best = lowest_by_customer(network, lambda lanes: self.lane_terms(network, lanes))
         return float(self.site_terms(network).sum() + best.sum(where=np.isfinite(best))) + self.constant(network)
 
     def express(self, model: Formulation) -> Linear:

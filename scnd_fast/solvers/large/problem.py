@@ -7,7 +7,7 @@ import numpy as np
 
 from scnd_fast.errors import InputError
 from scnd_fast.model.checks import Floats
-from scnd_fast.model.geometry import EARTH_RADIUS_KM
+from scnd_fast.model.geometry import EARTH_RADIUS_KM, in_space
 from scnd_fast.model.goal import Mix as Goal
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.lanes import MAX_MATRIX, LaneTable, row_blocks
@@ -46,7 +46,7 @@ class Problem:
         status = np.array(network.status)
         self.forced, self.room = status == "open", np.where(status == "closed", -1.0, network.capacity * (1 + FIT))
         self.least, self.most = max(network.min_open, 1), network.most_open
-        self.points = None if network.customer_xy is None else _points(network.customer_xy, network.geographic)
+        self.points = None if network.customer_xy is None else in_space(network.customer_xy, network.geographic)
         self.source = source = _source(self, own, check_time)
         self.longest_row = network.num_sites if source.measured else max(int(np.diff(source.starts).max()), 1)
         # A group has only the lanes that all its members have.
@@ -66,7 +66,8 @@ class Problem:
         source, lanes = self.source, np.zeros(self.basis.shape[1])
         filled = source.starts[:-1][np.diff(source.starts) > 0]
         if len(filled):
-            lanes += np.maximum.reduceat(np.nan_to_num(source.basis, posinf=0), filled, axis=1).sum(axis=1)
+            values = np.nan_to_num(source.basis, posinf=0) if source.measured else source.basis
+            lanes += np.maximum.reduceat(values, filled, axis=1).sum(axis=1)
         if source.measured:
             span = (
                 math.pi if source.on_globe else np.ptp(np.vstack([source.points, source.site_points.T]), axis=0).sum()
@@ -74,13 +75,6 @@ class Problem:
             lanes += span * source.scale * source.demand.sum()
         total = self.basis @ lanes + self.handling.max(axis=1) * source.demand.sum() + self.fixed.sum(axis=1)
         return total[: self.compared]
-
-
-def _points(xy: Floats, geographic: bool) -> Floats:
-    if not geographic:
-        return np.column_stack([xy, np.zeros(len(xy))])
-    lon, lat = np.radians(xy).T
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]) / 2
 
 
 def _source(problem: Problem, own: list[Sum], check_time: Callable[[], None]) -> Source:
@@ -97,7 +91,7 @@ def _source(problem: Problem, own: list[Sum], check_time: Callable[[], None]) ->
         room=problem.room,
         measured=bool(measured),
         points=problem.points if measured and problem.points is not None else np.empty((0, 3)),
-        site_points=_points(xy, network.geographic).T.copy() if measured and xy is not None else np.empty((3, 0)),
+        site_points=in_space(xy, network.geographic).T.copy() if measured and xy is not None else np.empty((3, 0)),
         on_globe=network.geographic,
         scale=network.circuity * (2 * EARTH_RADIUS_KM if network.geographic else 1),
         reach=reach,

@@ -59,9 +59,11 @@ class Record:
         if bound.loss > TOLERATED_LOSS * eps * abs(bound.value):
             self.too_short = level
 
-    def best_plan(self, attack: Attack) -> Plan | None:
+    def best_plan(self, attack: Attack, rank: int = 0) -> Plan | None:
+        """Return the best plan for the attack, or the one that so many are better than."""
         with self.lock:
-            return self.proof.plans[attack.score(self.proof.points).argmin()] if self.proof.plans else None
+            order = np.argsort(attack.score(self.proof.points))
+            return self.proof.plans[order[min(rank, len(order) - 1)]] if len(order) else None
 
     def nearest_bounds(self, weights: Floats) -> list[Bound]:
         with self.lock:

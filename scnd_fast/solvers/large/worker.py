@@ -32,6 +32,8 @@ RESISTED = 3
 REGIONS_UP_TO = 60
 """Clients per open site. With more, whole clients cost next to nothing."""
 MOST_KICKS, MOST_CYCLES = 3, 8
+STARTS_PER_TRY = 3
+"""Each try on a box widens the choice of plans to start from by so many."""
 FRESH_START = 0.15
 """The chance that a search on a tight box starts from a relaxation instead of a plan."""
 
@@ -135,6 +137,7 @@ class Worker:
             usage = record.weakest_usage(bound) * random.lognormal(0, 0.3, len(bound.usage))
             layout, kicks = rounded(record.problem, usage * bound.usage.sum() / (usage.sum() or 1.0), bound.net), 0
         else:
+            start = record.best_plan(attack, int(random.integers(1 + STARTS_PER_TRY * tries))) or start
             layout, kicks = start.layout, int(random.integers(min(tries, MOST_KICKS) + 1))
         cycles = min(2 + tries // 4, MOST_CYCLES) if is_tight else 1
         found = self._sets.search(attack, layout, bound, kicks, cycles)
