@@ -135,6 +135,9 @@ def test_highs_proves_a_front_whose_linear_programs_are_ill_conditioned(name, ob
     assert outcome.status == "proven" and all(design.feasible for design in outcome.designs)
 
 
-def test_crumbs_of_flow_keep_no_dominated_design_in_a_front():
-    points = front_of("flows-crumbs", 1, eps=0.3).objectives
+@pytest.mark.parametrize(
+    ("name", "options"), [("flows-crumbs", {"eps": 0.3}), ("tie-repeated", {"objectives": ["cost", "dissatisfaction"]})]
+)
+def test_no_design_of_a_front_matches_another(name, options):
+    points = front_of(name, 1, **options).values
     assert (points[:, None] <= points).all(axis=2).sum() == len(points)

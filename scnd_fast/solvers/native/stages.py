@@ -31,6 +31,7 @@ class Run:
         self._crew, self._statistics = Crew(limits), Counter(boxes=0, hard_assignments=0)
         self._left_out = ties.left_out(network, goals)
         self._designs: list[Design] | None = None  # once the goals are proven
+        self._unsettled: list[Design] = []  # the same, before their ties were settled
         self._prover: Prover
         if any(is_largest(network, goal) for goal in goals):
             self._prover = Sweep(network, goals, self._crew, self._statistics)
@@ -49,6 +50,8 @@ class Run:
             crew.report = lambda: progress(Progress(len(self._prover), self._gap(), crew.seconds))
         status: Status = crew.run(self._stages())
         designs, eps = self._prover.designs() if self._designs is None else self._designs, self._gap()
+        if self._designs is not None:
+            designs = ties.without_repeats(self._unsettled, designs, self._goals)
         if status != "proven" and rival is not None and (rival.outcome.designs or rival.outcome.status == "proven"):
             self._statistics["strategy_highs"] += 1
             if rival.outcome.status == "proven":
@@ -63,7 +66,8 @@ class Run:
 
     def _stages(self) -> Stages:
         yield from prove_any_time(self._prover, self._crew, self._eps)
-        self._designs = self._prover.designs()
+        self._unsettled = self._prover.designs()
+        self._designs = list(self._unsettled)
         if chosen := self._may_tie(self._designs):
             only = self._prover.search.strategy.tied_sets if isinstance(self._prover, Sums) else None
             settler = ties.Ties(self._network, self._crew, self._statistics, only)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Generator, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -18,9 +19,10 @@ from scnd_fast.solvers.native.search import Search
 from scnd_fast.solvers.native.sites.strategy import Hints
 from scnd_fast.solvers.native.threads import Crew, Source, Stages
 from scnd_fast.solvers.native.translation import Cap, designs_of, find_layers, formulate
-from scnd_kernels.tolerance import EQUAL, PRUNE, TIE
+from scnd_kernels.tolerance import EQUAL, PRUNE, ROUNDING, TIE
 from scnd_kernels.types import States2
 
+_SAME = 10 * ROUNDING  # values this close differ only in the order of their sums
 _LEAST_SHARE = 1.1 * PRUNE / EQUAL  # of a weighted sum; in a smaller part, the search may overlook a real gain
 
 
@@ -57,6 +59,19 @@ def stands_alone(network: Instance, problem: Problem, goal: Mix, tied_sets: Stat
     if phantom.is_needed(network):
         usable = phantom.widened(network, Scope(network.usable, network.capacity)).usable
     return len(find_layers(uncertain.expected(network), rows, usable)[0]) == 1
+
+
+def without_repeats(before: Sequence[Design], after: list[Design], goals: Sequence[Mix]) -> list[Design]:
+    """Two designs of a front that are nearly equal in one goal can be settled to the same point. Keep one."""
+    changed = [index for index, design in enumerate(after) if design is not before[index]]
+    if not changed or len(after) == 1:
+        return after
+    points, kept = np.array([[mixed(goal, design) for goal in goals] for design in after]), np.ones(len(after), bool)
+    for index in changed:
+        if kept[index]:
+            kept &= ~(points[index] <= points * (1 + _SAME)).all(axis=1)
+            kept[index] = not (points[kept] <= points[index] * (1 + _SAME)).all(axis=1).any()
+    return list(compress(after, kept))
 
 
 class Ties:
