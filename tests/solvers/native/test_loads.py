@@ -91,6 +91,24 @@ def test_a_stop_at_any_point_leaves_a_true_bound(rule):
             assert design.feasible and design.cost <= best.designs[0].cost * (1 + outcome.eps) * (1 + 1e-9)
 
 
+@pytest.mark.parametrize("handling", [0, 1])
+def test_a_cap_of_0_holds_in_an_unlikely_scenario(monkeypatch, handling):
+    """Only that scenario needs the long lane, of whose expected term it has a hundredth."""
+    monkeypatch.setattr(posing, "FEW_CUSTOMERS", 0)
+    network = sf.Instance(
+        distance=[[0, 5, 0], [0, 5, 9]],
+        demand=[1, 1],
+        capacity=[2, 9, 9],
+        fixed_cost=[1, 1, 100],
+        handling_cost=[0, handling, 0],
+        cost_rate=1,
+        emission_rate=1,
+        scenarios=sf.Scenarios([[1, 1], [1, 2]], [0.99, 0.01]),
+        limits={"dissatisfaction": 0},
+    )
+    assert sf.solve(network).design.open_sites == (0, 2)
+
+
 def test_what_the_rows_cannot_state_is_left_to_highs():
     held, reassigned = (loaded_network(0, rule).replace(service_distance=10) for rule in ("held", "reassigned"))
     beyond, cost = [{"demand_share_beyond": 1.0}], [{"cost": 1.0}]

@@ -77,7 +77,7 @@ class CaseCoverer(Coverer):
             return True
         for case in np.argsort(-column.totals @ (1 / reach))[:_REFITTED].tolist():
             if ((left := column.totals[case] + spare) > 0).all():
-                self._plant(case, sites, 1 / reach, left, left @ (1 / reach), 0.0)
+                self._plant(case, sites, 1 / reach, left, float(left @ (1 / reach)), 0.0)
                 dive(tree, self.dive_nodes, self.meter)
                 if tree.best < np.inf:
                     column.assignments[case] = tree.assignment

@@ -94,7 +94,7 @@ class _SetSearch:
             held, bound = self._team.archive.designs, self._team.proven[self._row]
             for at in np.flatnonzero((held.members[: held.size] == self._members).all(axis=1))[:1]:
                 self._assignments[:] = held.assignments[at]
-                self._upper = _costs(worker, self._assignments.reshape(count, -1), np.arange(count))
+                self._upper = _costs(worker, self._assignments.reshape(count, -1), np.arange(count, dtype=np.int32))
         self._lower = np.array([bound])
         if count > 1:
             bound = bound_cases(worker.net, worker.cases, self._sites, self._cutoff, worker.meter)

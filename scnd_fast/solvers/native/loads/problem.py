@@ -28,6 +28,9 @@ class LoadProblem(Problem):
     def __init__(self, net: Net, objectives: int, limits: list[float], loads: Loads, statement: Statement) -> None:
         super().__init__(net, objectives, limits)
         self.loads, self.statement, self.cases = loads, statement, len(loads.chance)
+        self.caps[np.equal(limits, 0)] *= loads.growth.min(
+            where=loads.growth > 0, initial=1
+        )  # a case has part of a term
 
     def assignments(self, design: Design) -> Indices:
         """Return those of its cases in a row, with the unserved at the phantom."""

@@ -1,7 +1,7 @@
 """With several layers, a set gives many points, and is covered box by box."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -84,7 +84,7 @@ class Coverer(LoadWorker):
 class SeveralLayersLoads(Team[Coverer]):
     """`proven` is the factor 1 / (1 + eps) within which each undecided set is covered."""
 
-    worker = Coverer
+    worker: Callable[..., Coverer] = Coverer
 
     def __init__(self, archive: Archive, crew: Crew, statistics: Counter[str]) -> None:
         super().__init__(archive, crew, statistics)
