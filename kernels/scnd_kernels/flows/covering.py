@@ -157,7 +157,7 @@ def _empty_openings(
             give_up(tree)
             at = deepest(openings, box.left[:0])
         set_box(net, flows, target, space.fixed, openings, at, box)
-        if not space.searched and not _survives_prices(net, openings, space, meter):
+        if not space.searched and not _survives_prices(net, flows, openings, space, meter):
             continue
         known, place = relaxation.cuts, openings.boxes[at]
         answer = search_box(net, flows, tree, precision, nodes, until, meter)
@@ -179,7 +179,7 @@ def _empty_openings(
 
 
 @inline
-def _survives_prices(net: Net, openings: Openings, space: Covering, meter: Meter) -> bool:
+def _survives_prices(net: Net, flows: Flows, openings: Openings, space: Covering, meter: Meter) -> bool:
     """With one layer, try a quick bound on the box. If that is not enough, get ready for the LP."""
     relaxation, box, routing = space.tree.relaxation, space.tree.relaxation.box, space.tree.relaxation.routing
     if len(net.lanes) == 1:
@@ -192,11 +192,13 @@ def _survives_prices(net: Net, openings: Openings, space: Covering, meter: Meter
             apply_cut(openings, relaxation.mixing.weights, bound)
             return False
     allow_all(routing)
-    all_soft = True
-    for soft in box.soft:
-        all_soft &= soft
-    for layer, soft in enumerate(box.soft):  # caps are the quickest to rule a set out
-        relaxation.first_weights[layer] = (all_soft or not soft) / box.scale[layer]
-    normalise(relaxation.first_weights)
+    weights, capped = relaxation.first_weights, False
+    fill(weights, 0.0)
+    for row, layer in enumerate(net.layer):  # caps are the quickest to rule a set out
+        if flows.aims[row] < np.inf and net.rate[row] > 0:
+            weights[layer], capped = 1 / box.scale[layer], True
+    for layer in range(0 if capped else len(weights)):
+        weights[layer] = 1 / box.scale[layer]
+    normalise(weights)
     space.searched = True
     return True

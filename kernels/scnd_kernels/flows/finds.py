@@ -30,7 +30,10 @@ def new_find(net: Net) -> Find:
 
 @helper
 def record_plan(net: Net, space: Relaxation, find: Find, finds: Designs) -> None:
-    """Write the relaxation's plan to `find`, and append its design to `finds`, which gets no assignment."""
+    """Write the relaxation's plan to `find`, and append its design to `finds`, which gets no assignment.
+
+    Where dropping the crumbs lowers a total, perhaps to 0, the point follows. A rise is too small to count.
+    """
     routing, at, row = space.routing, finds.size, 0
     sites, members, find.legs = routing.sites[: routing.size], finds.members[at], 0
     for customer, index in enumerate(routing.pinned):
@@ -39,19 +42,40 @@ def record_plan(net: Net, space: Relaxation, find: Find, finds: Designs) -> None
         else:
             _add_legs(net, find, customer, sites, space.plan[row])
             row += 1
-    for plant, drawn in enumerate(find.drawn):
+    for drawn in find.drawn:
         fill(drawn, 0.0)
-        for index in range(routing.supplied):
-            drawn[sites[index]] = space.plan[row + index, plant]
+    for index in range(routing.supplied):
+        _add_deliveries(find, sites[index], space.plan[row + index, : len(find.drawn)])
     fill(members, FREE)
     fill(finds.prices[at], 0.0)
     for index, site in enumerate(sites):
         members[site], finds.prices[at, site] = OPEN, routing.lp.price[index] * net.total_demand
     close_idle_sites(net, members, find.sites[: find.legs], finds.marks[: len(members)])
     fixed_terms(net, members, finds.point)
-    for row in range(len(net.rate)):
-        finds.points[row, at] = finds.point[row] + net.rate[row] * space.mixing.mixed[net.layer[row]]
+    for row, layer in enumerate(net.layer):
+        total = min(space.mixing.mixed[layer], _total(net, find, layer))
+        finds.points[row, at] = finds.point[row] + net.rate[row] * total
     finds.size += 1
+
+
+@inline
+def _total(net: Net, find: Find, layer: int) -> float:
+    total = 0.0
+    for leg in range(find.legs):
+        total += find.shares[leg] * net.lanes[layer, find.sites[leg], find.customers[leg]]
+    for plant, drawn in enumerate(find.drawn):
+        for site, amount in enumerate(drawn):
+            total += amount * net.plants.inbound[layer, plant, site] if amount > 0 else 0.0
+    return total
+
+
+@inline
+def _add_deliveries(find: Find, site: int, amounts: Floats) -> None:
+    most = 0.0
+    for amount in amounts:
+        most = max(most, amount)
+    for plant, amount in enumerate(amounts):
+        find.drawn[plant, site] = amount if amount > CRUMB * most else 0.0
 
 
 @inline

@@ -84,7 +84,10 @@ def deepest(space: Openings, outer: Floats) -> int:
 
 @helper
 def set_box(net: Net, flows: Flows, target: Target, fixed: Floats, space: Openings, at: int, box: Box) -> None:
-    """A design that passes an objective's side by half of eps still cuts the box."""
+    """A design that passes an objective's side by half of eps still cuts the box.
+
+    A side that no design has cut is hard, so that the ends of a front are reached at once, and not by halves.
+    """
     beyond = np.sqrt(1 / (target.shrink * (1 + PRUNE)))
     copy(space.lefts[at], box.left)
     for layer in range(len(box.left)):
@@ -96,7 +99,7 @@ def set_box(net: Net, flows: Flows, target: Target, fixed: Floats, space: Openin
             aimed = (min(corner, flows.aims[row]) - fixed[row]) / rate
             if aimed < box.aimed[layer]:
                 box.aimed[layer], box.scale[layer] = aimed, corner / rate
-                box.soft[layer] = target.factors[row] > 0 and corner < flows.aims[row]
+                box.soft[layer] = corner < min(flows.aims[row], target.caps[row])
     for layer in range(len(box.left)):
         box.aimed[layer] = min(box.aimed[layer], box.left[layer])
 

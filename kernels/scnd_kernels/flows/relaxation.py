@@ -6,7 +6,7 @@ import numpy as np
 
 from scnd_kernels.arrays import copy, dot, fill
 from scnd_kernels.compiler import Struct, helper, inline
-from scnd_kernels.flows.mixing import MET, Box, Mixing, mix_plans, new_box, new_mixing
+from scnd_kernels.flows.mixing import MET, Box, Mixing, mix_plans, new_box, new_mixing, normalise
 from scnd_kernels.flows.routing import Routing, ban_dear_lanes, gather_rows, new_routing, read_plan, route_flows
 from scnd_kernels.flows.terms import Flows
 from scnd_kernels.meter import Meter, spend
@@ -18,6 +18,7 @@ ROUNDS = 200  # LPs for one box; only rounding could need more
 CUTS = 256  # kept for one set
 ROUGH = 0.5  # a mix that splits a whole customer will do once better weights can close only this share of the gap
 LEAST_SOFT = 1e-6  # with a smaller share of the weight, rounding in the caps would hide a gain in the objectives
+LEAN, LEANING_ROUNDS = 0.02, 4  # the least weight of a layer, as a share of the precision, in a box's first LPs
 
 
 class Answer(IntEnum):
@@ -76,8 +77,10 @@ def relax(net: Net, flows: Flows, space: Relaxation, precision: float, banning: 
         copy(space.first_weights, mixing.weights)
     else:
         mix_plans(mixing, box)
-    for _ in range(ROUNDS):
+    for done in range(ROUNDS):
         copy(mixing.weights, weights)
+        if done < LEANING_ROUNDS and precision > LEAST_SOFT:
+            _weigh_all(box, weights, LEAN * precision)
         side = dot(weights, box.left)
         bound = route_flows(net, flows, routing, weights, side, meter)
         if not banning:
@@ -103,6 +106,15 @@ def relax(net: Net, flows: Flows, space: Relaxation, precision: float, banning: 
         elif least >= (MET / 2 if soft <= LEAST_SOFT * everything else -LAST_DIGITS) * everything:
             return Answer.EMPTY  # only the tolerance of the caps is left
     return Answer.UNKNOWN
+
+
+@inline
+def _weigh_all(box: Box, weights: Floats, share: float) -> None:
+    """Give every layer this share of the weight too, so that no plan is worse than it has to be in any."""
+    everything = dot(weights, box.scale)
+    for layer in range(len(weights)):
+        weights[layer] += share * everything / box.scale[layer]
+    normalise(weights)
 
 
 @inline

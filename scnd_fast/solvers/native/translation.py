@@ -19,11 +19,12 @@ from scnd_fast.solvers.native import loads, phantom, uncertain
 from scnd_fast.solvers.native.archive import Archive
 from scnd_fast.solvers.native.conventions import site_states
 from scnd_fast.solvers.native.flows import plants
+from scnd_fast.solvers.native.flows.caps import slack
 from scnd_fast.solvers.native.problem import Problem
 from scnd_kernels.conditions import least_subsets
 from scnd_kernels.network import OPEN, Basis, new_net
 from scnd_kernels.simd import aligned, padded
-from scnd_kernels.tolerance import FIT, LIMIT_SLACK, ROUNDING, TIE
+from scnd_kernels.tolerance import LIMIT_SLACK, ROUNDING
 from scnd_kernels.types import Singles, Singles2
 
 Cap = tuple[Mix, float]
@@ -95,10 +96,8 @@ def formulate(network: Instance, goals: Sequence[Mix], caps: Sequence[Cap] = ())
 
 
 def _own_caps(network: Instance) -> Iterator[Cap]:
-    """Flows that vary would spend a tolerance on crumbs, so they get little."""
     for name, cap in network.limits.items():
-        slack = LIMIT_SLACK if not network.flows_vary else FIT if is_largest(network, {name: 1.0}) else TIE
-        yield {name: 1.0}, cap * (1 + slack)
+        yield {name: 1.0}, cap * (1 + (slack(network, name) if network.flows_vary else LIMIT_SLACK))
 
 
 def find_layers(

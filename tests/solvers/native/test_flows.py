@@ -91,6 +91,23 @@ def test_a_cap_of_zero_lets_nothing_through():
     assert best.value == pytest.approx(sf.solve(network_with("split", 3), "cost").value, rel=1e-12)
 
 
+def test_the_ends_of_a_continuum_are_exact():
+    network = network_with("split shortage_cost", 3).replace(shortage_cost=20.0)
+    front = sf.pareto_front(network, objectives=["unserved_share", "dissatisfaction"], eps=0.1, threads=1)
+    shares = sorted(design.value("unserved_share") for design in front)
+    assert_native(front)
+    assert shares[0] == 0 and shares[1] > 1e-6 and min(design.dissatisfaction for design in front) == 0
+
+
+def test_a_cap_on_a_cost_that_is_nearly_all_fixed_keeps_its_tolerance():
+    network = sf.Instance(
+        distance=[[1, 2]], demand=1, fixed_cost=1e9, handling_emissions=[1, 0], cost_rate=1, emission_rate=0,
+        min_open=2, split=True, limits={"cost": 2e9 + 1},
+    )  # fmt: skip
+    assert sf.evaluate(network, [1], [0, 1]).feasible
+    assert sf.solve(network, "emissions").value == 0
+
+
 def test_a_set_whose_customers_all_sit_at_its_sites_can_still_overflow():
     """Its nearest-site total is 0, so all boxes are equally deep, and proving one empty says nothing of the others."""
     rng = np.random.default_rng(0)

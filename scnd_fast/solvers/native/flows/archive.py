@@ -15,7 +15,7 @@ from scnd_fast.solvers.native.archive import Archive
 from scnd_fast.solvers.native.flows.plants import inbound_lanes
 from scnd_fast.solvers.native.flows.problem import FlowProblem
 from scnd_kernels.archive import Designs, new_designs
-from scnd_kernels.flows.finds import CRUMB, Find
+from scnd_kernels.flows.finds import Find
 from scnd_kernels.tolerance import EQUAL, FIT, ROUNDING
 from scnd_kernels.types import Indices
 
@@ -82,9 +82,11 @@ def _design(network: Instance, sites: list[int], plan: _Plan) -> Design:
 
 
 def _drawn(network: Instance, plan: _Plan, legs: Legs) -> Floats:
-    """Keep each site's mix of plants, less its crumbs, and fit it to the site's load."""
-    drawn, loads = plan.drawn[:, : network.num_sites], np.bincount(legs.sites, legs.quantities, network.num_sites)
-    drawn = np.where(drawn > CRUMB * drawn.max(axis=0), drawn, 0.0)
+    """Keep each site's mix of plants, and fit it to the site's load."""
+    drawn, loads = (
+        plan.drawn[:, : network.num_sites].copy(),
+        np.bincount(legs.sites, legs.quantities, network.num_sites),
+    )
     if (unfed := (loads > 0) & ~drawn.any(axis=0)).any():  # a load that is lost in the rounding of the others
         drawn[:, unfed] = (inbound_lanes(network) * np.minimum(network.plants.supply, loads.sum())[:, None])[:, unfed]
     received = drawn.sum(axis=0)
