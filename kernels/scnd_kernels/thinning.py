@@ -10,24 +10,37 @@ DOUBTFUL, SAFE, DROPPED = 0, 1, 2
 @kernel
 def thin(points: Floats2, columns: int, marks: Ints) -> None:
     """Drop doubtful points (rows), by their first `columns`. Of points that are nearly equal, the last stays."""
-    _drop(points, columns, marks, True)
-    _drop(points, columns, marks, False)
+    for point in range(len(marks)):
+        if marks[point] == DOUBTFUL and _is_beaten(points, columns, marks, point):
+            marks[point] = DROPPED
+    for point in range(len(marks)):
+        keeper = _best_match(points, columns, marks, point) if marks[point] == DOUBTFUL else -1
+        if keeper >= 0:
+            marks[point], marks[keeper] = DROPPED, SAFE
 
 
 @helper
-def _drop(points: Floats2, columns: int, marks: Ints, clearly: bool) -> None:
-    """Either drop the points that another beats outright, or those that another matches, which is then safe."""
-    for point in range(len(marks)):
-        for other in range(len(marks) - 1 if marks[point] == DOUBTFUL else -1, -1, -1):
-            if other == point or marks[other] == DROPPED:
-                continue
-            if clearly and _matches(points, columns, other, point, ROUNDING):
-                if not _matches(points, columns, point, other, MERGE):
-                    marks[point] = DROPPED
-                    break
-            elif not clearly and _matches(points, columns, other, point, MERGE):
-                marks[point], marks[other] = DROPPED, SAFE
-                break
+def _is_beaten(points: Floats2, columns: int, marks: Ints, point: int) -> bool:
+    for other in range(len(marks)):
+        if marks[other] != DROPPED and _beats(points, columns, other, point, ROUNDING):
+            return True
+    return False
+
+
+@helper
+def _best_match(points: Floats2, columns: int, marks: Ints, point: int) -> int:
+    """It will have to stay, so it should not be one that another beats within the tolerance."""
+    best = -1
+    for other in range(len(marks) - 1, -1, -1):
+        matches = other != point and marks[other] != DROPPED and _matches(points, columns, other, point, MERGE)
+        if matches and (best < 0 or _beats(points, columns, other, best, MERGE)):
+            best = other
+    return best
+
+
+@inline
+def _beats(points: Floats2, columns: int, point: int, other: int, tolerance: float) -> bool:
+    return _matches(points, columns, point, other, tolerance) and not _matches(points, columns, other, point, MERGE)
 
 
 @inline

@@ -11,11 +11,11 @@ import numpy as np
 from scnd_fast.solvers.native.assignment.beams import NodeSpace
 from scnd_fast.solvers.native.assignment.trees import Node, get_node, put_node
 from scnd_fast.solvers.native.assignment.worker import as_sets
+from scnd_fast.solvers.native.families import formulate
 from scnd_fast.solvers.native.problem import shrink
 from scnd_fast.solvers.native.search import Search
 from scnd_fast.solvers.native.sites.strategy import Hints
 from scnd_fast.solvers.native.threads import Crew
-from scnd_fast.solvers.native.translation import formulate
 from scnd_fast.solvers.outcome import Limits
 from scnd_kernels.assignment.aim import aim_below, aim_into_box
 from scnd_kernels.assignment.exact import nodes

@@ -20,3 +20,9 @@ def test_the_last_of_equal_points_stays_and_a_dominated_one_goes():
     points, marks = np.array([[1, 2], [2, 1], [1, 2], [2, 1.5]]), np.full(4, DOUBTFUL, np.int64)
     thin(points, 2, marks)
     assert np.flatnonzero(marks != DROPPED).tolist() == [1, 2]
+
+
+def test_the_best_of_near_equals_stands_for_them():
+    points, marks = np.array([[1 + MERGE / 2, 1], [1, 3], [1 + MERGE / 4, 2]]), np.full(3, DOUBTFUL, np.int64)
+    thin(points, 2, marks)
+    assert np.flatnonzero(marks != DROPPED).tolist() == [0]

@@ -57,11 +57,14 @@ def new_mixing(layers: int) -> Mixing:
 
 
 @helper
-def mix_plans(space: Mixing, box: Box) -> None:
-    """Set `shares`, `mixed` and `weights`."""
+def mix_plans(space: Mixing, box: Box, lean: float) -> None:
+    """Set `shares`, `mixed` and `weights`.
+
+    Each soft excess also counts with the weight `lean`. Else a side with room would be approached by halves.
+    """
     layers, count = len(space.mixed), space.count
     last = count + layers + 2  # the columns are the plans, the slacks, the two excesses and the right-hand side
-    _set_up(space, box)
+    _set_up(space, box, lean)
     _minimise(space, layers + 1, last)
     first, second = space.tableau[layers + 1], space.tableau[layers + 2]
     met, factor = -first[last] <= MET, 0.0
@@ -82,7 +85,7 @@ def mix_plans(space: Mixing, box: Box) -> None:
             space.mixed[layer] += space.shares[plan] * space.totals[plan, layer]
     for layer in range(layers):
         price = second[count + layer] + factor * first[count + layer] if met else first[count + layer]
-        space.weights[layer] = max(price, 0.0) / box.scale[layer]
+        space.weights[layer] = (max(price, 0.0) + lean * (met and box.soft[layer])) / box.scale[layer]
     normalise(space.weights)
 
 
@@ -96,7 +99,7 @@ def normalise(weights: Floats) -> None:
 
 
 @helper
-def _set_up(space: Mixing, box: Box) -> None:
+def _set_up(space: Mixing, box: Box, lean: float) -> None:
     """Start from the first plan alone. The soft excess counts from -1, under which no total can get."""
     layers, count, tableau = len(space.mixed), space.count, space.tableau
     hard, last = count + layers, count + layers + 2
@@ -105,6 +108,7 @@ def _set_up(space: Mixing, box: Box) -> None:
     for layer in range(layers):
         for plan in range(count):
             tableau[layer, plan] = (space.totals[plan, layer] - box.aimed[layer]) / box.scale[layer]
+            tableau[layers + 2, plan] += lean * tableau[layer, plan] if box.soft[layer] else 0.0
         tableau[layer, count + layer], space.basis[layer] = 1.0, count + layer
         tableau[layer, hard + int(box.soft[layer])], tableau[layer, last] = -1.0, -1.0 * box.soft[layer]
     fill(tableau[layers, :count], 1.0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from scnd_kernels.arrays import copy, dot, fill
 from scnd_kernels.compiler import Struct, helper, inline
-from scnd_kernels.flows.mixing import MET, Box, Mixing, mix_plans, new_box, new_mixing, normalise
+from scnd_kernels.flows.mixing import MET, Box, Mixing, mix_plans, new_box, new_mixing
 from scnd_kernels.flows.routing import Routing, ban_dear_lanes, gather_rows, new_routing, read_plan, route_flows
 from scnd_kernels.flows.terms import Flows
 from scnd_kernels.meter import Meter, spend
@@ -18,7 +18,7 @@ ROUNDS = 200  # LPs for one box; only rounding could need more
 CUTS = 256  # kept for one set
 ROUGH = 0.5  # a mix that splits a whole customer will do once better weights can close only this share of the gap
 LEAST_SOFT = 1e-6  # with a smaller share of the weight, rounding in the caps would hide a gain in the objectives
-LEAN, LEANING_ROUNDS = 0.02, 4  # the least weight of a layer, as a share of the precision, in a box's first LPs
+LEAN = 0.4  # the share of the precision that a mix may give up to be lower where the box has room
 
 
 class Answer(IntEnum):
@@ -70,17 +70,16 @@ def relax(net: Net, flows: Flows, space: Relaxation, precision: float, banning: 
     of earlier boxes are then used again, and every LP leaves a cut.
     """
     routing, mixing, box, weights = space.routing, space.mixing, space.box, space.weights
+    lean = LEAN * precision / len(weights) if precision > LEAST_SOFT else 0.0
     if banning or mixing.count == 0:
         if not gather_rows(net, routing):
             return Answer.EMPTY
         mixing.count = 0
         copy(space.first_weights, mixing.weights)
     else:
-        mix_plans(mixing, box)
-    for done in range(ROUNDS):
+        mix_plans(mixing, box, lean)
+    for _ in range(ROUNDS):
         copy(mixing.weights, weights)
-        if done < LEANING_ROUNDS and precision > LEAST_SOFT:
-            _weigh_all(box, weights, LEAN * precision)
         side = dot(weights, box.left)
         bound = route_flows(net, flows, routing, weights, side, meter)
         if not banning:
@@ -94,7 +93,7 @@ def relax(net: Net, flows: Flows, space: Relaxation, precision: float, banning: 
         if banning:
             ban_dear_lanes(flows, routing, side - bound)
         least = _add_plan(net, space) - dot(weights, box.aimed)
-        mix_plans(mixing, box)
+        mix_plans(mixing, box, lean)
         excess, soft, everything = _soft_excess(box, mixing.mixed, weights)
         if _all_below(mixing.mixed, box.reach):
             gap = excess * soft - least - ROUNDING * everything
@@ -106,15 +105,6 @@ def relax(net: Net, flows: Flows, space: Relaxation, precision: float, banning: 
         elif least >= (MET / 2 if soft <= LEAST_SOFT * everything else -LAST_DIGITS) * everything:
             return Answer.EMPTY  # only the tolerance of the caps is left
     return Answer.UNKNOWN
-
-
-@inline
-def _weigh_all(box: Box, weights: Floats, share: float) -> None:
-    """Give every layer this share of the weight too, so that no plan is worse than it has to be in any."""
-    everything = dot(weights, box.scale)
-    for layer in range(len(weights)):
-        weights[layer] += share * everything / box.scale[layer]
-    normalise(weights)
 
 
 @inline

@@ -101,7 +101,7 @@ def test_the_mix_reaches_deepest_and_its_weights_prove_it(seed):
     totals = mixing.totals[:8]
     totals[:], mixing.count = rng.uniform(0.2, 1, (8, 3)), 8
     box.aimed[:], box.scale[:], box.soft[:] = rng.uniform(0.25, 0.6, 3), 1, [True, seed % 2, False]
-    mix_plans(mixing, box)
+    mix_plans(mixing, box, 0.0)
     rows = np.column_stack([totals.T, -1.0 * box.soft])
     best = linprog(np.eye(9)[8], rows, box.aimed, [[1] * 8 + [0]], [1], [(0, None)] * 8 + [(None, None)])
     margin = (totals @ mixing.weights).min() - box.aimed @ mixing.weights
