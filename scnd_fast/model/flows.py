@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_fast.model.checks import Floats, Indices, frozen
-from scnd_kernels.tolerance import FIT, LAST_DIGITS
+from scnd_kernels.tolerance import FIT, ROUNDING
 
 UNSERVED = -1
 """In an assignment, a customer that no site serves."""
-_DIGITS = 12
+_DIGITS = 10
 
 
 class Flow(NamedTuple):
@@ -65,8 +65,8 @@ class Legs(NamedTuple):
         return np.where(left > FIT, left, 0.0)
 
 
-def tidied(quantities: Floats) -> Floats:
+def tidied(quantities: Floats, tolerance: float = ROUNDING) -> Floats:
     """Take the rounding out of a solver's quantities, so that 12.999999999999998 reads 13."""
     short = np.array([float(f"{quantity:.{_DIGITS}g}") for quantity in quantities.ravel().tolist()])
     short = short.reshape(quantities.shape)
-    return np.where(np.abs(short - quantities) <= quantities * LAST_DIGITS, short, quantities)
+    return np.where(np.abs(short - quantities) <= quantities * tolerance, short, quantities)

@@ -1,10 +1,12 @@
 """The first engine that applies: the search for large networks, the native one, or HiGHS, which takes any model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.lanes import require_matrix
+from scnd_fast.model.results import Progress
 from scnd_fast.solvers.large import entry as large
 from scnd_fast.solvers.native import entry as native
 from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
@@ -17,11 +19,19 @@ def minimise(
 
     At eps 0, a tie goes to a design that is non-dominated in the goals and the standard objectives together.
     """
+    outcome = _engine(network, goals, limits)(network, goals, eps, limits, progress)
+    if progress is not None:
+        with suppress(KeyboardInterrupt):  # there is nothing left to stop
+            progress(Progress(len(outcome.designs), outcome.eps, outcome.seconds))
+    return outcome
+
+
+def _engine(network: Instance, goals: Sequence[Mix], limits: Limits) -> Callable[..., Outcome]:
     if large.applies(network, goals, limits):
-        return large.minimise(network, goals, eps, limits, progress)
+        return large.minimise
     require_matrix(network.num_customers, network.num_sites, "these objectives and rules")
     if native.supports(network, goals):
-        return native.minimise(network, goals, eps, limits, progress)
+        return native.minimise
     from scnd_fast.solvers.milp import entry as milp
 
-    return milp.minimise(network, goals, eps, limits, progress)
+    return milp.minimise

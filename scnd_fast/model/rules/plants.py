@@ -5,12 +5,14 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.formulation import Allocation, Formulation, Linear, scale_into
 from scnd_fast.model.plants import TERMS, PlantsField
 from scnd_fast.model.rules.capacity import demand_to_serve
 from scnd_fast.model.rules.rule import Rule, stranded
+from scnd_fast.model.scope import Scope
 from scnd_fast.model.transport import cheapest_transport
 from scnd_kernels.tolerance import EQUAL
 
@@ -27,11 +29,16 @@ class PlantSupply(Rule):
     surcharge_names = MappingProxyType({objective: f"inbound_{objective}" for objective in TERMS})
     varies_flows = True
 
+    def narrow(self, network: "Instance", scope: Scope) -> None:
+        """A site that no plant supplies can only serve customers without demand."""
+        if not (fed := _fed(network)).all():
+            scope.usable = scope.usable & (fed | (network.demand == 0)[:, None])
+
     def obstacles(self, network: "Instance") -> Iterator[str]:
         plants, needs = network.plants, demand_to_serve(network)
         if needs.sum() > plants.supply.sum() * (1 + EQUAL):
             yield f"the plants supply {plants.supply.sum():.13g} in all, against a total demand of {needs.sum():.13g}"
-        elif not (fed := plants.allowed[plants.supply > 0].any(axis=0)).all():
+        elif not (fed := _fed(network)).all():
             cut_off = (needs > 0) & ~(network.usable & fed).any(axis=1)
             yield from stranded(network, cut_off, lambda _: "may only be served by sites that no plant can supply")
 
@@ -64,6 +71,10 @@ def cheapest_inbound(network: "Instance", loads: Floats) -> Floats:
     plants = network.plants
     cost, emissions = (rates / (rates.max() or 1.0) for rates in map(plants.rates, TERMS))
     return cheapest_transport(np.where(plants.allowed, cost + _TIE_WEIGHT * emissions, np.inf), plants.supply, loads)
+
+
+def _fed(network: "Instance") -> NDArray[np.bool_]:
+    return np.logical_or.reduce(network.plants.allowed[network.plants.supply > 0])
 
 
 def _add_inbound(model: Formulation, lanes: Allocation) -> None:

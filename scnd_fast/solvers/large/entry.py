@@ -1,12 +1,10 @@
 """When this search applies, and the call that starts it."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import Sum, objectives_of
-from scnd_fast.model.results import Progress
 from scnd_fast.solvers.large.sizing import MANY_OPEN, estimate, exact_fits
 from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
 
@@ -35,8 +33,4 @@ def minimise(
     """Cover all designs within 1 + eps in each of the goals."""
     from scnd_fast.solvers.large.turns import Turns  # importing its kernels takes a while
 
-    outcome = Turns(network, goals, eps, limits, progress).outcome()
-    if progress is not None:
-        with suppress(KeyboardInterrupt):  # there is nothing left to stop
-            progress(Progress(len(outcome.designs), outcome.eps, outcome.seconds))
-    return outcome
+    return Turns(network, goals, eps, limits, progress).outcome()

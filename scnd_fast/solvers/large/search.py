@@ -13,6 +13,7 @@ from scnd_fast.solvers.outcome import Limits
 from scnd_kernels.compiler import prepare
 from scnd_kernels.large import ascent, certificate, exchange, lists, rounding
 from scnd_kernels.large.source import Source
+from scnd_kernels.thinning import thin
 from scnd_kernels.tolerance import EQUAL
 
 FIRST_EPS = 0.06
@@ -33,7 +34,7 @@ STUCK_AFTER = 12
 def prepare_kernels() -> None:
     prepare(
         *(lists.pick_lanes, lists.mix_lanes, ascent.ascend, certificate.certify),
-        *(exchange.search_sets, rounding.round_flows),
+        *(exchange.search_sets, rounding.round_flows, thin),
     )
 
 

@@ -8,8 +8,6 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-import numpy as np
-
 from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
@@ -20,9 +18,10 @@ from scnd_fast.solvers.large.search import Search, prepare_kernels
 from scnd_fast.solvers.large.sizing import MANY_OPEN, estimate, exact_fits
 from scnd_fast.solvers.machine import clock
 from scnd_fast.solvers.native import entry as exact
+from scnd_fast.solvers.native.thinning import best_of
 from scnd_fast.solvers.native.threads import Stopped
 from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
-from scnd_kernels.tolerance import EQUAL, TIE
+from scnd_kernels.tolerance import EQUAL
 
 QUICK_LANES, QUICK_SECONDS = 300_000, 0.25
 """On up to so many lanes, the exact search first gets so long for one goal or an exact front, which may be easy."""
@@ -98,7 +97,7 @@ class Turns:
         found = exact.minimise(self._network, self._goals, self._eps, limits, report, self._designs())
         self._statistics.update(found.statistics)
         if found.status != "proven":
-            designs = _best_of(found.designs, self._exact.designs, self._goals)
+            designs = best_of(found.designs + self._exact.designs, self._goals)
             if len(self._goals) == 1 and found.designs and found.eps < math.inf:
                 self._bound = max(self._bound, mixed(self._goals[0], found.designs[0]) / (1 + found.eps))
             found = found._replace(designs=designs, eps=min(found.eps, self._exact.eps))
@@ -108,7 +107,7 @@ class Turns:
     def _designs(self) -> list[Design]:
         record = self._record
         ours = [plan.design(record.problem) for plan in record.proof.front()] if record else []
-        return _best_of(ours, self._exact.designs, self._goals)
+        return best_of(ours + self._exact.designs, self._goals)
 
     def _seconds_left(self) -> float | None:
         return None if self._limits.seconds is None else max(self._limits.seconds - (clock() - self._started), 0.0)
@@ -124,14 +123,3 @@ class Turns:
                 known.append((self._record.proven_eps, len(self._record.proof.front())))
         assert self._progress is not None
         self._progress(Progress(max(count for _, count in known), min(known)[0], clock() - self._started))
-
-
-def _best_of(some: list[Design], others: list[Design], goals: Sequence[Mix]) -> list[Design]:
-    """Return those that no other dominates. Each list is like that in itself."""
-    if not (some and others):
-        return some or others
-    first, second = (np.array([[mixed(goal, one) for goal in goals] for one in part]) for part in (some, others))
-    kept = np.array([not (first <= point * (1 + TIE)).all(axis=1).any() for point in second])
-    rivals = second[kept]
-    ours = [one for one, point in zip(some, first, strict=True) if not (rivals <= point * (1 + TIE)).all(axis=1).any()]
-    return ours + [one for one, stays in zip(others, kept, strict=True) if stays]

@@ -41,9 +41,6 @@ def minimise(
     search, seconds = run.search, run.solver.seconds
     if run.failure is not None and not search.front:
         raise run.failure
-    if progress is not None:
-        with suppress(KeyboardInterrupt):  # there is nothing left to stop
-            progress(Progress(len(search.front), search.proven, seconds))
     statistics = {"strategy_highs": 1, "boxes": search.boxes, **run.solver.statistics}
     return Outcome(search.front, run.status, search.proven, seconds, statistics)
 

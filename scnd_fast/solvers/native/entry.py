@@ -1,21 +1,16 @@
 """What the native engine supports, and the call that starts it."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import Largest, Sum, objectives_of
-from scnd_fast.model.results import Progress
 from scnd_fast.solvers.machine import clock
-from scnd_fast.solvers.native import loads, phantom, uncertain
+from scnd_fast.solvers.native import phantom, uncertain
+from scnd_fast.solvers.native.families import family_of
 from scnd_fast.solvers.native.tiny import tiny_designs
 from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
-
-_RULES = {"status", "site_count", "assignment", "max_distance", "capacity", "limits", "exclusive_group"}
-_FAMILIES = ({"closing_cost", "shortage_cost", "split", "plants"}, {"closing_cost", "shortage_cost", *loads.RULES})
-"""The further rules that the engine takes together."""
 
 
 def supports(network: Instance, goals: Sequence[Mix]) -> bool:
@@ -28,11 +23,9 @@ def supports(network: Instance, goals: Sequence[Mix]) -> bool:
                 return False
     if network.split and any("largest_site_share" in goal for goal in goals):  # a sweep needs values that are apart
         return False
-    further = {rule.name for rule in network.rules} - _RULES
-    if not further:
-        return True
-    together = any(further <= family for family in _FAMILIES)
-    return together and uncertain.supports(network, goals) and phantom.keeps_precision(uncertain.expected(network))
+    if family_of(network) is None or not uncertain.supports(network, goals):
+        return False
+    return network.closing_cost is None or phantom.keeps_precision(uncertain.expected(network))
 
 
 def minimise(
@@ -49,10 +42,5 @@ def minimise(
     if designs is None:
         from scnd_fast.solvers.native.stages import Run  # importing its kernels takes a while
 
-        outcome = Run(network, goals, eps, limits, known).outcome(progress)
-    else:
-        outcome = Outcome(designs, "proven", 0.0, max(clock() - started, 0.0), {"strategy_tiny": 1})
-    if progress is not None:
-        with suppress(KeyboardInterrupt):  # there is nothing left to stop
-            progress(Progress(len(outcome.designs), outcome.eps, outcome.seconds))
-    return outcome
+        return Run(network, goals, eps, limits, known).outcome(progress)
+    return Outcome(designs, "proven", 0.0, max(clock() - started, 0.0), {"strategy_tiny": 1})

@@ -10,11 +10,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from scnd_fast.model.instance import Instance
+from scnd_fast.solvers.native.families import formulate
+from scnd_fast.solvers.native.scoring import designs_of
 from scnd_fast.solvers.native.search import Search
 from scnd_fast.solvers.native.sites.scan import ShortScan
 from scnd_fast.solvers.native.sites.strategy import Hints
+from scnd_fast.solvers.native.statement import Cap, is_largest
 from scnd_fast.solvers.native.threads import Stages
-from scnd_fast.solvers.native.translation import Cap, designs_of, formulate, is_largest
 
 _COUNT = {"sites_open": 1.0}
 

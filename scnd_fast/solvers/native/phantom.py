@@ -13,12 +13,12 @@ from scnd_fast.model.instance import Instance
 from scnd_fast.model.rules.shortage_cost import must_serve, prices
 from scnd_fast.model.scope import Scope
 
-_RULES = ("closing_cost", "shortage_cost")
+RULES = frozenset({"closing_cost", "shortage_cost"})
 _MOST_CANCELLED = 1e4  # closing costs against the least cost: rounding in their sum then stays far under `PRUNE`
 
 
 def is_needed(network: Instance) -> bool:
-    return any(rule.name in _RULES for rule in network.rules)
+    return any(rule.name in RULES for rule in network.rules)
 
 
 def keeps_precision(network: Instance) -> bool:

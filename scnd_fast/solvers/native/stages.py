@@ -3,20 +3,18 @@
 from collections import Counter
 from collections.abc import Sequence
 
-import numpy as np
-
 from scnd_fast.model.design import Design
-from scnd_fast.model.goal import Mix, mixed
+from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Progress, Status
 from scnd_fast.solvers.native import handover, ties
 from scnd_fast.solvers.native.any_time import Prover, prove_any_time
 from scnd_fast.solvers.native.kernels import prepare_for
+from scnd_fast.solvers.native.statement import is_largest
 from scnd_fast.solvers.native.sums import Sums
-from scnd_fast.solvers.native.sweep import Sweep, non_dominated
-from scnd_fast.solvers.native.thinning import distinct
+from scnd_fast.solvers.native.sweep import Sweep
+from scnd_fast.solvers.native.thinning import best_of
 from scnd_fast.solvers.native.threads import Crew, Stages
-from scnd_fast.solvers.native.translation import is_largest
 from scnd_fast.solvers.outcome import Limits, Outcome, ProgressCallback
 
 
@@ -57,7 +55,7 @@ class Run:
             if rival.outcome.status == "proven":
                 designs, status, eps = rival.outcome[:3]
             else:
-                designs, eps = self._best_of(designs + rival.outcome.designs), min(eps, rival.outcome.eps)
+                designs, eps = best_of(designs + rival.outcome.designs, self._goals), min(eps, rival.outcome.eps)
         return Outcome(designs, status, eps, crew.seconds, crew.counts | self._statistics)
 
     def _gap(self) -> float:
@@ -89,8 +87,3 @@ class Run:
         if search is not None and any(search.problem.units):  # exact ties are likely, and threads would differ on them
             return everyone
         return [index for index in everyone if ties.drowned(designs[index], goals, network.standard_objectives)]
-
-    def _best_of(self, designs: list[Design]) -> list[Design]:
-        points = np.array([[mixed(goal, design) for goal in self._goals] for design in designs])
-        kept = non_dominated(points, 0)
-        return [designs[kept[index]] for index in distinct(points[kept])]

@@ -9,12 +9,13 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
 from scnd_fast.solvers.native.any_time import Prover
+from scnd_fast.solvers.native.families import formulate
 from scnd_fast.solvers.native.feasibility import first_design
+from scnd_fast.solvers.native.scoring import designs_of
 from scnd_fast.solvers.native.search import Search
 from scnd_fast.solvers.native.sites.strategy import Hints
 from scnd_fast.solvers.native.thinning import distinct, unbeaten_at_zero
 from scnd_fast.solvers.native.threads import Crew, Stages
-from scnd_fast.solvers.native.translation import designs_of, formulate
 
 
 class Sums(Prover):

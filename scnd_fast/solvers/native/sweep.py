@@ -19,14 +19,16 @@ from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
 from scnd_fast.solvers.native.any_time import Prover
 from scnd_fast.solvers.native.conventions import tie_mix
+from scnd_fast.solvers.native.families import formulate
 from scnd_fast.solvers.native.feasibility import first_design
 from scnd_fast.solvers.native.problem import shrink
 from scnd_fast.solvers.native.region import Region
+from scnd_fast.solvers.native.scoring import designs_of
 from scnd_fast.solvers.native.search import Search
 from scnd_fast.solvers.native.sites.strategy import Hints
-from scnd_fast.solvers.native.thinning import distinct
+from scnd_fast.solvers.native.statement import is_largest
+from scnd_fast.solvers.native.thinning import distinct, non_dominated
 from scnd_fast.solvers.native.threads import Crew, Source, Stages
-from scnd_fast.solvers.native.translation import designs_of, formulate, is_largest
 
 _FINITE = 1e300  # the cap that only asks for a finite value
 _CLOSE = 0.02  # a bisection whose ends are this close probes just under the upper one every other time
@@ -153,13 +155,3 @@ class Sweep(Prover):
 
 def _has_idle_site(design: Design) -> bool:
     return not set(design.assignment.tolist()).issuperset(design.open_sites)
-
-
-def non_dominated(points: Floats, skipped: int) -> list[int]:
-    """Return the points that no other matches in the columns after the first few. Those few settle a tie."""
-    kept: list[int] = []
-    values = points[:, skipped:]
-    for index in np.lexsort(np.hstack([values, points[:, :skipped]]).T[::-1]).tolist():
-        if not (values[kept] <= values[index]).all(axis=1).any():
-            kept.append(index)
-    return kept

@@ -1,9 +1,13 @@
-"""Merge the points that differ by less than the tolerance."""
+"""Drop the points that others beat, and merge those that differ by less than the tolerance."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
+from scnd_fast.model.design import Design
+from scnd_fast.model.goal import Mix, mixed
 from scnd_kernels.thinning import DOUBTFUL, DROPPED, SAFE, thin
 from scnd_kernels.tolerance import MERGE
 
@@ -28,3 +32,20 @@ def unbeaten_at_zero(points: Floats) -> NDArray[np.intp]:
     marks = np.where(points.all(axis=1), SAFE, DOUBTFUL).astype(np.int64)
     thin(points, points.shape[1], marks)
     return np.flatnonzero(marks != DROPPED)
+
+
+def non_dominated(points: Floats, skipped: int) -> list[int]:
+    """Return the points that no other matches in the columns after the first few. Those few settle a tie."""
+    kept: list[int] = []
+    values = points[:, skipped:]
+    for index in np.lexsort(np.hstack([values, points[:, :skipped]]).T[::-1]).tolist():
+        if not (values[kept] <= values[index]).all(axis=1).any():
+            kept.append(index)
+    return kept
+
+
+def best_of(designs: Sequence[Design], goals: Sequence[Mix]) -> list[Design]:
+    """Return the front of designs that come from several searches."""
+    points = np.array([[mixed(goal, design) for goal in goals] for design in designs]).reshape(-1, len(goals))
+    kept = non_dominated(points, 0)
+    return [designs[kept[index]] for index in distinct(points[kept])]

@@ -14,11 +14,14 @@ from scnd_fast.model.rules.rule import Rule
 from scnd_fast.model.scope import Scope
 from scnd_fast.solvers.native import phantom, uncertain
 from scnd_fast.solvers.native.conventions import tie_mix
+from scnd_fast.solvers.native.families import formulate
+from scnd_fast.solvers.native.layers import find_layers
 from scnd_fast.solvers.native.problem import Problem
+from scnd_fast.solvers.native.scoring import designs_of
 from scnd_fast.solvers.native.search import Search
 from scnd_fast.solvers.native.sites.strategy import Hints
+from scnd_fast.solvers.native.statement import Cap
 from scnd_fast.solvers.native.threads import Crew, Source, Stages
-from scnd_fast.solvers.native.translation import Cap, designs_of, find_layers, formulate
 from scnd_kernels.tolerance import EQUAL, PRUNE, ROUNDING, TIE
 from scnd_kernels.types import States2
 

@@ -8,18 +8,16 @@ from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design, score
-from scnd_fast.model.flows import Legs
+from scnd_fast.model.flows import Legs, tidied
 from scnd_fast.model.goal import mixed
 from scnd_fast.model.instance import Instance
 from scnd_fast.solvers.native.archive import Archive
-from scnd_fast.solvers.native.flows.plants import inbound_lanes
 from scnd_fast.solvers.native.flows.problem import FlowProblem
+from scnd_fast.solvers.native.inbound import inbound_lanes
 from scnd_kernels.archive import Designs, new_designs
 from scnd_kernels.flows.finds import Find
 from scnd_kernels.tolerance import EQUAL, FIT, ROUNDING
 from scnd_kernels.types import Indices
-
-_DIGITS = 10  # of a quantity that only tolerances and rounding have made longer
 
 
 class _Plan(NamedTuple):
@@ -74,7 +72,7 @@ def _design(network: Instance, sites: list[int], plan: _Plan) -> Design:
     customers, shares = plan.customers[real].astype(np.int64), plan.shares[real]
     quantities, parts = network.demand[customers] * shares, shares < 1
     if parts.any():
-        quantities[parts] = _shortened(quantities[parts], ROUNDING)
+        quantities[parts] = tidied(quantities[parts])
     legs = Legs.carrying(customers, plan.sites[real].astype(np.int64), quantities, network.demand)
     if network.plants is None:
         return score(network, sites, legs)
@@ -83,18 +81,11 @@ def _design(network: Instance, sites: list[int], plan: _Plan) -> Design:
 
 def _drawn(network: Instance, plan: _Plan, legs: Legs) -> Floats:
     """Keep each site's mix of plants, and fit it to the site's load."""
-    drawn, loads = (
-        plan.drawn[:, : network.num_sites].copy(),
-        np.bincount(legs.sites, legs.quantities, network.num_sites),
-    )
+    drawn = plan.drawn[:, : network.num_sites].copy()
+    loads = np.bincount(legs.sites, legs.quantities, network.num_sites)
     if (unfed := (loads > 0) & ~drawn.any(axis=0)).any():  # a load that is lost in the rounding of the others
         drawn[:, unfed] = (inbound_lanes(network) * np.minimum(network.plants.supply, loads.sum())[:, None])[:, unfed]
     received = drawn.sum(axis=0)
     drawn *= np.divide(loads, received, out=np.zeros(len(loads)), where=received > 0)
-    drawn[drawn > 0] = _shortened(drawn[drawn > 0], FIT)
+    drawn[drawn > 0] = tidied(drawn[drawn > 0], FIT)
     return drawn
-
-
-def _shortened(quantities: Floats, tolerance: float) -> Floats:
-    short = np.array([float(f"{quantity:.{_DIGITS}g}") for quantity in quantities.tolist()])
-    return np.where(abs(short - quantities) <= quantities * tolerance, short, quantities)

@@ -19,7 +19,7 @@ _INSIDE = 1 - EQUAL / 3  # HiGHS's flows may pass a cap by a quarter of `EQUAL`,
 def ask_highs(archive: FlowArchive, crew: Crew, members: States, corner: Floats, eps: float) -> Floats | None:
     """Minimise the first row within the box. Return the corner of the part that is empty, or `None` if HiGHS fails."""
     problem, eps = archive.problem, min(eps, 1.0)
-    (network, rows, peaks), is_cut = problem.statement, corner < problem.caps
+    (network, rows, *_, peaks), is_cut = problem.statement, corner < problem.caps
     sides = np.where(is_cut, corner * _INSIDE, problem.flows.aims)
     sides[0] = problem.flows.aims[0]
     caps = [Cap(*cap) for cap in (*peaks, *zip(rows, sides.tolist(), strict=True))]

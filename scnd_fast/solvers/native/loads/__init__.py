@@ -2,5 +2,3 @@
 
 The sets of sites are listed under one capacity that the rules imply. Only their assignment knows all the rows.
 """
-
-RULES = frozenset({"min_load", "resources", "reliability", "scenarios"})

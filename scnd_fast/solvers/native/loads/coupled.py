@@ -113,7 +113,8 @@ class CaseCoverer(Coverer):
     def _add_plane(self, hull: Hull, sites: Indices, weights: Floats, factor: float, budget: int) -> Plane:
         """The cases' LPs come first, as they often exclude the box."""
         lefts = np.full((self.problem.cases, len(weights)), 2 * CEILING)
-        levels = [self._plant(case, sites, weights, left, weights @ left, 0.0) for case, left in enumerate(lefts)]
+        limit = float(weights @ lefts[0])
+        levels = [self._plant(case, sites, weights, left, limit, 0.0) for case, left in enumerate(lefts)]
         self.checkpoint()
         plane, column = Plane(weights, np.array(levels), -1.0), None
         if weights @ self.walk.left > plane.levels.sum():

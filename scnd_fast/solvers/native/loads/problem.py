@@ -1,15 +1,11 @@
-"""A problem with load rows, and the same problem in the network's own terms."""
-
-from collections.abc import Sequence
-from typing import NamedTuple
+"""A `Problem` with load rows."""
 
 import numpy as np
 
 from scnd_fast.model.design import Design
-from scnd_fast.model.goal import Mix
-from scnd_fast.model.instance import Instance
 from scnd_fast.model.scenario_design import ScenarioDesign
 from scnd_fast.solvers.native.problem import Problem
+from scnd_fast.solvers.native.statement import Statement
 from scnd_kernels.archive import Designs
 from scnd_kernels.loads.screening import record_cases
 from scnd_kernels.loads.table import Loads
@@ -17,20 +13,12 @@ from scnd_kernels.network import Net
 from scnd_kernels.types import Indices
 
 
-class Statement(NamedTuple):
-    network: Instance
-    rows: Sequence[Mix]
-    peaks: Sequence[tuple[Mix, float]]
-    """The caps on largest values."""
-
-
 class LoadProblem(Problem):
-    def __init__(self, net: Net, objectives: int, limits: list[float], loads: Loads, statement: Statement) -> None:
-        super().__init__(net, objectives, limits)
+    def __init__(self, statement: Statement, net: Net, loads: Loads) -> None:
+        super().__init__(net, statement.objectives, statement.limits)
         self.loads, self.statement, self.cases = loads, statement, len(loads.chance)
-        self.caps[np.equal(limits, 0)] *= loads.growth.min(
-            where=loads.growth > 0, initial=1
-        )  # a case has part of a term
+        least_part = loads.growth.min(where=loads.growth > 0, initial=1)  # of a lane's term, in one case
+        self.caps[np.equal(self.limits, 0)] *= least_part
 
     def assignments(self, design: Design) -> Indices:
         """Return those of its cases in a row, with the unserved at the phantom."""

@@ -68,7 +68,7 @@ class LoadWorker(Worker):
         from scnd_fast.solvers.milp.leaf import solve_leaf
         from scnd_fast.solvers.milp.program import Cap
 
-        (network, _, peaks), halted = self.problem.statement, self.crew.halted
+        (network, *_, peaks), halted = self.problem.statement, self.crew.halted
         sites = np.flatnonzero(members[: network.num_sites]).tolist()
         network = network if case is None or self.problem.cases == 1 else network.cases[case]
         finite = [Cap(*cap) for cap in (*peaks, *caps) if cap[1] < math.inf]

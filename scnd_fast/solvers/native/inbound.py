@@ -6,18 +6,11 @@ from numpy.typing import NDArray
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
-from scnd_fast.model.scope import Scope
 
 
 def inbound_lanes(network: Instance) -> NDArray[np.bool_]:
     """Plants × sites: the lanes that can carry something."""
     return network.plants.allowed & (network.plants.supply > 0)[:, None]
-
-
-def narrow(network: Instance, scope: Scope) -> None:
-    """A site that no plant supplies can only serve customers without demand."""
-    if not (supplied := inbound_lanes(network).any(axis=0)).all():
-        scope.usable = scope.usable & (supplied | (network.demand == 0)[:, None])
 
 
 def with_inbound(network: Instance, row: Mix, terms: Floats) -> Floats:
