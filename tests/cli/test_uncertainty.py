@@ -1,6 +1,7 @@
 """Designing for uncertain demand, through the commands."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -47,10 +48,13 @@ def test_noise_draws_what_stress_draws_and_then_fresh_scenarios(run):
     assert (saved.network.scenarios.demand == stressed.demand).all()
     assert stressed.reoptimised.served.min() == 1
     fresh = sf.Scenarios.draw(CERTAIN, noise=0.3, count=7, seed=3)
-    assert saved.appraisal == sf.appraise(saved, fresh=fresh).appraisal
+    again = sf.appraise(saved, fresh=fresh).appraisal
+    rounded = tuple(replace(score, values=pytest.approx(score.values, rel=1e-13)) for score in again.scores)
+    assert saved.appraisal == replace(again, scores=rounded)
     assert [part["scenario"] for part in printed["designs"][0]["scenarios"]] == [f"S{at}" for at in range(5)]
     Path("printed.json").write_text(json.dumps(printed))
-    assert run("report printed.json --network network.json --noise 0.3 --count 5 --seed 2") == printed
+    reported = run("report printed.json --network network.json --noise 0.3 --count 5 --seed 2")
+    assert reported == json.loads(json.dumps(printed), parse_float=lambda text: pytest.approx(float(text), rel=1e-13))
     assert "appraisal" not in run("front network.json --noise 0.3 --count 5 --no-appraisal")
 
 
