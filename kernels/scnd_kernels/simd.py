@@ -63,3 +63,8 @@ def total(vector: Singles) -> float:
     for half in (8, 4, 2, 1):
         vector = vector[:half] + vector[half:]
     return float(vector[0])
+
+
+def highest(vector: Singles) -> float:
+    """The largest of the sixteen values, none of which may be NaN."""
+    return float(vector.max())

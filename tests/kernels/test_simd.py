@@ -2,7 +2,20 @@ import numpy as np
 import pytest
 
 from scnd_kernels.compiler import kernel
-from scnd_kernels.simd import WIDTH, aligned, all_less, larger, load, padded, smaller, splat, store, total, where_less
+from scnd_kernels.simd import (
+    WIDTH,
+    aligned,
+    all_less,
+    highest,
+    larger,
+    load,
+    padded,
+    smaller,
+    splat,
+    store,
+    total,
+    where_less,
+)
 from scnd_kernels.sites.relaxation import site_values
 from scnd_kernels.sites.rows import nearest_total
 from scnd_kernels.types import Singles
@@ -15,6 +28,7 @@ def every_operation(left: Singles, right: Singles, out: Singles) -> float:
     store(out, 2 * WIDTH, where_less(a, b, a * splat(2), b - splat(0.5) + a))
     return (
         total(b)
+        + 3 * highest(b)
         + 100 * all_less(b, b + splat(1))
         + 200 * all_less(b, larger(b, splat(0)))
         + 400 * all_less(a, splat(9))

@@ -6,12 +6,14 @@ their lanes that may soon pay. So the values here are estimates, and only `certi
 
 import numpy as np
 
-from scnd_kernels.compiler import Struct, helper, kernel
+from scnd_kernels.compiler import Struct, helper, inline, kernel
 from scnd_kernels.large.choice import Choice, choose, net_value
 from scnd_kernels.large.knapsack import Knapsack, add_item, fractional_gain, whole_gain
 from scnd_kernels.large.lists import Lists
+from scnd_kernels.large.packing import NO_VALUE, Packing, margin_price, pack_split, put_lane, surplus_at
 from scnd_kernels.large.source import Source
-from scnd_kernels.types import Floats, Indices, Ints
+from scnd_kernels.simd import WIDTH
+from scnd_kernels.types import Flags, Floats, Ints
 
 STEPS_PER_CORE = 20
 SITE_MARGIN = 0.12
@@ -23,6 +25,7 @@ NEW_SHARE = 0.15
 PATIENCE = 4
 """After this many steps without a gain, the step shrinks."""
 SHRINK, GROW = 0.75, 1.15
+_ROOMY = 1 + 2e-6  # so that an exact fit is one in float32 too
 
 
 class Ascent(Struct):
@@ -40,14 +43,13 @@ class Ascent(Struct):
     direction: Floats
     usage: Floats  # per site: the average of how far it is open
     prices: Floats  # per site: its knapsack's price
-    solved: Indices  # per site: where its knapsack's solution ends in `served`, or -1
+    solved: Flags  # per site: its value is that of its knapsack, not just a bound at its last price
     choice: Choice
     sack: Knapsack
-    core_starts: Ints  # per site; solutions use the same places
-    core_client: Indices
-    core_value: Floats
-    served: Indices
-    served_share: Floats
+    core_starts: Ints  # per site, in `core`
+    core: Packing
+    value_unit: float  # of the core
+    demand_unit: float
 
 
 @kernel
@@ -107,19 +109,16 @@ def _blend(ascent: Ascent, share: float) -> None:
 
 @helper
 def _renew_core(ascent: Ascent) -> None:
-    lists, choice, sack, multipliers = ascent.lists, ascent.choice, ascent.sack, ascent.multipliers
+    lists, choice, multipliers = ascent.lists, ascent.choice, ascent.multipliers
     for client in range(len(multipliers)):
         ascent.centre[client] = multipliers[client]
+    ascent.value_unit = (ascent.scale.sum() + multipliers.sum()) / len(multipliers)
+    margin = SITE_MARGIN * multipliers.sum() / max(choice.opened.sum(), 1.0)
     choice.count = 0
     for site in range(len(ascent.fixed)):
         if lists.room[site] >= 0:
-            sack.count = 0
-            for lane in range(lists.site_starts[site], lists.site_starts[site + 1]):
-                client = lists.client[lane]
-                if multipliers[client] > ascent.values[lane]:
-                    add_item(sack, client, multipliers[client] - ascent.values[lane], lists.demand[client])
-            choice.value[site] = ascent.fixed[site] - fractional_gain(sack, lists.room[site])
-            ascent.prices[site], choice.members[choice.count] = sack.price, site
+            _price_site(ascent, site, margin)
+            choice.members[choice.count] = site
             choice.count += 1
     choose(choice, lists)
     margin = SITE_MARGIN * multipliers.sum() / max(choice.opened.sum(), 1.0)
@@ -130,57 +129,92 @@ def _renew_core(ascent: Ascent) -> None:
         if lists.room[site] >= 0 and wanted:
             choice.members[choice.count] = site
             choice.count += 1
-            price = ascent.prices[site] * (0.7 if ascent.whole else 1.0)
-            for lane in range(lists.site_starts[site], lists.site_starts[site + 1]):
-                client = lists.client[lane]
-                highest = multipliers[client] + LANE_MARGIN * ascent.scale[client]
-                if highest > ascent.values[lane] + price * lists.demand[client]:
-                    ascent.core_client[end], ascent.core_value[end] = client, ascent.values[lane]
-                    end += 1
+            end = _add_to_core(ascent, site, end)
     ascent.core_starts[len(ascent.fixed)] = end
+
+
+@inline
+def _price_site(ascent: Ascent, site: int, margin: float) -> None:
+    """Set its value on all listed lanes, and its price, unless the last price keeps it well outside the core."""
+    lists, sack, price, surplus = ascent.lists, ascent.sack, ascent.prices[site], 0.0
+    start, end = lists.site_starts[site], lists.site_starts[site + 1]
+    values, count = ascent.values[start:end], 0
+    for at, client in enumerate(lists.client[start:end]):
+        profit, demand = ascent.multipliers[np.uint32(client)] - values[at], lists.demand[np.uint32(client)]
+        sack.profit[np.uint64(count)], sack.weight[np.uint64(count)] = profit, demand
+        count, surplus = count + (profit > 0), surplus + max(profit - price * demand, 0.0)
+    sack.count = count
+    ascent.choice.value[site] = ascent.fixed[site] - surplus - (price * lists.room[site] if price else 0.0)
+    if not net_value(ascent.choice, site) > 1.5 * margin:
+        ascent.choice.value[site] = ascent.fixed[site] - fractional_gain(sack, lists.room[site])
+        ascent.prices[site] = sack.price
+
+
+@inline
+def _add_to_core(ascent: Ascent, site: int, end: int) -> int:
+    """Append the site's lanes that may soon pay, and return the new end."""
+    lists, price = ascent.lists, ascent.prices[site] * (0.7 if ascent.whole else 1.0)
+    per_value, per_demand = 1 / ascent.value_unit, 1 / ascent.demand_unit
+    for lane in range(lists.site_starts[site], lists.site_starts[site + 1]):
+        client, value = lists.client[lane], ascent.values[lane]
+        demand = lists.demand[client]
+        put_lane(ascent.core, end, client, value * per_value, demand * per_demand)
+        end += ascent.multipliers[client] + LANE_MARGIN * ascent.scale[client] > value + price * demand
+    while end % WIDTH:
+        put_lane(ascent.core, end, 0, NO_VALUE, 1.0)
+        end += 1
+    return end
 
 
 @helper
 def _evaluate(ascent: Ascent, multipliers: Floats) -> float:
     """Return the value on the core, and fill `unserved`. A site's last price shows if it is worth its knapsack."""
-    lists, choice = ascent.lists, ascent.choice
+    lists, choice, core, starts = ascent.lists, ascent.choice, ascent.core, ascent.core_starts
+    per_value, unserved = 1 / ascent.value_unit, ascent.unserved
+    for client in range(len(multipliers)):
+        core.paid[client], unserved[client] = multipliers[client] * per_value, 1.0
     for site in choice.members[: choice.count]:
         price = ascent.prices[site]
-        gain = price * lists.room[site] if price else 0.0
-        for at in range(ascent.core_starts[site], ascent.core_starts[site + 1]):
-            client = ascent.core_client[at]
-            gain += max(multipliers[client] - ascent.core_value[at] - price * lists.demand[client], 0.0)
-        choice.value[site], ascent.solved[site] = ascent.fixed[site] - gain, -1
+        gain = surplus_at(core, starts[site], starts[site + 1], price * ascent.demand_unit * per_value)
+        gain = gain * ascent.value_unit + (price * lists.room[site] if price else 0.0)
+        choice.value[site], ascent.solved[site] = ascent.fixed[site] - gain, False
         if choice.opened[site] > 0 or net_value(choice, site) < 0:
-            _solve_site(ascent, multipliers, site)
+            _solve_site(ascent, site)
     value, again = 0.0, True
     while again:
         value, again = choose(choice, lists), False
         for site in choice.members[: choice.count]:
-            if choice.opened[site] > 0 and ascent.solved[site] < 0:
-                _solve_site(ascent, multipliers, site)
+            if choice.opened[site] > 0 and not ascent.solved[site]:
+                _solve_site(ascent, site)
                 again = True
-    ascent.unserved[:] = 1.0
     for site in choice.members[: choice.count]:
-        if choice.opened[site] > 0:
-            for at in range(ascent.core_starts[site], ascent.solved[site]):
-                ascent.unserved[ascent.served[at]] -= choice.opened[site] * ascent.served_share[at]
+        opened, shares = choice.opened[site], core.share[starts[site] : starts[site + 1]]
+        if opened > 0:
+            for at, client in enumerate(core.client[starts[site] : starts[site + 1]]):
+                unserved[np.uint32(client)] -= opened * shares[at]
     return value + multipliers.sum()
 
 
 @helper
-def _solve_site(ascent: Ascent, multipliers: Floats, site: int) -> None:
-    sack, lists = ascent.sack, ascent.lists
+def _solve_site(ascent: Ascent, site: int) -> None:
+    core, start, end = ascent.core, ascent.core_starts[site], ascent.core_starts[site + 1]
+    room, price_unit = ascent.lists.room[site] / ascent.demand_unit * _ROOMY, ascent.value_unit / ascent.demand_unit
+    price = margin_price(core, start, end, room, ascent.prices[site] / price_unit)
+    gain = pack_split(core, start, end, room, price)
+    if ascent.whole and price > 0:
+        gain = _pack_whole(ascent, site)
+    ascent.choice.value[site] = ascent.fixed[site] - gain * ascent.value_unit
+    ascent.prices[site], ascent.solved[site] = price * price_unit, True
+
+
+@inline
+def _pack_whole(ascent: Ascent, site: int) -> float:
+    core, sack = ascent.core, ascent.sack
     sack.count = 0
     for at in range(ascent.core_starts[site], ascent.core_starts[site + 1]):
-        client = ascent.core_client[at]
-        if multipliers[client] > ascent.core_value[at]:
-            add_item(sack, client, multipliers[client] - ascent.core_value[at], lists.demand[client])
-    gain = whole_gain(sack, lists.room[site]) if ascent.whole else fractional_gain(sack, lists.room[site])
-    ascent.choice.value[site], ascent.prices[site] = ascent.fixed[site] - gain, sack.price
-    end = ascent.core_starts[site]
-    for item in range(sack.count):
-        if sack.share[item] > 0:
-            ascent.served[end], ascent.served_share[end] = sack.client[item], sack.share[item]
-            end += 1
-    ascent.solved[site] = end
+        if core.profit[at] > 0:
+            add_item(sack, at, core.profit[at], ascent.lists.demand[core.client[at]])
+    gain = whole_gain(sack, ascent.lists.room[site])
+    for item, at in enumerate(sack.client[: sack.count]):
+        core.share[at] = sack.share[item]
+    return gain

@@ -10,6 +10,7 @@ import math
 
 import numpy as np
 
+from scnd_kernels.arrays import dot
 from scnd_kernels.compiler import Struct, helper, kernel
 from scnd_kernels.large.ascent import Ascent
 from scnd_kernels.large.choice import choose
@@ -24,6 +25,7 @@ ALLOWANCE = 1e-10
 class Certificate(Struct):
     member_starts: Ints
     members: Indices
+    floors: Floats2  # clients × basis: for a single customer, the least values among its unlisted lanes
     row: Row
     paid: Floats  # per place in the row: the multiplier less the lane
     listed: Flags  # per site; all false between clients
@@ -41,32 +43,38 @@ def certify(work: Certificate, ascent: Ascent, source: Source, mix: Mix) -> tupl
     The ascent's lane values must be those of the mix. A stop gives minus infinity.
     """
     work.surplus[:], work.unlisted_surplus[:], work.unlisted_rate[:] = 0.0, 0.0, 0.0
-    lists, choice, paid = ascent.lists, ascent.choice, 0.0
+    lists, choice, paid, least_handling = ascent.lists, ascent.choice, 0.0, np.inf
+    for handling in mix.handling:
+        least_handling = min(least_handling, handling)
     for client in range(len(lists.demand)):
         if source.stop:
             return -np.inf, 0.0
         lanes = lists.client_lanes[lists.client_starts[client] : lists.client_starts[client + 1]]
-        for lane in lanes:
-            work.listed[lists.site[lane]] = True
         members = work.members[work.member_starts[client] : work.member_starts[client + 1]]
         multiplier, demand = ascent.multipliers[client], lists.demand[client]
+        paid += multiplier if len(members) == 1 or demand else 0.0
+        if len(members) == 1 and multiplier <= dot(mix.basis, work.floors[client]) + least_handling * demand:
+            for lane in lanes[:-1]:  # the last leads nowhere
+                site = lists.site[lane]
+                work.surplus[site] += max(multiplier - ascent.values[lane] - ascent.prices[site] * demand, 0.0)
+            continue
+        for lane in lanes:
+            work.listed[lists.site[lane]] = True
         if len(members) == 1:
             _collect(work, ascent.prices, source, mix, members[0], multiplier)
         elif demand:
             _collect_group(work, ascent.prices, source, mix, members, multiplier / demand)
-        paid += multiplier if len(members) == 1 or demand else 0.0
         for lane in lanes:
             work.listed[lists.site[lane]] = False
-    single = len(lists.demand) == len(source.demand)
     choice.count = 0
     for site in range(len(mix.fixed)):
         if lists.room[site] >= 0:
             gain = work.surplus[site] + (ascent.prices[site] * lists.room[site] if ascent.prices[site] else 0.0)
-            if single and ascent.whole:
-                gain = min(gain, _whole_gain(ascent, site, work.unlisted_rate[site]))
-            choice.value[site], choice.members[choice.count] = mix.fixed[site] - gain, site
+            choice.value[site], choice.members[choice.count], ascent.solved[site] = mix.fixed[site] - gain, site, False
             choice.count += 1
     bound = paid + choose(choice, lists)
+    while ascent.whole and len(lists.demand) == len(source.demand) and _tighten_chosen(work, ascent, mix):
+        bound = paid + choose(choice, lists)
     size, loss = paid + choice.price * choice.needed, 0.0
     for site in choice.members[: choice.count]:
         size += choice.opened[site] * (2 * mix.fixed[site] - choice.value[site])
@@ -133,6 +141,18 @@ def _find_near(work: Certificate, prices: Floats, source: Source, mix: Mix, memb
             terms[3, count], terms[4, count], work.near[count] = left, 0.0, site
             count += 1
     return count
+
+
+@helper
+def _tighten_chosen(work: Certificate, ascent: Ascent, mix: Mix) -> bool:
+    """Give whole knapsacks to the sites that are chosen, or nearly. Return whether any chosen one lacked it."""
+    choice, lacked = ascent.choice, False
+    for site in choice.members[: choice.count]:
+        if not ascent.solved[site] and (choice.opened[site] > 0 or ascent.usage[site] > 0.01):
+            whole = mix.fixed[site] - _whole_gain(ascent, site, work.unlisted_rate[site])
+            choice.value[site], ascent.solved[site] = max(choice.value[site], whole), True
+            lacked |= choice.opened[site] > 0
+    return lacked
 
 
 @helper

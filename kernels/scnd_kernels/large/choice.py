@@ -89,11 +89,12 @@ def _cheapest(choice: Choice, lists: Lists, price: float, share: float) -> tuple
             gainful += keys[free] < 0
             free += 1
     wanted = max(min(max(gainful, lists.least - forced), lists.most - forced, free), 0)
-    select(keys, tags, free, wanted)
-    highest = -np.inf
-    for at in range(wanted):
-        site = tags[at]
-        value, short, highest = value + choice.value[site], short - choice.holds[site], max(highest, keys[at])
-        choice.opened[site] += share
-    choice.threshold = highest if wanted and wanted != gainful else 0.0
+    highest, is_free = -np.inf, wanted == gainful  # of the limits on the number
+    if not is_free:
+        select(keys, tags, free, wanted)
+    for at in range(free if is_free else wanted):
+        site, taken = tags[at], 1.0 if keys[at] < 0 or not is_free else 0.0
+        value, short = value + taken * choice.value[site], short - taken * choice.holds[site]
+        highest, choice.opened[site] = max(highest, keys[at]), choice.opened[site] + taken * share
+    choice.threshold = highest if wanted and not is_free else 0.0
     return value, short

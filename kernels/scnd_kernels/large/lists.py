@@ -43,8 +43,11 @@ class Picker(Struct):
 
 
 @kernel
-def pick_lanes(source: Source, picker: Picker, sites: Indices2, basis: Floats3) -> None:
-    """Fill clients × places with sites, and basis × clients × places with their lanes' values. The rest stays."""
+def pick_lanes(source: Source, picker: Picker, sites: Indices2, basis: Floats3, floors: Floats2) -> None:
+    """Fill clients × places with sites, and basis × clients × places with their lanes' values. The rest stays.
+
+    For a client of one customer, lower clients × basis to the least values among the lanes that are left out.
+    """
     row, reached, keys, tags = picker.row, picker.reached, picker.keys, picker.tags
     for client in range(len(sites)):
         if source.stop:
@@ -69,6 +72,9 @@ def pick_lanes(source: Source, picker: Picker, sites: Indices2, basis: Floats3) 
                     for layer in range(len(basis)):
                         basis[layer, client, filled] = picker.sums[layer, site]
                     filled += 1
+        for site in row.sites[: count if size == 1 else 0]:
+            for layer in range(len(basis) if reached[site] > 0 and picker.sums[0, site] < np.inf else 0):
+                floors[client, layer] = min(floors[client, layer], picker.sums[layer, site])
 
 
 @helper

@@ -10,9 +10,11 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.large.relaxation import CLOSED, OPEN, Bound, Effort, Relaxation
 from scnd_fast.solvers.native.threads import Stopped
 
-NODE = Effort(rounds=1, precision=0.0, step=0.0004)
+NODE = Effort(rounds=1, precision=0.0, step=0.0002)
 LEAST_FRACTION = 0.04
 """A site that the relaxation opens, or leaves closed, to within this share is not worth a branch."""
+UNTRIED = 0.7
+"""Of the average gain, for a site that has not been branched on. A poor branch doubles a tree, so trying is dear."""
 
 
 class Leaf(NamedTuple):
@@ -34,9 +36,8 @@ class Gains:
         self._counts[int(opened), site] += 1
 
     def merits(self, usage: NDArray[np.float32]) -> Floats:
-        """A site starts out above the average, so that each gets tried."""
         mean = self._sums.sum() / max(self._counts.sum(), 1) or 1.0
-        closing, opening = (self._sums + mean) / (self._counts + 0.5)
+        closing, opening = (self._sums + UNTRIED * mean / 2) / (self._counts + 0.5)
         return closing * usage * opening * (1 - usage)
 
 

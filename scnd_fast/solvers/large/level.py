@@ -67,6 +67,7 @@ class Level:
         self.demand = np.bincount(self.client_of, demand).astype(np.float64)
         self.members = np.argsort(self.client_of, kind="stable").astype(np.int32)
         self.member_starts = np.append(0, np.cumsum(np.bincount(self.client_of)))
+        self.floors = np.full((len(self.demand), problem.basis.shape[1]), np.finfo(float).max)
         self.lists = self._lists(*self._picked(central))
 
     def plan(self, layout: Layout, lanes: NDArray[np.int32]) -> Plan | None:
@@ -114,7 +115,7 @@ class Level:
         )
         table = np.full((len(self.demand), width + 1), -1, np.int32)
         basis = np.zeros((layers, *table.shape))
-        pick_lanes(problem.source, picker, table, basis)
+        pick_lanes(problem.source, picker, table, basis, self.floors)
         table[:, -1] = sites
         return table, basis
 

@@ -12,6 +12,8 @@ from scnd_kernels.large.ascent import Ascent, ascend
 from scnd_kernels.large.certificate import Certificate, certify
 from scnd_kernels.large.choice import Choice
 from scnd_kernels.large.lists import mix_lanes
+from scnd_kernels.large.packing import new_packing
+from scnd_kernels.simd import WIDTH
 
 CLOSED, OPEN = -1, 1
 COLD_STEP, WARM_STEP = 0.003, 0.0005
@@ -74,14 +76,13 @@ class Relaxation:
             step=0.0,
             **zeros(clients, float, "multipliers", "scale", "centre", "trial", "unserved", "direction"),
             **zeros(sites, float, "fixed", "usage", "prices"),
-            solved=np.empty(sites, np.int32),
+            solved=np.zeros(sites, np.bool_),
             choice=choice,
             sack=new_knapsack(clients),
             core_starts=np.empty(sites + 1, np.int64),
-            core_client=np.empty(lanes, np.int32),
-            core_value=np.empty(lanes),
-            served=np.empty(lanes, np.int32),
-            served_share=np.empty(lanes),
+            core=new_packing(clients, lanes + WIDTH * sites),
+            value_unit=1.0,
+            demand_unit=float(level.demand.mean()) or 1.0,
         )
         self._certificate = Certificate(
             member_starts=level.member_starts,
@@ -89,6 +90,7 @@ class Relaxation:
             row=level.problem.new_row(),
             near=np.zeros(sites, np.int32),
             near_terms=np.zeros((5, sites)),
+            floors=level.floors,
             listed=np.zeros(sites + 1, np.bool_),
             **zeros(sites, float, "paid", "surplus", "unlisted_surplus", "unlisted_rate"),
         )
@@ -120,7 +122,10 @@ class Relaxation:
             ascend(ascent, source, 0, enough, True)
         ascent.whole = bool(clients_per_site <= WHOLE_UP_TO)
         value, loss = certify(self._certificate, ascent, source, self._mix)
-        choice, loss = ascent.choice, loss if level.is_grouped else best - value
+        choice, loss = (
+            ascent.choice,
+            loss if level.is_grouped else min(best - value, self._certificate.unlisted_surplus.sum()),
+        )
         net = np.where(level.problem.room >= 0, choice.value - choice.price * choice.holds - choice.threshold, np.inf)
         return Bound(weights, value, loss, multipliers, level.client_of, ascent.usage.copy(), net)
 

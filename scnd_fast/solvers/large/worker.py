@@ -139,7 +139,7 @@ class Worker:
         else:
             start = record.best_plan(attack, int(random.integers(1 + STARTS_PER_TRY * tries))) or start
             layout, kicks = start.layout, int(random.integers(min(tries, MOST_KICKS) + 1))
-        cycles = min(2 + tries // 4, MOST_CYCLES) if is_tight else 1
+        cycles = min(2 + tries // 4, MOST_CYCLES) if is_tight and record.proof.goals == 1 else 1
         found = self._sets.search(attack, layout, bound, kicks, cycles)
         record.add_plan(found, "sets")
         return found

@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from scnd_kernels.simd import WIDTH, all_less, larger, load, smaller, splat, store, total, where_less
+from scnd_kernels.simd import WIDTH, all_less, highest, larger, load, smaller, splat, store, total, where_less
 
 _LLVM = ir.VectorType(ir.FloatType(), WIDTH)
 _INDEX = ir.IntType(32)
@@ -80,11 +80,14 @@ def _emit_splat(context: Any, builder: Any, signature: Any, value: Any) -> Any:
     return _shuffle(builder, builder.insert_element(ir.Constant(_LLVM, None), single, _INDEX(0)), [0] * WIDTH)
 
 
-def _emit_total(context: Any, builder: Any, signature: Any, vector: Any) -> Any:
-    for half in (8, 4, 2, 1):
-        low, high = list(range(half)), list(range(half, 2 * half))
-        vector = builder.fadd(_shuffle(builder, vector, low), _shuffle(builder, vector, high))
-    return builder.fpext(builder.extract_element(vector, _INDEX(0)), ir.DoubleType())
+def _reduction(combine: Callable[..., Any]) -> Callable[..., Any]:
+    def emit(context: Any, builder: Any, signature: Any, vector: Any) -> Any:
+        for half in (8, 4, 2, 1):
+            halves = (_shuffle(builder, vector, list(range(first, first + half))) for first in (0, half))
+            vector = combine(context, builder, signature, *halves)
+        return builder.fpext(builder.extract_element(vector, _INDEX(0)), ir.DoubleType())
+
+    return emit
 
 
 def _emit_all_less(context: Any, builder: Any, signature: Any, left: Any, right: Any) -> Any:
@@ -99,9 +102,11 @@ def _selection(comparison: str) -> Callable[..., Any]:
     return emit
 
 
-def _arithmetic(instruction: str) -> Callable[..., Any]:
+def _arithmetic(instruction: str, contract: bool = True) -> Callable[..., Any]:
+    """A contraction to a fused multiply-add only rounds less."""
+
     def emit(context: Any, builder: Any, signature: Any, *values: Any) -> Any:
-        return getattr(builder, instruction)(*values, flags=("contract",))  # a fused multiply-add only rounds less
+        return getattr(builder, instruction)(*values, flags=("contract",) * contract)
 
     return emit
 
@@ -109,7 +114,8 @@ def _arithmetic(instruction: str) -> Callable[..., Any]:
 _define(load, _VECTOR, (types.Array, types.Integer), _emit_load)
 _define(store, types.none, (types.Array, types.Integer, _VectorType), _emit_store)
 _define(splat, _VECTOR, (types.Number,), _emit_splat)
-_define(total, types.float64, (_VectorType,), _emit_total)
+_define(total, types.float64, (_VectorType,), _reduction(_arithmetic("fadd", contract=False)))
+_define(highest, types.float64, (_VectorType,), _reduction(_selection(">")))
 _define(all_less, types.boolean, (_VectorType,) * 2, _emit_all_less)
 _define(smaller, _VECTOR, (_VectorType,) * 2, _selection("<"))
 _define(larger, _VECTOR, (_VectorType,) * 2, _selection(">"))
