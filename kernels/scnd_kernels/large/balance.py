@@ -6,8 +6,8 @@ An overloaded site *pushes* load away as prices rise, and a priced site with roo
 import numpy as np
 
 from scnd_kernels.compiler import helper, inline
-from scnd_kernels.large.edges import NONE, drop_edges, new_edge
-from scnd_kernels.large.transport import Paths, Transport, change_flow, cheapest, options, set_open, shift
+from scnd_kernels.large.edges import NONE, drop_edges, index_edges_out, mark_stale
+from scnd_kernels.large.transport import Paths, Transport, change_flow, cheapest, offer_moves, set_open, shift
 
 _SHORTER = 1e-12
 """Of two paths that are equal but for rounding, the first stays. A detour through a sliver of flow would move only
@@ -21,6 +21,7 @@ def restart(transport: Transport) -> None:
     """Solve for the sites in `is_open`, starting from the prices that they have."""
     lists = transport.lists
     for site in range(len(transport.load)):
+        mark_stale(transport.edges, site)
         while transport.first_used[site] != NONE:
             change_flow(transport, transport.first_used[site], -transport.flow[transport.first_used[site]])
     transport.open_count[:], transport.totals[:] = 0, 0.0
@@ -126,25 +127,14 @@ def _pull(transport: Transport, start: int) -> None:
 
 @helper
 def _renew_edges(transport: Transport) -> None:
-    lists, edges, rate, towards = transport.lists, transport.edges, transport.rate, transport.edges.towards
+    edges = transport.edges
     for tail in edges.stale[: edges.stale_count]:
         drop_edges(edges, tail)
         old, edges.is_stale[tail] = transport.first_used[tail], False
         while old != NONE:
-            for place in options(transport, lists.client[old]):
-                new = transport.open_lanes[place]
-                head, change = lists.site[new], rate[new] - rate[old]
-                edge = towards[head]
-                if edge == NONE and head != tail:
-                    edge = towards[head] = new_edge(edges, tail, head)
-                elif edge != NONE and change >= edges.change[edge]:
-                    continue
-                if edge != NONE:
-                    edges.old_lane[edge], edges.new_lane[edge], edges.change[edge] = old, new, change
+            offer_moves(transport, tail, old)
             old = transport.next_used[old]
-        edge = edges.first_out[tail]
-        while edge != NONE:
-            towards[edges.head[edge]], edge = NONE, edges.next_out[edge]
+        index_edges_out(edges, tail, False)
     edges.stale_count = 0
 
 

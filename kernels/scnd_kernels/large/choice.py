@@ -10,7 +10,7 @@ from scnd_kernels.large.lists import Lists
 from scnd_kernels.large.selection import select
 from scnd_kernels.types import Floats, Indices
 
-_MOST_STEPS = 40
+_MOST_STEPS, _FIRST_STRIDE = 44, 0.02
 _CONVERGED = 1e-10
 
 
@@ -36,24 +36,28 @@ def net_value(choice: Choice, site: int) -> float:
 @helper
 def choose(choice: Choice, lists: Lists) -> float:
     """Return a lower bound on the value of any choice among the members, and set the fields that describe it."""
-    low_price, high_price, price = 0.0, np.inf, choice.price
-    low_value, low_short, high_value, high_short = -np.inf, 0.0, 0.0, 0.0
-    best, best_price, trial = -np.inf, 0.0, 0.0
+    low_price, high_price, stride = 0.0, np.inf, _FIRST_STRIDE
+    low_value, low_short, high_value, high_short = np.inf, 0.0, 0.0, 0.0
+    best, best_price, expected, guess = -np.inf, 0.0, np.inf, _likely_price(choice)
+    trial = choice.price if choice.price < guess else 0.0  # it runs away where the members cannot hold the demand
     for _ in range(_MOST_STEPS):
         value, short = _cheapest(choice, lists, trial, 0.0)
-        expected = low_value + trial * low_short
         if value + trial * short > best:
             best, best_price = value + trial * short, trial
         if short > 0:
             low_price, low_value, low_short = trial, value, short
         else:
             high_price, high_value, high_short = trial, value, short
-        if high_price == 0 or (high_price < np.inf and expected - best <= _CONVERGED * abs(best)):
+        if high_price == 0 or expected - best <= _CONVERGED * abs(best):
             break
-        if high_price < np.inf:  # where the two solutions' lines cross
+        if high_price == np.inf:
+            trial = trial * (1 + stride) if trial else guess / max(choice.count, 1)
+        elif low_short == 0:
+            trial *= max(1 - stride, 0.0)
+        else:  # where the two solutions' lines cross
             trial = max((high_value - low_value) / (low_short - high_short), 0.0)
-        else:
-            trial = 4 * trial if trial else _first_price(choice, price)
+            expected = low_value + trial * low_short
+        stride = min(4 * stride, 3.0)
     for site in choice.members[: choice.count]:
         choice.opened[site] = 0.0
     high_share = 0.0 if high_price == np.inf else 1.0 if high_price == 0 else low_short / (low_short - high_short)
@@ -66,13 +70,12 @@ def choose(choice: Choice, lists: Lists) -> float:
 
 
 @helper
-def _first_price(choice: Choice, last: float) -> float:
-    """The last one, unless that ran away because the members could not hold the demand."""
+def _likely_price(choice: Choice) -> float:
+    """One that is seldom passed."""
     total = 0.0
     for site in choice.members[: choice.count]:
         total += abs(choice.value[site])
-    guess = total / choice.needed or 1.0
-    return last if 0 < last < guess else guess / max(choice.count, 1)
+    return total / choice.needed or 1.0
 
 
 @helper

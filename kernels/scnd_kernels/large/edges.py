@@ -1,5 +1,7 @@
 """A graph on the sites. An edge is the cheapest way to move load from one to another, whatever their prices are."""
 
+import numpy as np
+
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.types import Flags, Floats, Indices
 
@@ -13,7 +15,7 @@ class Edges(Struct):
     head: Indices
     old_lane: Indices
     new_lane: Indices
-    change: Floats  # the new lane's rate less the old one's
+    change: Floats  # the new lane's rate less the old one's; infinite once the head has closed
     next_out: Indices  # of a free edge, the next free one
     next_in: Indices
     previous_in: Indices
@@ -21,7 +23,7 @@ class Edges(Struct):
     first_unused: int
     first_out: Indices  # per site
     first_in: Indices
-    towards: Indices  # per site: the edge to it from the tail that is being listed; otherwise NONE
+    towards: Indices  # per site: its edge with the site that is being listed; otherwise NONE
     is_stale: Flags  # per site: its edges out must be listed anew
     stale: Indices
     stale_count: int
@@ -66,3 +68,47 @@ def new_edge(edges: Edges, tail: int, head: int) -> int:
         edges.previous_in[edges.first_in[head]] = edge
     edges.first_out[tail], edges.first_in[head], edges.previous_in[edge] = edge, edge, NONE
     return edge
+
+
+@inline
+def offer_edge(edges: Edges, other: int, tail: int, head: int, old_lane: int, new_lane: int, change: float) -> None:
+    """Keep a way to move load, if it is the cheapest. `other` is the end under which `towards` has the edge."""
+    edge = edges.towards[other]
+    if edge == NONE:
+        edge = edges.towards[other] = new_edge(edges, tail, head)
+    elif change >= edges.change[edge]:
+        return
+    if edge != NONE:
+        edges.old_lane[edge], edges.new_lane[edge], edges.change[edge] = old_lane, new_lane, change
+
+
+@inline
+def index_edges_out(edges: Edges, tail: int, wanted: bool) -> None:
+    """Enter them in `towards`, or clear them from it."""
+    edge = edges.first_out[tail]
+    while edge != NONE:
+        edges.towards[edges.head[edge]], edge = edge if wanted else NONE, edges.next_out[edge]
+
+
+@inline
+def index_edges_in(edges: Edges, head: int, wanted: bool) -> None:
+    edge = edges.first_in[head]
+    while edge != NONE:
+        edges.towards[edges.tail[edge]], edge = edge if wanted else NONE, edges.next_in[edge]
+
+
+@inline
+def block_edges_in(edges: Edges, head: int) -> None:
+    edge = edges.first_in[head]
+    while edge != NONE:
+        edges.change[edge], edge = np.inf, edges.next_in[edge]
+
+
+@inline
+def lose_lane(edges: Edges, tail: int, lane: int) -> None:
+    """The lane has no flow any more, so an edge that moves its load has to be found anew."""
+    edge = NONE if edges.is_stale[tail] else edges.first_out[tail]
+    while edge != NONE and edges.old_lane[edge] != lane:
+        edge = edges.next_out[edge]
+    if edge != NONE:
+        mark_stale(edges, tail)

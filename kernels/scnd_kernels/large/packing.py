@@ -1,4 +1,4 @@
-"""Fractional knapsacks for the steps of an ascent: in float32, from the last price, and so only nearly right."""
+"""Fractional knapsacks for estimates: in float32, from the last price, and so only nearly right."""
 
 import numpy as np
 
@@ -58,7 +58,7 @@ def surplus_at(packing: Packing, start: int, end: int, price: float) -> float:
 
 @helper
 def margin_price(packing: Packing, start: int, end: int, room: float, price: float) -> float:
-    """After `surplus_at`: the least price at which the items that pay more fit. The search starts at the one given."""
+    """With `profit` set: the least price at which the items that pay more fit. The search starts at the one given."""
     for at in range(start, end, WIDTH):
         store(packing.ratio, at, load(packing.profit, at) * load(packing.per_weight, at))
     low, high, zero, never = 0.0, np.inf, splat(0), splat(np.inf)

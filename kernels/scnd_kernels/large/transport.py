@@ -8,7 +8,7 @@ Quantities are whole numbers.
 import numpy as np
 
 from scnd_kernels.compiler import Struct, helper, inline
-from scnd_kernels.large.edges import NONE, Edges, mark_stale
+from scnd_kernels.large.edges import NONE, Edges, block_edges_in, index_edges_in, index_edges_out, lose_lane, offer_edge
 from scnd_kernels.large.lists import Lists
 from scnd_kernels.large.source import Source
 from scnd_kernels.types import Flags, Floats, Indices, Ints
@@ -82,22 +82,50 @@ def cheapest(transport: Transport, client: int, but_site: int) -> int:
 @helper
 def set_open(transport: Transport, site: int, is_open: bool) -> None:
     """Enter the site's lanes among the clients' options, or strike them out. No flow moves."""
-    lists, counts, lanes = transport.lists, transport.open_count, transport.open_lanes
     transport.is_open[site] = is_open
+    if is_open:
+        _enter_lanes(transport, site)
+    else:
+        _strike_lanes(transport, site)
+
+
+@inline
+def _enter_lanes(transport: Transport, site: int) -> None:
+    lists, counts, lanes, edges = transport.lists, transport.open_count, transport.open_lanes, transport.edges
+    index_edges_in(edges, site, True)
     for lane in range(lists.site_starts[site], lists.site_starts[site + 1]):
         client = lists.client[lane]
-        at = start = lists.client_starts[client]
         for place in options(transport, client):
-            if transport.flow[lanes[place]]:
-                mark_stale(transport.edges, lists.site[lanes[place]])
-        if is_open:
-            lanes[start + counts[client]] = lane
-            counts[client] += 1
-        else:
-            while lanes[at] != lane:
-                at += 1
-            counts[client] -= 1
-            lanes[at] = lanes[start + counts[client]]
+            old = lanes[place]
+            if transport.flow[old]:
+                tail = lists.site[old]
+                offer_edge(edges, tail, tail, site, old, lane, transport.rate[lane] - transport.rate[old])
+        lanes[lists.client_starts[client] + counts[client]] = lane
+        counts[client] += 1
+    index_edges_in(edges, site, False)
+
+
+@inline
+def _strike_lanes(transport: Transport, site: int) -> None:
+    lists, counts, lanes = transport.lists, transport.open_count, transport.open_lanes
+    block_edges_in(transport.edges, site)
+    for lane in range(lists.site_starts[site], lists.site_starts[site + 1]):
+        client = lists.client[lane]
+        counts[client] -= 1
+        at = last = lists.client_starts[client] + counts[client]
+        while lanes[at] != lane:
+            at -= 1
+        lanes[at] = lanes[last]
+
+
+@inline
+def offer_moves(transport: Transport, tail: int, old: int) -> None:
+    """With the tail's edges in `towards`: offer each way to move the load of one of its lanes."""
+    lists, rate = transport.lists, transport.rate
+    for place in options(transport, lists.client[old]):
+        new = transport.open_lanes[place]
+        if new != old:
+            offer_edge(transport.edges, lists.site[new], tail, lists.site[new], old, new, rate[new] - rate[old])
 
 
 @helper
@@ -140,7 +168,10 @@ def change_flow(transport: Transport, lane: int, amount: int) -> None:
     lists, following, preceding = transport.lists, transport.next_used, transport.previous_used
     site = lists.site[lane]
     if transport.flow[lane] == 0:
-        mark_stale(transport.edges, site)
+        if not transport.edges.is_stale[site]:
+            index_edges_out(transport.edges, site, True)
+            offer_moves(transport, site, lane)
+            index_edges_out(transport.edges, site, False)
         following[lane], preceding[lane] = transport.first_used[site], NONE
         if following[lane] != NONE:
             preceding[following[lane]] = lane
@@ -148,7 +179,7 @@ def change_flow(transport: Transport, lane: int, amount: int) -> None:
     transport.flow[lane] += amount
     transport.load[site] += amount
     if transport.flow[lane] == 0:
-        mark_stale(transport.edges, site)
+        lose_lane(transport.edges, site, lane)
         if following[lane] != NONE:
             preceding[following[lane]] = preceding[lane]
         if preceding[lane] != NONE:

@@ -5,15 +5,17 @@ from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.large.level import Layout, Level, Plan
-from scnd_fast.solvers.large.scratch import new_knapsack, zeros
+from scnd_fast.solvers.large.scratch import zeros
 from scnd_kernels.large.edges import NONE, Edges
 from scnd_kernels.large.exchange import MOST_PAIRS, POOL, Aim, Exchange, search_sets
 from scnd_kernels.large.lists import mix_lanes
 from scnd_kernels.large.moves import RIVALS, Moves
+from scnd_kernels.large.packing import new_packing
 from scnd_kernels.large.rounding import Rounding, round_flows
 from scnd_kernels.large.selection import Random
 from scnd_kernels.large.trades import MOST_OFFERS, Trades
 from scnd_kernels.large.transport import Journal, Paths, Transport
+from scnd_kernels.simd import aligned, padded
 
 UNITS = 2**40
 """In all demand together."""
@@ -177,7 +179,13 @@ def _new_exchange(level: Level, transport: Transport, random: Random, units_per_
         **zeros(count, float, "lane_change", "price"),
         **zeros(clients, float, "first", "second"),
         **zeros(places, float, "closing_loss", "overlap", "keys"),
-        sack=new_knapsack(clients),
+        lanes=np.empty(clients + 1, np.int32),
+        listed=0,
+        savings=aligned(2, padded(clients)),
+        packing=new_packing(0, padded(clients)),
+        unit=1.0,
+        typical=float(transport.units.mean()),
+        last_price=0.0,
         rivals=np.zeros(places, np.int32),
     )
     return Exchange(
