@@ -51,10 +51,15 @@ class Tree:
 
     def __init__(self, root: Bound) -> None:
         self.bound, self.busy, self.is_spent = root, False, False
+        self._root = root.value
         self._leaves = [self._leaf(root, root.value, 0, np.zeros(len(root.usage), np.int8))]
 
     def __len__(self) -> int:
         return len(self._leaves)
+
+    @property
+    def rise(self) -> float:
+        return self.bound.value / self._root - 1 if self._root > 0 else 0.0
 
     @property
     def weakest_usage(self) -> Floats:

@@ -23,6 +23,8 @@ SURCHARGE = 0.1
 """Of a typical client, on any overload."""
 STRANDING = 1000
 """A typical client that goes nowhere costs so many times the dearest lane and site."""
+RISE, FALL = 0.03, 0.3
+"""How fast the hoped-for growth of the lanes from rounding follows what is seen. So it stays near the lowest."""
 
 
 class Designer:
@@ -35,7 +37,7 @@ class Designer:
             lists.room * self._per_demand + (units - level.demand * self._per_demand).clip(0).sum(), 0, 4 * UNITS
         )
         self._typical, self._per_unit = float(units.mean()), 1 / units[lists.client]
-        self._price_unit = 1.0
+        self._price_unit, self._growth = 1.0, 0.0
         self._transport = transport = _new_transport(level, units)
         random = Random(state=seed)
         self._exchange = _new_exchange(level, transport, random, self._per_demand)
@@ -81,7 +83,15 @@ class Designer:
         np.multiply(self._transport.price, self._per_demand, out=self._rounding.trades.price)
         if not round_flows(self._rounding, cycles):
             return None
-        return self.level.plan(self._layout(), self._rounding.best.copy())
+        plan, search = self.level.plan(self._layout(), self._rounding.best.copy()), self._exchange
+        if plan is not None and (lanes := search.aim.weights @ search.lane_totals) > 0:
+            growth = search.aim.weights @ (plan.point[: len(search.site_totals)] - search.site_totals) / lanes - 1
+            self._growth += (min(float(growth), 1.0) - self._growth) * (FALL if growth < self._growth else RISE)
+        return plan
+
+    def hoped_for(self) -> Floats:
+        """The point that `whole` reaches for the last set found, with luck."""
+        return self._exchange.site_totals + self._exchange.lane_totals * (1 + self._growth)
 
     def _layout(self) -> Layout:
         transport = self._transport

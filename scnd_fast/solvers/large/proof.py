@@ -67,14 +67,23 @@ class Proof:
     def factor(self, corner: Floats) -> float:
         return float(self._covered_to(corner[None], self.weights, self._values)[0])
 
-    def best_bound(self, corner: Floats) -> Bound | None:
-        """The one that covers the box to the least factor, or else that comes nearest to ruling out the caps."""
+    def factors(self, corner: Floats) -> Floats:
+        """To which each bound alone covers the box."""
+        return self._each_covers(corner[None], self.weights, self._values)[0]
+
+    def best_case(self, corner: Floats) -> float:
+        """The box's factor if each bound were as high as the best plan under its weights."""
+        return float(self._covered_to(corner[None], self.weights, (self.points @ self.weights.T).min(axis=0))[0])
+
+    def nearest_to_caps(self) -> Bound | None:
+        """The bound that comes nearest to ruling out the caps."""
         left = self._values - self.weights[:, self.goals :] @ self.caps
-        sides = self.weights[:, : self.goals] @ corner[: self.goals]
-        usable = np.flatnonzero((left > 0) & (sides > 0) & (sides < OPEN**0.5))
-        if len(usable):
-            return self.bounds[usable[(sides[usable] / left[usable]).argmin()]]
         return self.bounds[left.argmax()] if self.bounds else None
+
+    def lacks(self, point: Floats, eps: float) -> bool:
+        """Whether the point's goals lie in a box that is not yet covered to eps."""
+        inside = (point[: self.goals] < self._corners[:, : self.goals]).all(axis=1)
+        return bool((self._factors[inside] > 1 + eps).any())
 
     def needed(self, corner: Floats, weights: Floats, eps: float) -> float:
         """The bound under these weights that would cover the box to eps."""
@@ -132,11 +141,17 @@ class Proof:
         self._factors = np.append(self._factors[~hit], self._covered_to(parts[needed], self.weights, self._values))
 
     def _covered_to(self, corners: Floats, weights: Floats, values: Floats) -> Floats:
-        left = values - weights[:, self.goals :] @ self.caps
-        useful = left > 0
-        factors = corners[:, : self.goals] @ weights[useful, : self.goals].T / left[useful]
-        lowest = factors.min(axis=1, initial=np.inf)
-        return np.where(lowest < OPEN**0.5, lowest, np.inf)
+        lowest: Floats = self._each_covers(corners, weights, values).min(axis=1, initial=np.inf)
+        return lowest
+
+    def _each_covers(self, corners: Floats, weights: Floats, values: Floats) -> Floats:
+        """Boxes × bounds."""
+        left, sides = (
+            values - weights[:, self.goals :] @ self.caps,
+            corners[:, : self.goals] @ weights[:, : self.goals].T,
+        )
+        factors = np.divide(sides, left, out=np.full(sides.shape, np.inf), where=left > 0)
+        return np.where(factors < OPEN**0.5, factors, np.inf)
 
 
 def _outermost(parts: Floats, others: Floats) -> NDArray[np.bool_]:

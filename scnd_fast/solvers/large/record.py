@@ -23,6 +23,8 @@ TOLERATED_LOSS = 0.2
 """The share of a stage's eps that a bound may lose to unlisted lanes."""
 MOST_NUMBERS = 40_000_000
 """The multipliers that all trees may hold."""
+SIZE_PENALTY = 0.8
+"""Below 1, since what a large tree gains also serves more boxes."""
 
 
 class Record:
@@ -59,6 +61,11 @@ class Record:
         if bound.loss > TOLERATED_LOSS * eps * abs(bound.value):
             self.too_short = level
 
+    def wants(self, point: Floats) -> bool:
+        """Whether a plan that is expected there is worth making. For one goal, such guesses are too rough."""
+        with self.lock:
+            return self.proof.goals == 1 or self.proof.lacks(point, self.eps)
+
     def best_plan(self, attack: Attack, rank: int = 0) -> Plan | None:
         """Return the best plan for the attack, or the one that so many are better than."""
         with self.lock:
@@ -85,9 +92,9 @@ class Record:
 
     @contextmanager
     def tree_for(self, corner: Floats) -> Iterator[Tree | None]:
-        """Lend the tree of the bound that covers the box best, if it can grow. Its new bound is then added."""
+        """Lend the tree that should cover the box soonest, if it can grow. Its new bound is then added."""
         with self.lock:
-            bound, customers = self.proof.best_bound(corner), self.problem.network.num_customers
+            bound, customers = self._bound_to_raise(corner), self.problem.network.num_customers
             tree = None if bound is None else self._trees.get(bound.weights.tobytes())
             if bound is not None and (tree is None or (tree.bound.value < bound.value and not tree.busy)):
                 tree = self._trees[bound.weights.tobytes()] = Tree(bound)
@@ -102,3 +109,15 @@ class Record:
             if tree is not None:
                 tree.busy = False
                 self.add_bound(tree.bound, "branchings")
+
+    def _bound_to_raise(self, corner: Floats) -> Bound | None:
+        """A bound rises about as the logarithm of its leaves, so a better fitting one soon overtakes a large tree."""
+        bounds, factors = self.proof.bounds, self.proof.factors(corner)
+        factors[factors == 0] = np.inf
+        if not (factors < np.inf).any():
+            return self.proof.nearest_to_caps()
+        logarithms = sum(math.log(len(tree)) for tree in self._trees.values())
+        slope = sum(tree.rise for tree in self._trees.values()) / (logarithms or 1.0) + EQUAL
+        sizes = [len(self._trees.get(bound.weights.tobytes()) or [bound]) for bound in bounds]
+        growth = np.maximum((factors / (1 + self.eps) - 1) / slope, EQUAL)
+        return bounds[(SIZE_PENALTY * np.log(sizes) + growth + np.log(-np.expm1(-growth))).argmin()]

@@ -18,8 +18,8 @@ from scnd_kernels.simd import WIDTH
 CLOSED, OPEN = -1, 1
 COLD_STEP, WARM_STEP = 0.003, 0.0005
 CORES_AT_A_TIME = 2
-ALWAYS_WHOLE_UP_TO, WHOLE_UP_TO = 12, 60
-"""Customers per open site. Steps with whole customers take four times as long, and gain less the more there are."""
+WHOLE_STEPS_UP_TO, WHOLE_UP_TO = 12, 60
+"""Customers per open site. Steps with whole customers take many times as long, and gain less the more there are."""
 
 
 class Effort(NamedTuple):
@@ -28,7 +28,6 @@ class Effort(NamedTuple):
     rounds: int
     precision: float
     step: float = WARM_STEP
-    thorough: bool = False
 
 
 class Bound(NamedTuple):
@@ -106,7 +105,7 @@ class Relaxation:
         self._pose(weights, states)
         ascent.multipliers[:], ascent.usage[:] = self._first_multipliers() if start is None else start, 0
         clients_per_site = np.inf if level.is_grouped else len(ascent.scale) / self._expected_open
-        ascent.whole = bool(clients_per_site <= (WHOLE_UP_TO if effort.thorough else ALWAYS_WHOLE_UP_TO))
+        ascent.whole = bool(clients_per_site <= WHOLE_STEPS_UP_TO)
         ascent.step = COLD_STEP if start is None else effort.step
         best, multipliers, slow = -np.inf, ascent.multipliers.copy(), 0
         for turn in range(effort.rounds):

@@ -1,6 +1,7 @@
 """One thread's search for plans: a set of sites on the coarse level, then whole clients on the fine one."""
 
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,8 +28,14 @@ TIE_BREAK = 1e-4
 
 
 class SetSearch:
-    def __init__(self, level: Level, guide: Level, typical: Floats, random: np.random.Generator) -> None:
-        self._typical, self._random, seed = typical, random, int(random.integers(1, 2**30))
+    """Args:
+    wanted: whether a plan with about this point would be of use.
+    """
+
+    def __init__(
+        self, level: Level, guide: Level, typical: Floats, wanted: Callable[[Floats], bool], random: np.random.Generator
+    ) -> None:
+        self._typical, self._wanted, self._random, seed = typical, wanted, random, int(random.integers(1, 2**30))
         self._designer = Designer(level, seed)
         self._guide = self._designer if guide is level else Designer(guide, seed)
         self._seen, self._scarcity = Counter[bytes](), 1.0  # a factor on the margins
@@ -57,6 +64,8 @@ class SetSearch:
             if guide is not designer:
                 self._aim(designer, attack, steepness)
                 layout = designer.search(layout, margin, 0, PATIENCE if layout.prices is None else 0)
+            if layout.prices is not None and not self._wanted(designer.hoped_for()):
+                return None
             if (found := designer.whole(cycles)) or not margin or designer.level.problem.source.stop:
                 self._scarcity = max(0.9 * self._scarcity, 1.0)
                 return found

@@ -23,9 +23,11 @@ SHARP = 0.6
 """A relaxation whose leading sites are open by less, on average, is a worse start than a known plan."""
 TIGHT = 0.5
 """A box is *tight* if the gap between plans and bounds is this share of eps. Only then do trees and regions pay."""
+MISFIT = 0.07
+"""A tight box of a front gets a bound of its own if the weights of all others lose this share of eps."""
 SPLITS = 8
 """Of a tree, in one job."""
-BRANCHING_SHARES = 0.15, 0.4, 0.75
+BRANCHING_SHARES = 0.15, 0.35, 0.45
 """Of the time on tight boxes: while eps is far, once it is near, and then for a box that has resisted."""
 RESISTED = 3
 """Tries on a box. From then on regions are solved for it too, for a front after three times as many."""
@@ -49,7 +51,7 @@ class Stage(NamedTuple):
 class Worker:
     def __init__(self, record: Record, stage: Stage, seed: int) -> None:
         self.stage, self._record, self._random = stage, record, np.random.default_rng(seed)
-        self._sets = SetSearch(stage.level, stage.guide, record.sizing.typical, self._random)
+        self._sets = SetSearch(stage.level, stage.guide, record.sizing.typical, record.wants, self._random)
         self._regions, self._shares = Regions(stage.level, self._random), Shares()
 
     @cached_property
@@ -95,16 +97,19 @@ class Worker:
             return True
         if box.bounds >= BOUNDS_PER_BOX + np.log2(1 + box.tries) // 4:
             return False
-        expected, eps = attack.factor * (1 + gap), self.stage.eps
+        expected, eps, record = attack.factor * (1 + gap), self.stage.eps, self._record
+        if gap > TIGHT * eps and record.proof.goals > 1 and expected < np.inf and not self.stage.level.is_grouped:
+            with record.lock:
+                return record.proof.best_case(box.corner) > attack.factor * (1 + MISFIT * eps)
         if expected <= 1 + eps or factor / expected - 1 > max(0.5 * (attack.factor - 1), 0.1 * eps):
             return box.tries > 2 * box.bounds - 1
-        return box.tries > 3 * (box.bounds + 1) and (self._record.proof.goals == 1 or box.tries > 12)
+        return box.tries > 3 * (box.bounds + 1) and (record.proof.goals == 1 or box.tries > 12)
 
     def _bound(self, attack: Attack, count: int) -> Bound:
         eps, start = self.stage.eps, self._start_from(attack, 1 if count > 1 else 3)
         effort = Effort(FIRST_ROUNDS * 3 ** min(count - 1 + (start is None), 3), 0.03 * eps / count**2)
         enough = attack.best / (1 + 0.15 * eps)
-        bound = self._relaxation.bound(attack.weights, start, enough, effort._replace(thorough=count > 1))
+        bound = self._relaxation.bound(attack.weights, start, enough, effort)
         self._record.add_bound(bound)
         self._record.note_loss(bound, self.stage.level, eps)
         return bound
