@@ -9,6 +9,7 @@ from scnd_fast.solvers.large.scratch import new_knapsack
 from scnd_kernels.large.choice import choose
 from scnd_kernels.large.knapsack import add_item, fractional_gain, whole_gain
 from scnd_kernels.large.lists import mix_lanes
+from scnd_kernels.large.packing import NO_VALUE, margin_price, new_packing, pack_split, put_lane, surplus_at
 from scnd_kernels.large.selection import select, sort
 from tests.kernels.large.networks import FORMS, WEIGHTS, level_of, network_in, plain_terms
 
@@ -38,11 +39,29 @@ def test_knapsacks(seed):
     assert sack.share @ profits == pytest.approx(best) and sack.share @ weights <= room
 
 
+@pytest.mark.parametrize("seed", range(25))
+def test_a_packing_is_the_fractional_knapsack_from_any_price(seed):
+    rng, packing = np.random.default_rng(seed), new_packing(40, 64)
+    values, weights, room = rng.integers(0, 9, 40) / 4, rng.integers(0, 7, 40) / 4, rng.integers(0, 100) / 4
+    packing.paid[:] = paid = rng.integers(0, 12, 40) / 4
+    for at in range(48):
+        put_lane(packing, 16 + at, *((at, values[at], weights[at]) if at < 40 else (0, NO_VALUE, 1.0)))
+    profits, guess = paid - values, [0.0, 0.5, 1.3, 1e6][seed % 4]
+    assert surplus_at(packing, 16, 64, guess) == pytest.approx((profits - guess * weights).clip(0).sum(), rel=1e-5)
+    best = -linprog(-profits, [weights], [room], bounds=(0, 1)).fun
+    assert pack_split(packing, 16, 64, room, margin_price(packing, 16, 64, room, guess)) == pytest.approx(
+        best, rel=1e-5
+    )
+    shares = packing.share[16:56]
+    assert shares @ profits == pytest.approx(best, rel=1e-5) and shares @ weights <= room * (1 + 1e-5)
+
+
+@pytest.mark.parametrize("last_price", [0, 0.003, 0.05, 1e9])
 @pytest.mark.parametrize("seed", range(12))
-def test_the_choice_of_sites_is_its_lp(seed):
+def test_the_choice_of_sites_is_its_lp(seed, last_price):
     level, values = level_of(network_in("plane", seed)), np.random.default_rng(seed).normal(seed - 6, 3, 14)
     choice = Relaxation(level, 6)._ascent.choice
-    choice.value[:], choice.members[:], choice.count = values, range(14), 14
+    choice.value[:], choice.members[:], choice.count, choice.price = values, range(14), 14, last_price
     rows, ends = [-choice.holds, np.ones(14)], [-choice.needed, 7]
     expected = linprog(values, rows, ends, bounds=[(1, 1), *[(0, 1)] * 13]).fun
     assert choose(choice, level.lists) == pytest.approx(expected, abs=1e-7)
