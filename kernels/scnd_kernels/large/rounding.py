@@ -92,7 +92,7 @@ def _choose_lanes(work: Rounding) -> float:
     for site in range(nowhere):
         trades.site_starts[site] = count
         for lane in range(lists.site_starts[site], lists.site_starts[site + is_open[site]]):
-            trades.lanes[count] = lane
+            trades.lanes[count], trades.clients[count] = lane, lists.client[lane]
             count, work.wanted[lane] = count + work.wanted[lane], False
     trades.site_starts[nowhere:] = count
     return total / is_open.sum() if total > 0 else 1e-12
@@ -147,7 +147,7 @@ def _neighbour(trades: Trades, site: int) -> int:
     """Draw a site that has a client with a lane to this one. Failing that, return the site itself."""
     start, count = trades.site_starts[site], trades.site_starts[site + 1] - trades.site_starts[site]
     for _ in range(4):
-        other = trades.home[trades.lists.client[trades.lanes[start + below(trades.random, count)]]]
+        other = trades.home[trades.clients[start + below(trades.random, count)]]
         if other != site:
             return other
     return site

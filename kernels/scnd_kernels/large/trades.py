@@ -5,6 +5,8 @@ Every subset of a few cheap moves is tried, so a trade can pass on nearly any am
 
 import math
 
+import numpy as np
+
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.large.lists import Lists
 from scnd_kernels.large.selection import Random, select, uniform
@@ -27,6 +29,7 @@ class Trades(Struct):
     penalty: Floats  # per site and unit of overload, beyond its price
     surcharge: float  # any overload is fined as if it were so much larger
     lanes: Indices  # those that take part, site by site
+    clients: Indices  # of those
     site_starts: Ints
     keys: Floats
     offers: Indices
@@ -76,9 +79,11 @@ def _gather(trades: Trades, first: int, second: int, third: int) -> int:
     """Fill `offers` with moves of different clients, which are about the cheapest, and return their number."""
     clients, offers, count = trades.lists.client, trades.offers, 0
     for site in (first, second, third):
-        for lane in trades.lanes[trades.site_starts[site] : trades.site_starts[site + 1]]:
-            home = trades.home[clients[lane]]
-            offers[count] = lane
+        start, end = trades.site_starts[site], trades.site_starts[site + 1]
+        lanes = trades.lanes[start:end]
+        for at, client in enumerate(trades.clients[start:end]):
+            home = trades.home[np.uint32(client)]
+            offers[np.uint64(count)] = lanes[np.uint64(at)]
             count += ((home == first) | (home == second) | (home == third)) & (home != site)
     if count > MOST_OFFERS:
         for at in range(count):

@@ -160,7 +160,7 @@ def _new_rounding(level: Level, transport: Transport, random: Random) -> Roundin
         **zeros(clients, np.int32, "lane", "home"),
         **zeros(places, float, "load", "price", "penalty"),
         surcharge=SURCHARGE * typical,
-        lanes=np.empty(lanes, np.int32),
+        **zeros(lanes, np.int32, "lanes", "clients"),
         site_starts=np.zeros(places + 1, np.int64),
         keys=np.empty(3 * clients + 1),
         offers=np.empty(3 * clients + 1, np.int32),

@@ -22,7 +22,7 @@ CLIENTS_PER_SITE = 3.0
 """Divided by eps. Grouping k clients to a site loosens the proof by about 0.9 / k."""
 GUIDE_CLIENTS_PER_SITE = 25
 """Enough to tell good sets from bad ones."""
-LISTED_SITES = 6
+LISTED_SITES = 5
 """A client lists about so many sites that are open, at first."""
 MOST_LANES = 3_000_000
 """In the lists. Each takes about 100 bytes per thread."""
