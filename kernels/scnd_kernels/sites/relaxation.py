@@ -12,6 +12,7 @@ from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.conditions import follow_conditions
 from scnd_kernels.network import CLOSED, FREE, OPEN, Net
 from scnd_kernels.simd import WIDTH, aligned, load, smaller, splat, total
+from scnd_kernels.sites.pseudo_costs import PseudoCosts, new_pseudo_costs
 from scnd_kernels.sites.rows import blend, copy_row, row_product, row_total, sum_error
 from scnd_kernels.sites.selection import take_count
 from scnd_kernels.sites.supply import charge_inbound, supply_rent
@@ -48,6 +49,7 @@ class Relaxation(Struct):
     usage: Floats  # (n,), a running average of how often each site is chosen
     shares: Floats  # (n + P,), capacity or supply as a share of the total demand
     order: Indices  # (n,), free sites by rising value, then the open ones
+    history: PseudoCosts
     free: int
     opened: int
     taken: int  # of the free sites
@@ -83,6 +85,7 @@ def new_relaxation(net: Net) -> Relaxation:
         usage=np.zeros(sites),
         shares=amounts / net.total_demand * (1 + ROUNDING) if net.total_demand else np.ones(len(amounts)),
         order=np.zeros(sites, np.int32),
+        history=new_pseudo_costs(sites),
         free=0,
         opened=0,
         taken=0,

@@ -9,10 +9,11 @@ from scnd_kernels.meter import CALL, Meter, spend
 from scnd_kernels.network import CLOSED, OPEN, Net
 from scnd_kernels.simd import aligned
 from scnd_kernels.sites.completions import LISTING_BUDGET, Completions, complete
+from scnd_kernels.sites.pseudo_costs import merit, note_branch
 from scnd_kernels.sites.relaxation import Duals, Relaxation, evaluate, list_sites
 from scnd_kernels.sites.rows import copy_row
 from scnd_kernels.sites.subgradient import ascend
-from scnd_kernels.types import Floats, Floats2, Singles2, States, States2
+from scnd_kernels.types import Floats, Floats2, Ints, Singles2, States, States2
 
 SIZE_STAKE = 0.02  # what a site's share of the demand counts for, beside its cost, in the choice of a branch
 
@@ -26,6 +27,9 @@ class Stack(Struct):
     prices: Floats2
     weights: Floats2
     demand_price: Floats
+    branched: Ints  # the site whose decision made the node, or -1
+    moved: Floats  # by how much that changed its usage
+    parent_bounds: Floats
     size: int
 
 
@@ -39,6 +43,9 @@ def new_stack(net: Net, room: int) -> Stack:
         prices=np.zeros((room, sites + len(net.plants.supply))),
         weights=np.empty((room, rows)),
         demand_price=np.zeros(room),
+        branched=np.full(room, -1),
+        moved=np.zeros(room),
+        parent_bounds=np.zeros(room),
         size=0,
     )
 
@@ -50,7 +57,8 @@ def copy_node(source: Stack, at: int, target: Stack, to: int) -> None:
     copy_row(source.conditions[at], target.conditions[to])
     copy(source.prices[at], target.prices[to])
     copy(source.weights[at], target.weights[to])
-    target.demand_price[to] = source.demand_price[at]
+    target.demand_price[to], target.parent_bounds[to] = source.demand_price[at], source.parent_bounds[at]
+    target.branched[to], target.moved[to] = source.branched[at], source.moved[at]
 
 
 @kernel
@@ -71,15 +79,29 @@ def branch(
         _load(stack, top, space.best)
         bound = ascend(net, space, states, passes, meter)
         _store(space.best, stack, top)
+        site = stack.branched[top]
+        if site >= 0:
+            note_branch(
+                space.history, site, int(states[site] == OPEN), stack.moved[top], stack.parent_bounds[top], bound
+            )
         if bound < 0 and list_sites(net, space, states):
             bound = evaluate(net, space, space.best)
             if bound < 0 and not complete(net, space, walk, states, bound, out, meter):
                 _round_usage(net, space, out.members[add_set(out, states, 0.0, bound)])
-                site = _branching_site(space)
-                copy_node(stack, top, stack, top + 1)
-                states[site], stack.states[top + 1, site], stack.size = CLOSED, OPEN, top + 2
+                _push_children(stack, space, _branching_site(space), bound)
         if spend(meter, 500) or meter.work >= until:
             break
+
+
+@inline
+def _push_children(stack: Stack, space: Relaxation, site: int, bound: float) -> None:
+    """They replace the node just taken off. The one that opens the site is searched first."""
+    closing, opening = stack.size, stack.size + 1
+    stack.branched[closing], stack.parent_bounds[closing] = site, bound
+    copy_node(stack, closing, stack, opening)
+    stack.states[closing, site], stack.moved[closing] = CLOSED, space.usage[site]
+    stack.states[opening, site], stack.moved[opening] = OPEN, max(1 - space.usage[site], 0.0)
+    stack.size = opening + 1
 
 
 @inline
@@ -102,12 +124,12 @@ def _store(duals: Duals, stack: Stack, at: int) -> None:
 
 @inline
 def _branching_site(space: Relaxation) -> int:
-    """The free site on which the relaxation is least decided, leaning to used, large and costly ones."""
+    """The free site on which the relaxation is least decided, leaning to used, large, costly and rewarding ones."""
     best, most = -1, 0.0
     for site in space.order[: space.free]:
         usage = space.usage[site] + 1e-6
         stake = abs(space.site_costs[site]) + SIZE_STAKE * space.shares[site] + 1e-9
-        doubt = usage * np.sqrt(usage) * (1.001 - usage) * stake
+        doubt = usage * np.sqrt(usage) * (1.001 - usage) * stake * merit(space.history, site)
         if best < 0 or doubt > most:
             best, most = site, doubt
     return best

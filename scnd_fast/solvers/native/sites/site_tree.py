@@ -41,7 +41,7 @@ class SiteTree:
             root.weights[0], root.conditions[0], root.prices[0], root.demand_price[0] = 1 / len(corner), 0, 0, 0
             shares = (net.rate / (len(corner) * np.maximum(corner, self._least_corner))) @ net.reference[net.layer]
             root.customers[0, : len(shares)] = shares / max(shares.sum(), 1)
-        root.states[0], root.size, stack.size, self.near = net.states, 1, 1, corner.copy()
+        root.states[0], root.branched[0], root.size, stack.size, self.near = net.states, -1, 1, 1, corner.copy()
         copy_node(root, 0, stack, 0)
         self._branch(stack, tight, _ROOT_PASSES, 0)
         copy_node(stack, 0, root, 0)
