@@ -7,7 +7,7 @@ import pytest
 
 from tests.campaign import draws, faults, features, networks, report
 from tests.campaign.planted import FAULTS
-from tests.campaign.trial import SLICE, Settings
+from tests.campaign.trial import SLICE, Settings, Trial
 from tests.campaign.workers import outcomes
 
 STRATEGIES = ("tiny", "scan", "knapsack_tree", "boxes", "highs", "large")
@@ -65,3 +65,8 @@ def check_everything_is_drawn(counts):
         "threads: 2",
     ]
     assert [key for key in expected if not counts[key]] == []
+
+
+@pytest.mark.parametrize("seed", [7993])
+def test_seeds_past_the_slice_that_have_shown_a_fault(seed):
+    assert Trial(seed, Settings()).faults == []

@@ -12,7 +12,7 @@ import pytest
 
 import scnd_fast as sf
 from scnd_fast.solvers.milp import highs
-from scnd_fast.solvers.milp.highs import child, supervision
+from scnd_fast.solvers.milp.highs import call, child, supervision
 from scnd_fast.solvers.milp.program import Rows
 from scnd_fast.solvers.milp.run import Model, Options
 
@@ -135,6 +135,13 @@ def test_a_failure_is_not_infeasibility(anywhere):
     for model in (unbounded, dense([1], [[np.inf]], 0, 1)):
         with pytest.raises(sf.NoDesignError, match="HiGHS failed"):
             highs.solve(model, Options())
+
+
+def test_a_dropped_node_in_the_log_is_a_failure(monkeypatch, capfd):
+    monkeypatch.setattr(call, "_DROPPED", "Solving report")
+    with pytest.raises(sf.NoDesignError, match="dropped a node"):
+        highs.solve(small(0)[0], Options())
+    assert capfd.readouterr() == ("", "")
 
 
 def test_a_child_that_dies_is_a_failure(in_a_child, monkeypatch):

@@ -1,6 +1,7 @@
 """One blocking call of the HiGHS library, and what its answer proves."""
 
 import math
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -20,6 +21,7 @@ Report = Callable[[Floats | None, float], None]
 _STATUS = highspy.HighsModelStatus
 _GAVE_UP, _PRIMAL = (_STATUS.kNotset, _STATUS.kSolveError, _STATUS.kUnknown), 4
 """The dual simplex method can give up on costs far apart, as with big-M lanes. The primal one then gets a try."""
+_DROPPED = "Declaring node infeasible"
 _ABSOLUTE_GAP = 1e-6  # HiGHS's own default
 _JUMP_COLUMNS = 1000  # on fewer, the feasibility jump's fixed effort can be most of the solve
 _THOROUGH = ("mip_allow_restart", *(f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost")))
@@ -30,6 +32,7 @@ def call(model: Model, options: Options, report: Report, abandoned: threading.Ev
     started = time.perf_counter()
     highs = _load(model, options)
     _subscribe(highs, model, options, report, abandoned)
+    dropped = _watch_log(highs) if _is_mip(model, options) else []
     built = time.perf_counter()
     try:
         _run(highs, options)
@@ -42,6 +45,8 @@ def call(model: Model, options: Options, report: Report, abandoned: threading.Ev
             highs.clearSolver()
             _set(highs, simplex_strategy=_PRIMAL)
             _run(highs, options)
+        if dropped:
+            raise NoDesignError("HiGHS failed: it dropped a node that it could not solve")
         seconds = {"build": built - started, "solve": time.perf_counter() - built}
         return Outcome(*_verdict(highs, model, options), seconds)
     finally:
@@ -52,6 +57,14 @@ def call(model: Model, options: Options, report: Report, abandoned: threading.Ev
 def _run(highs: Any, options: Options) -> None:
     _set(highs, time_limit=options.seconds_left)
     highs.run()
+
+
+def _watch_log(highs: Any) -> list[str]:
+    """Only its log tells that HiGHS has given up a node, after which it still calls its design optimal."""
+    lines: list[str] = []
+    _set(highs, log_to_console=False, log_file=os.devnull, output_flag=True)
+    highs.cbLogging.subscribe(lambda event: lines.append(event.message) if _DROPPED in event.message else None)
+    return lines
 
 
 def _is_mip(model: Model, options: Options) -> bool:
