@@ -23,6 +23,8 @@ _GAVE_UP, _PRIMAL = (_STATUS.kNotset, _STATUS.kSolveError, _STATUS.kUnknown), 4
 """The dual simplex method can give up on costs far apart, as with big-M lanes. The primal one then gets a try."""
 _DROPPED = "Declaring node infeasible"
 _ABSOLUTE_GAP = 1e-6  # HiGHS's own default
+_FAINT, _FINEST = 1e-6, 1e-10
+"""Presolve takes a cost under its tolerance for 0, and may then pay it on the whole of a wide column."""
 _JUMP_COLUMNS = 1000  # on fewer, the feasibility jump's fixed effort can be most of the solve
 _THOROUGH = ("mip_allow_restart", *(f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost")))
 
@@ -155,6 +157,8 @@ def _load(model: Model, options: Options) -> Any:
         threads=options.threads or (available_cores() + 1) // 2,  # its own default, but mindful of a CPU quota
         mip_heuristic_run_feasibility_jump=options.start is None and size >= _JUMP_COLUMNS,
     )
+    if ((model.costs > 0) & (model.costs < _FAINT) & (model.upper > 1)).any():
+        _set(highs, dual_feasibility_tolerance=_FINEST)
     if _is_mip(model, options):
         _set(highs, objective_bound=float(options.cutoff), **dict.fromkeys(_THOROUGH, not options.brisk))
         if options.start is not None:
