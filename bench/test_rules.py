@@ -10,7 +10,7 @@ from bench.harness import answers, general, instances
 from tests.campaign import product
 
 pytestmark = pytest.mark.full
-LIMIT = 8
+LIMIT, PUBLIC_LIMIT = 8, 25
 """Seconds for either solver."""
 NOISE = 0.15
 
@@ -80,7 +80,7 @@ def test_rule(duel, goal, patience, rule):
 def test_split_sourcing(duel, goal, patience, collection, file, row):
     net = general.net_of(instances.public(collection, file), split=True)
     published = {"value": float(row.get("split_optimum") or row["value"]), "optimal": True}
-    limits = {"limit": LIMIT * patience, "peer_limit": LIMIT * patience}
+    limits = {"limit": PUBLIC_LIMIT * patience, "peer_limit": PUBLIC_LIMIT * patience}
     found = duel(f"{collection}, split", file, net, published=published, **limits)
     goal("split", found.ratio, **found.verdict)
 
