@@ -33,10 +33,9 @@ class CompiledKernels(BuildHookInterface):
             return
         self.folder = tempfile.mkdtemp(prefix="scnd-fast-")
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(("NUMBA_", "SCND_FAST_"))}
-        path = os.pathsep.join(filter(None, [str(_KERNELS), os.environ.get("PYTHONPATH")]))
-        command = [sys.executable, "-P", "-m", "scnd_kernels.compiler.catalogue", self.folder]
-        try:
-            subprocess.run(command, env=inherited | {"PYTHONPATH": path, "PYTHONDONTWRITEBYTECODE": "1"}, check=True)
+        command = [sys.executable, "-m", "scnd_kernels.compiler.catalogue", self.folder]
+        try:  # pip would strike the folder from PYTHONPATH if it is also that of an editable install
+            subprocess.run(command, cwd=_KERNELS, env=inherited | {"PYTHONDONTWRITEBYTECODE": "1"}, check=True)
         except (OSError, subprocess.CalledProcessError) as error:
             if os.environ.get("SCND_FAST_REQUIRE_COMPILED"):
                 self.finalize(version, build_data, "")
