@@ -15,6 +15,7 @@ from scnd_kernels.types import Floats3, Indices, States
 MOST_MOVES = 32  # per pair of sites
 WIDE_GAP = 0.015  # a set this far under its cutoff is worth more tries, even if it is hard to pack
 WIDE_PREMIUMS = 1.5  # unless whole customers usually cost about as much
+FREE_MISSES = 8  # then only every doubling of their number gets more tries, since such sets often cannot be packed
 SMALL_CORE = 55  # lanes, up to which the exact search is quicker than another try
 MORE_TRIES, MOST_ROUNDS = 3, 600  # a further try has so many times the moves and the rounds, up to these
 
@@ -34,12 +35,13 @@ class Rounding(Struct):
     transport: Transport
     repair: Repair
     cheapest: Floats3  # (most, most, moves), falling: the least reduced costs of moves between two sites
+    misses: int  # sets far under their cutoffs since the last design
     premium: float  # the share by which recent finds passed their LP bounds
 
 
 def new_rounding(net: Net) -> Rounding:
     cheapest = np.empty((net.most, net.most, min(2 + 4 * len(net.demand) // net.most, MOST_MOVES)))
-    return Rounding(transport=new_transport(net), repair=new_repair(net), cheapest=cheapest, premium=0.0)
+    return Rounding(transport=new_transport(net), repair=new_repair(net), cheapest=cheapest, misses=0, premium=0.0)
 
 
 @helper
@@ -52,6 +54,8 @@ def round_lp(
         core.price[site] = space.transport.price[index]
     moves, rounds, gap = effort.moves, effort.rounds, core.aim.limit - relaxed
     wide = gap >= max(WIDE_GAP, WIDE_PREMIUMS * space.premium) * relaxed
+    space.misses += wide
+    wide &= space.misses < FREE_MISSES or space.misses & (space.misses - 1) == 0
     while True:
         _cheapest_moves(net, space, len(sites), min(moves, space.cheapest.shape[2]), gap + beyond_box(core.aim))
         _list_lanes(net, core, space, sites, 3 + moves // 7)
@@ -65,6 +69,7 @@ def round_lp(
         if moves >= effort.most_moves or len(sites) * len(net.demand) <= SMALL_CORE or not wide:
             break
         moves, rounds = MORE_TRIES * moves, min(MORE_TRIES * rounds, max(rounds, MOST_ROUNDS))
+    space.misses = 0 if core.aim.best < np.inf else space.misses
     if core.aim.best < np.inf and relaxed > 0:
         space.premium += 0.2 * (min(core.aim.best / relaxed - 1, 0.1) - space.premium)
 
