@@ -82,7 +82,7 @@ def test_forget(record, goal, unit, patience, collection, file, row):
     network = instances.public(collection, file)
     options = {"objectives": THREE, "threads": 1, "time_limit": unit * patience}
     fronts.warm_up(network, **options)
-    (front, *_), time = alternate({0: lambda: sf.pareto_front(network, **options)}, seconds=0.5)[0]
+    (front, *_), time = alternate({0: lambda: sf.pareto_front(network, **options)}, seconds=2.5)[0]
     general.check_front(Model(general.net_of(network)), front)
     finished = front.status == "proven"
     assert not finished or len(front) == int(row["points"])
