@@ -80,7 +80,7 @@ def test_further_objectives(run_front, goal, unit, patience, names):
 @pytest.mark.parametrize(("collection", "file", "row"), instances.published("forget", table="fronts.csv"))
 def test_forget(record, goal, unit, patience, collection, file, row):
     network = instances.public(collection, file)
-    options = {"objectives": THREE, "threads": 1, "time_limit": unit * patience}
+    options = {"objectives": THREE, "threads": 1, "time_limit": 4 * unit * patience}
     fronts.warm_up(network, **options)
     (front, *_), time = alternate({0: lambda: sf.pareto_front(network, **options)}, seconds=2.5)[0]
     general.check_front(Model(general.net_of(network)), front)

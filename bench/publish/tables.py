@@ -5,6 +5,7 @@ import statistics
 
 from bench.harness import results
 from bench.publish.markdown import duration, figure, grouped, limited, percent, table
+from scnd_fast.reports.text import counted
 
 
 def environment(suites):
@@ -110,7 +111,7 @@ def _fronts(records):
 
 def _boxes(records):
     return " ".join(
-        f"On {run['case']}, the box method found {run['points']} points in {duration(run['seconds'])}"
+        f"On {run['case']}, the box method found {counted(run['points'], 'point')} in {duration(run['seconds'])}"
         + ("" if run["needed"] is None else f", which cover our front to {percent(run['needed'])}")
         + ("." if run["finished"] else ", and had not finished.")
         for run in records["boxes"]
