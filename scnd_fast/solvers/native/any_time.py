@@ -1,6 +1,5 @@
 """Prove an eps in such a way that a stop at any time leaves a coarser one proven."""
 
-import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
@@ -9,6 +8,9 @@ from scnd_fast.solvers.native.threads import Crew, Stages, Task
 
 _COARSEST, _FINEST = 0.1, 1e-6
 _TARGET_SHARE = 4  # the work on the eps asked for, against that on coarser ones, whose designs it finds for them
+_SETTLED_SHARE = (
+    14  # the same below `_SETTLED_BELOW`, where one point per set makes a level nearly as dear as the target
+)
 _HEAD_START = 60_000_000  # the work of a search too short for anyone to stop it
 _STEP = 1.9  # a level is worth a proof of its own if it is so many times the eps asked for
 _GROWTH, _SETTLED_BELOW = 3, 0.01  # a front that two levels do not grow by this factor, below this eps, is nearly whole
@@ -61,13 +63,29 @@ def prove_any_time(prover: Prover, crew: Crew, target: float) -> Stages:
     elif prover.coarse_first and target < _COARSEST / _STEP:
         yield from prover.prove(_COARSEST)
     if prover.graded:
-        start = max(crew.main.work, _HEAD_START)
-        stages = itertools.chain.from_iterable(map(prover.prove, _levels(prover, target)))
-        ladder: Task = Task(stages, lambda thread: start + _TARGET_SHARE * ladder.work < crew.main.work)
+        ladder = _Ladder(prover, crew, target).task
         crew.beside.append(ladder)
     yield from prover.prove(target)
     if prover.graded:
         ladder.ended = True
+
+
+class _Ladder:
+    """The coarser proofs, and their share of the work."""
+
+    def __init__(self, prover: Prover, crew: Crew, target: float) -> None:
+        self._crew, self._share = crew, _TARGET_SHARE
+        self._due_at, self._counted = max(crew.main.work, _HEAD_START), 0
+        self.task = Task(self._stages(prover, target), self._is_due)
+
+    def _stages(self, prover: Prover, target: float) -> Stages:
+        for level in _levels(prover, target):
+            self._share = _TARGET_SHARE if prover.dense or level > _SETTLED_BELOW else _SETTLED_SHARE
+            yield from prover.prove(level)
+
+    def _is_due(self, thread: int) -> bool:
+        self._due_at, self._counted = self._due_at + self._share * (self.task.work - self._counted), self.task.work
+        return self._due_at < self._crew.main.work
 
 
 def _refine(prover: Prover, crew: Crew, target: float) -> Stages:

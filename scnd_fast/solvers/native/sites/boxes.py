@@ -1,5 +1,6 @@
 """Prove every box empty by branching on sites. A design found on the way cuts its box into smaller ones."""
 
+import math
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,6 +18,7 @@ from scnd_kernels.sites.tree import Stack, new_stack
 from scnd_kernels.units import tightened
 
 _ALLOWANCE = 0.005  # how far one proof may reach past a box, as a weighted share of its sides
+_SPARE = 0.6  # beside a finer proof, whose designs make many shallow boxes, this share of the eps between the two
 _SMALL_TREE = 100  # nodes; a larger tree grows fast with its box, so the allowance falls in proportion
 _RECOVERY = 1.3  # the factor on the allowance after a proof that has stayed within its own
 _LEAST_WEIGHT = 0.1  # a side that does not matter at the root may matter below it
@@ -30,11 +32,17 @@ class BoxSearch(Strategy):
     def __init__(self, team: Team[Worker], hints: Hints) -> None:
         super().__init__(team, hints)
         self._trees: dict[int, SiteTree] = {}
+        self._finest = math.inf
 
     def list_sets(self, eps: float) -> Stages:
         yield from seed(self.team, eps)
+        spare, self._finest = eps - self._finest, min(eps, self._finest)
+        if 0 < spare < math.inf and not self.team.problem.dense:
+            # The finer proof does the local search, and keeps its own multipliers.
+            yield _Level(self.team, eps, self.region(eps), {}, max(_SPARE * spare, _ALLOWANCE))
+            return
         local_search = LocalSearch(self.team, eps, self.hints.starts)
-        level = _Level(self.team, eps, self.region(eps), self._trees)
+        level = _Level(self.team, eps, self.region(eps), self._trees, _ALLOWANCE)
         yield lambda thread: local_search(thread) or level(thread)
 
     def region(self, eps: float) -> Region:
@@ -58,12 +66,14 @@ class _Proof:
 class _Level:
     """A source of jobs that close all boxes at one eps. The sets that stay undecided go to the team."""
 
-    def __init__(self, team: Team[Worker], eps: float, region: Region, trees: dict[int, SiteTree]) -> None:
+    def __init__(
+        self, team: Team[Worker], eps: float, region: Region, trees: dict[int, SiteTree], allowance: float
+    ) -> None:
         self._team, self._eps, self._region, self._trees = team, team.finding_eps(eps), region, trees
         self._proofs: list[_Proof] = []
         self._waiting: list[tuple[_Proof, Stack]] = []
         self._spare: list[Stack] = []
-        self._allowance = _ALLOWANCE
+        self._allowance = self._most_allowance = allowance
 
     def __call__(self, thread: int) -> Job | None:
         worker, boxes = self._team[thread], self._region.boxes
@@ -82,7 +92,8 @@ class _Level:
 
     def _begin(self, worker: Worker, proof: _Proof, stack: Stack) -> None:
         tree, problem = self._trees[worker.thread], worker.problem
-        at_once = problem.dense and tree.is_near(proof.corner)  # such boxes are too many for a root each
+        too_many = problem.dense or self._most_allowance > _ALLOWANCE  # for a root each
+        at_once = too_many and tree.is_near(proof.corner)
         if at_once:
             self._widen(proof, tree.weights)
         self._solve_root(worker, proof, stack)
@@ -119,7 +130,7 @@ class _Level:
                 self._region.close(proof.corner)
                 self._proofs.remove(proof)
                 self._team.statistics["boxes"] += 1
-                self._allowance = min(_RECOVERY * self._allowance, _ALLOWANCE)
+                self._allowance = min(_RECOVERY * self._allowance, self._most_allowance)
 
     def _new_stack(self) -> Stack:
         net = self._team.problem.net
