@@ -127,3 +127,18 @@ def test_minimax_solves_the_matrix_game():
         below, mixes = np.column_stack([matrix, -np.ones(rows)]), [[*np.ones(columns), 0]]
         plain = linprog([*np.zeros(columns), 1], below, np.zeros(rows), mixes, [1]).fun
         assert value == pytest.approx(plain) and (shares @ matrix).min() == pytest.approx(plain)
+
+
+def test_designs_that_settle_alike_are_listed_once():
+    """Three emissions lie within the tolerance of a tie, and two of them outlast the merging."""
+    network = sf.Instance(
+        distance=np.zeros((13, 3)),
+        demand=np.ones(13),
+        capacity=np.full(3, 13),
+        fixed_cost=[1, 3, 2],
+        fixed_emissions=2e8 + np.array([0.0099, 0, 0.0019]),
+        cost_rate=1,
+        emission_rate=1,
+        min_load=1,
+    )
+    assert [design.cost for design in sf.pareto_front(network, objectives=["emissions", "cost"])] == [1]
