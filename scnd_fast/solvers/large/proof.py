@@ -146,10 +146,8 @@ class Proof:
 
     def _each_covers(self, corners: Floats, weights: Floats, values: Floats) -> Floats:
         """Boxes × bounds."""
-        left, sides = (
-            values - weights[:, self.goals :] @ self.caps,
-            corners[:, : self.goals] @ weights[:, : self.goals].T,
-        )
+        left = values - weights[:, self.goals :] @ self.caps
+        sides = corners[:, : self.goals] @ weights[:, : self.goals].T
         factors = np.divide(sides, left, out=np.full(sides.shape, np.inf), where=left > 0)
         return np.where(factors < OPEN**0.5, factors, np.inf)
 

@@ -121,10 +121,9 @@ class Relaxation:
             ascend(ascent, source, 0, enough, True)
         ascent.whole = bool(clients_per_site <= WHOLE_UP_TO)
         value, loss = certify(self._certificate, ascent, source, self._mix)
-        choice, loss = (
-            ascent.choice,
-            loss if level.is_grouped else min(best - value, self._certificate.unlisted_surplus.sum()),
-        )
+        if not level.is_grouped:
+            loss = min(best - value, self._certificate.unlisted_surplus.sum())
+        choice = ascent.choice
         net = np.where(level.problem.room >= 0, choice.value - choice.price * choice.holds - choice.threshold, np.inf)
         return Bound(weights, value, loss, multipliers, level.client_of, ascent.usage.copy(), net)
 
