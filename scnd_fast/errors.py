@@ -1,12 +1,45 @@
 """The errors that the library raises on purpose."""
 
+from collections.abc import Iterable, Mapping
+
 
 class InputError(ValueError):
     """The input is malformed or ambiguous. The message names the place and the cause."""
 
 
 class InfeasibleError(Exception):
-    """It is proven that no design meets every rule. The message says why."""
+    """It is proven that no design meets every rule. The message says why, and the fields repeat it for programs.
+
+    Attributes:
+        rules: the names of the rules to blame, such as "capacity" or "limits". Empty if no cause is known.
+        customers: the ids of the customers that no site can serve.
+        scenario: the name of a scenario that has no design even alone.
+        attainable: for capped objectives, the least value found without the caps.
+    """
+
+    def __init__(
+        self,
+        *message: object,
+        rules: Iterable[str] = (),
+        customers: Iterable[str] = (),
+        scenario: str | None = None,
+        attainable: Mapping[str, float] | None = None,
+    ) -> None:
+        super().__init__(*message)
+        self.rules = tuple(rules)
+        self.customers = tuple(customers)
+        self.scenario = scenario
+        self.attainable = dict(attainable or {})
+
+
+class Obstacle(str):
+    """A sentence on why there is no design, with the ids of the customers that it is about."""
+
+    customers: tuple[str, ...] = ()
+
+    def about(self, customers: Iterable[str]) -> "Obstacle":
+        self.customers = tuple(customers)
+        return self
 
 
 class NoDesignError(Exception):

@@ -11,14 +11,15 @@ from scnd_fast.model.results import Front, Solution
 from scnd_fast.reports import folder, notebook, terminal
 from scnd_fast.reports import records as tables
 from scnd_fast.reports.overview import overview
+from scnd_fast.reports.shown import Shown, blocks_of
 
 
-def text(shown: Design | Front | Solution) -> str:
-    return terminal.design_text(shown) if isinstance(shown, Design) else terminal.result_text(shown)
+def text(shown: Shown) -> str:
+    return terminal.render(blocks_of(shown))
 
 
-def html(shown: Design | Front | Solution) -> str:
-    return notebook.design_html(shown) if isinstance(shown, Design) else notebook.result_html(shown)
+def html(shown: Shown) -> str:
+    return notebook.render(blocks_of(shown))
 
 
 def records(shown: Design | Front | Solution, table: str, within: float | None = None) -> list[dict[str, Any]]:

@@ -32,6 +32,7 @@ def add_choice_arguments(parser: argparse.ArgumentParser) -> None:
     length = listing.add_mutually_exclusive_group()
     length.add_argument("--show", type=int, metavar="N", help="list N well-spread designs (default: 12)")
     length.add_argument("--all", action="store_true", help="list every design, with all its sites")
+    listing.add_argument("--by-sites", action="store_true", help="list each set of open sites once, with its ranges")
     listing.add_argument("--details", action="store_true", help="add the recommended design's site loads and service")
     listing.add_argument("--abatement", action="store_true", help="add the cost per unit of emissions avoided")
 

@@ -5,6 +5,7 @@ import shutil
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from scnd_fast.cli.main import say
@@ -31,7 +32,7 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--figures", choices=FIGURE_FORMATS, help="with --out: also the comparison and network figures")
     group.add_argument("--baseline", metavar="FILE", help="today's assignment; show each design's change against it")
     group.add_argument("--within", type=float, metavar="D", help="report the share of demand served within distance D")
-    parser.set_defaults(show=None, all=False, details=False, abatement=False)
+    parser.set_defaults(show=None, all=False, details=False, abatement=False, by_sites=False)
 
 
 def prepare(arguments: argparse.Namespace, network: Instance) -> Design | None:
@@ -63,7 +64,7 @@ def deliver(result: Front | Solution, arguments: argparse.Namespace, criteria: M
             unmet = error
     with suppress(KeyboardInterrupt):
         result = appraised(result, arguments, choice)
-    shown = overview(result, choice=choice, within=arguments.within)
+    shown = replace(overview(result, choice=choice, within=arguments.within), by_sites=arguments.by_sites)
     try:
         written = _write(shown, arguments)
     finally:
@@ -86,10 +87,11 @@ def _print(shown: Overview, arguments: argparse.Namespace) -> None:
         sys.stdout.writelines(result_lines(shown.result, choice=shown.choice))
     else:
         most = None if arguments.all else arguments.show or summary.SHOWN_DESIGNS
-        blocks = list(summary.result_blocks(shown, most=most, more="--all lists every one"))
+        asked = arguments.all or arguments.show is not None
+        blocks = list(summary.result_blocks(shown, most=most, more="--all lists every one", designs=asked))
         if shown.choice is not None and (arguments.details or arguments.within is not None):
             blocks += design_blocks(shown.choice.design, within=shown.within, asked=shown.objectives)
         if shown.choice is not None and arguments.abatement:
-            blocks += summary.abatement_blocks(shown.front, most=None if arguments.all else summary.SHOWN_DESIGNS * 2)
+            blocks += summary.abatement_blocks(shown, most=None if arguments.all else summary.SHOWN_DESIGNS * 2)
         print(terminal.render(blocks, columns=shutil.get_terminal_size((text.WIDTH, 24)).columns))
     sys.stdout.flush()

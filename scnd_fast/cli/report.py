@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     )
     result, saved_criteria = read_result(arguments.result, network)
     criteria = choice_criteria(arguments)
-    if isinstance(result, Solution) and (criteria or arguments.abatement):
+    if isinstance(result, Solution) and (criteria or arguments.abatement or arguments.by_sites):
         raise InputError(f"{arguments.result} holds one design, not a front to choose from")
     baseline = prepare(arguments, result.network) or result.baseline
     deliver(result.with_baseline(baseline), arguments, criteria or saved_criteria)

@@ -17,13 +17,9 @@ from scnd_fast.cli.workers import add_worker_arguments, worker_options
 from scnd_fast.errors import InputError
 from scnd_fast.experiments.grid import known_parameters
 from scnd_fast.experiments.methods import METHODS
-from scnd_fast.experiments.runs import Row
-from scnd_fast.experiments.summary import further_objectives
-from scnd_fast.model.instance import OBJECTIVES, Instance
+from scnd_fast.model.instance import Instance
 from scnd_fast.reports import text
-from scnd_fast.reports.quantities import Quantity, shared_quantity
 
-SHOWN_LINES = 30
 _SHORTCUTS = ("method", "objective", "objectives", "eps", "time_limit", "threads")
 _RATES = ("cost_rate", "emission_rate", "inbound_cost_rate", "inbound_emission_rate")
 
@@ -69,10 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps({"format": "scnd-sweep", "version": 1, "summary": result.summary}, allow_nan=False))
     else:
-        names = (*OBJECTIVES, *further_objectives(result.rows))
-        print(
-            _table(result.summary, ["input", *vary], {name: shared_quantity(inputs.values(), name) for name in names})
-        )
+        print(result)
     counts = Counter(row["status"] for row in result.rows)
     notes = [
         f"{text.counted(len(result.rows), 'run')}, {result.resumed:,} of them from before: "
@@ -132,22 +125,3 @@ def _read(source: str, arguments: argparse.Namespace, vary: dict[str, Any]) -> I
         if not placeholders:
             raise
         return read_input(source, argparse.Namespace(**vars(arguments) | placeholders))
-
-
-def _table(summary: list[Row], parameters: list[str], objectives: dict[str, Quantity]) -> str:
-    varying = [name for name in parameters if len({line[name] for line in summary}) > 1]
-    columns = [*varying, "status", "designs", *objectives, "seconds"]
-    largest = {name: max(line[name] or 0 for line in summary) for name in objectives}
-
-    def cell(line: Row, name: str) -> Any:
-        if name in objectives:
-            return objectives[name].number(line[name], like=largest[name])
-        if line[name] is None:
-            return "none" if name in varying else None
-        return f"{line[name]:.4f}" if name == "seconds" else line[name]
-
-    header = [objectives[name].heading if name in objectives else name for name in columns]
-    units = [objectives[name].unit if name in objectives else "" for name in columns]
-    shown = text.table(header, [[cell(line, name) for name in columns] for line in summary[:SHOWN_LINES]], units=units)
-    more = f"\n... and {len(summary) - SHOWN_LINES:,} more in summary.csv" if len(summary) > SHOWN_LINES else ""
-    return f"{shown}{more}\nEach objective is the least among the run's designs."

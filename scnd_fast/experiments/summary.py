@@ -2,12 +2,17 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import cast
 
 from scnd_fast.experiments import runs
 from scnd_fast.experiments.runs import Row
+from scnd_fast.reports.blocks import Block, Table
+from scnd_fast.reports.quantities import Quantity
+from scnd_fast.reports.text import number
 
 CONFIDENCE = 0.95
+SHOWN_LINES = 30
 _WORST_FIRST = ("failed", "no_design", "time_limit", "heuristic", "infeasible", "proven")
 
 
@@ -18,6 +23,30 @@ def summarise(rows: Sequence[Row]) -> list[Row]:
         groups.setdefault(runs.identity(row["input"], row["parameters"], 0), []).append(row)
     further = further_objectives(rows)
     return [_line(group, further) for group in groups.values()]
+
+
+def summary_blocks(summary: Sequence[Row], objectives: Mapping[str, Quantity]) -> Iterator[Block]:
+    """The first lines as a table, with the parameters that vary."""
+    parameters = list(summary[0])[: list(summary[0]).index("status")]
+    varying = [name for name in parameters if len({line[name] for line in summary}) > 1]
+    columns = [*varying, "status", "designs", *objectives, "seconds"]
+    largest = {name: max(line[name] or 0 for line in summary) for name in objectives}
+
+    def cell(name: str, value: object) -> str:
+        if name in objectives:
+            return objectives[name].number(cast(float, value), like=largest[name])
+        if value is None:
+            return "none" if name in varying else "-"
+        return f"{value:.4f}" if name == "seconds" else number(value) if isinstance(value, float) else str(value)
+
+    yield Table(
+        [objectives[name].heading if name in objectives else name for name in columns],
+        [[cell(name, line[name]) for name in columns] for line in summary[:SHOWN_LINES]],
+        "".join("<" if isinstance(summary[0][name], str) else ">" for name in columns),
+        [objectives[name].unit if name in objectives else "" for name in columns],
+    )
+    more = f"... and {len(summary) - SHOWN_LINES:,} more in the summary. " * (len(summary) > SHOWN_LINES)
+    yield f"{more}Each objective is the least among the run's designs."
 
 
 def further_objectives(rows: Sequence[Row]) -> list[str]:

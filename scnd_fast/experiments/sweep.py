@@ -1,10 +1,10 @@
 """Solve a grid of networks and parameters, resumably."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from contextlib import closing, nullcontext
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,15 +12,17 @@ from typing import Any
 from scnd_fast.errors import InputError
 from scnd_fast.experiments import batches, grid, runs
 from scnd_fast.experiments.journal import open_journal
+from scnd_fast.experiments.resuming import Execution, complete
 from scnd_fast.experiments.runs import Row, Run
-from scnd_fast.experiments.summary import further_objectives, summarise
+from scnd_fast.experiments.summary import further_objectives, summarise, summary_blocks
 from scnd_fast.io.files import PathLike, writable_folder
 from scnd_fast.io.network import load
 from scnd_fast.io.sheets import write_csv
 from scnd_fast.model import checks
 from scnd_fast.model.generate import LAYOUTS, generate
 from scnd_fast.model.instance import OBJECTIVES, Instance
-from scnd_fast.reports.quantities import shared_quantity
+from scnd_fast.reports import notebook, terminal
+from scnd_fast.reports.quantities import Quantity, shared_quantity
 
 Source = Instance | PathLike
 
@@ -38,6 +40,13 @@ class Sweep:
     rows: list[Row]
     summary: list[Row]
     resumed: int
+    _quantities: Mapping[str, Quantity] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return terminal.render(summary_blocks(self.summary, self._quantities))
+
+    def _repr_html_(self) -> str:
+        return notebook.render(summary_blocks(self.summary, self._quantities))
 
     def __repr__(self) -> str:
         return f"Sweep({len(self.rows)} runs, {self.resumed} resumed)"
@@ -80,27 +89,18 @@ def sweep(
         for parameters in choices
     ]
     folder = None if out is None else writable_folder(out)
+    execution = Execution(executor, workers, partial(runs.warm_up, axes.get("method", ["front"])), progress)
     with open_journal(folder / "results.jsonl", fingerprints) if folder else nullcontext() as journal:
-        rows = _already_done(plan, journal.rows if journal else {}, retry_failed)
-        resumed, due = len(rows), [index for index in range(len(plan)) if index not in rows]
-        report = progress or (lambda done, total: None)
-        report(resumed, len(plan))
-        warm_up = partial(runs.warm_up, axes.get("method", ["front"]))
-        tasks = [plan[index] for index in due]
-        with closing(batches.run_all(runs.perform, tasks, executor=executor, workers=workers, warm_up=warm_up)) as ends:
-            for at, result in ends:
-                row = runs.empty_row(tasks[at], "failed", result.reason) if isinstance(result, batches.Lost) else result
-                if journal:
-                    journal.add(row)
-                rows[due[at]] = row
-                report(len(rows), len(plan))
+        rows, resumed = complete(runs.perform, plan, journal, execution, retry_failed=retry_failed)
     ordered = [rows[index] | {"parameters": dict(run.parameters)} for index, run in enumerate(plan)]
     summary = summarise(ordered)
+    quantities = {
+        name: shared_quantity(networks.values(), name) for name in (*OBJECTIVES, *further_objectives(ordered))
+    }
     if folder:
-        names = (*OBJECTIVES, *further_objectives(ordered))
-        units = {name: shared_quantity(networks.values(), name).unit for name in names}
+        units = {name: kind.unit for name, kind in quantities.items()}
         _write_summary(folder, summary, {"input": list(networks), **axes}, units)
-    return Sweep(rows=ordered, summary=summary, resumed=resumed)
+    return Sweep(rows=ordered, summary=summary, resumed=resumed, _quantities=quantities)
 
 
 def _named_networks(inputs: Any) -> dict[str, Instance | None]:
@@ -135,11 +135,6 @@ def _fingerprint(network: Instance | None) -> str:
         return runs.fingerprint(network)
     samples = [generate(customers=8, sites=4, max_open=2, seed=0, layout=layout) for layout in LAYOUTS]
     return "".join(runs.fingerprint(sample)[:8] for sample in samples)
-
-
-def _already_done(plan: Sequence[Run], recorded: Mapping[str, Row], retry_failed: bool) -> dict[int, Row]:
-    found = enumerate(recorded.get(runs.identity(run.input, run.parameters, run.repeat)) for run in plan)
-    return {index: row for index, row in found if row and not (retry_failed and row["status"] == "failed")}
 
 
 def _write_summary(folder: Path, summary: list[Row], axes: Mapping[str, list[Any]], units: dict[str, str]) -> None:

@@ -26,6 +26,17 @@ _LONG_BLOCK = 100  # rows
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
+class Formatted(float):
+    """A number that a workbook shows in a format of its own, such as "#,##0"."""
+
+    pattern: str
+
+    def __new__(cls, value: float, pattern: str) -> "Formatted":
+        number = super().__new__(cls, value)
+        number.pattern = pattern
+        return number
+
+
 def write_csv(path: PathLike, header: Sequence[str], rows: Rows) -> None:
     """Write a table as UTF-8. `None` and NaN are blank; text that starts like a formula gets an apostrophe."""
     with _csv_file(path) as file:
@@ -141,7 +152,7 @@ def _write_rows(file: TextIO, rows: Rows) -> None:
 
 
 def _plain(value: Any) -> str | float | None:
-    if value is None or isinstance(value, str | int):
+    if value is None or isinstance(value, str | int | Formatted):
         return value
     if type(value) is float or isinstance(value, numbers.Real):
         if isinstance(value, numbers.Integral):
@@ -180,10 +191,14 @@ def _sheet_cell(sheet: Any, value: str | float | None) -> Any:
     if isinstance(value, str):
         ordinary = value[:1].isalnum() and not needs_escape(value) and not _NOT_XML.search(value)
         return value if ordinary else _text_cell(sheet, value) if value else None
-    if isinstance(value, float) and (math.isinf(value) or float(f"{value:.16g}") != value):
+    if isinstance(value, float) and (
+        isinstance(value, Formatted) or math.isinf(value) or float(f"{value:.16g}") != value
+    ):
         from openpyxl.cell import WriteOnlyCell
 
         cell = WriteOnlyCell(sheet, repr(value))  # given the number, openpyxl would write 16 digits of 17
         cell.data_type = "n" if math.isfinite(value) else "s"
+        if isinstance(value, Formatted):
+            cell.number_format = value.pattern
         return cell
     return value

@@ -16,6 +16,7 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Mix, Weights, make_goal, mixed
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.measures import values as values_of
+from scnd_fast.model.presenter import presenter
 from scnd_kernels.tolerance import EQUAL
 
 if TYPE_CHECKING:
@@ -43,6 +44,9 @@ class Choice:
 
     def __str__(self) -> str:
         return f"Design {self.index}, {self.rule}. {self.guarantee}"
+
+    def _repr_html_(self) -> str:
+        return presenter().html(self)
 
 
 class Preference(NamedTuple):
@@ -132,14 +136,26 @@ def relative_gaps(front: "Front", names: Sequence[str] | None = None) -> Floats:
         return np.where(values <= best * (1 + EQUAL), 0.0, (values - best) / best)
 
 
-def compromise(front: "Front") -> int:
-    """Return the design whose largest relative gap is least. Where a best is 0, the worst value is the yardstick."""
-    finite = np.isfinite(front.values)
+def yardsticks(front: "Front") -> tuple[Floats, Floats]:
+    """Return each objective's best value, and what a gap is a share of: that best or, where it is 0, the worst."""
     values = _bounded(front.values)
     best, worst = values.min(axis=0), values.max(axis=0)
-    gaps = (values - best) / np.where(best > 0, best, np.where(worst > 0, worst, 1.0))
-    largest = np.where(finite | ~finite.any(axis=0), gaps, math.inf).max(axis=1)
-    return int(np.argmin(np.where(largest <= largest.min() + EQUAL, gaps.sum(axis=1), math.inf)))
+    return best, np.where(best > 0, best, np.where(worst > 0, worst, 1.0))
+
+
+def compromises(front: "Front", groups: Sequence[Sequence[int]]) -> list[int]:
+    """Return, of each group of designs, the one whose largest relative gap is least."""
+    finite, (best, yardstick) = np.isfinite(front.values), yardsticks(front)
+    gaps = (_bounded(front.values) - best) / yardstick
+    largest, total = np.where(finite | ~finite.any(axis=0), gaps, math.inf).max(axis=1), gaps.sum(axis=1)
+    return [
+        group[np.argmin(np.where(largest[group] <= largest[group].min() + EQUAL, total[group], math.inf))]
+        for group in map(list, groups)
+    ]
+
+
+def compromise(front: "Front") -> int:
+    return compromises(front, [range(len(front))])[0]
 
 
 def representatives(front: "Front", count: int, *, first: int | None = None) -> list[int]:
@@ -159,8 +175,26 @@ def representatives(front: "Front", count: int, *, first: int | None = None) -> 
     return sorted(picked)
 
 
-def abatement(front: "Front") -> list[dict[str, Any]]:
-    """Return a record for each step from a design to the cheapest one that emits less, cheapest first."""
+def abatement(front: "Front", *, by_sites: bool = False) -> list[dict[str, Any]]:
+    """Return a record for each step from a design to the cheapest one that emits less, cheapest first.
+
+    `by_sites` stops only at the cheapest of those with each set of sites, and at the cleanest of all.
+    """
+    stairs = _stairs(front)
+    if by_sites:
+        cheapest = {front[index].open_sites: index for index in reversed(stairs)}
+        stairs = [index for index in stairs if index in (cheapest[front[index].open_sites], stairs[-1])]
+    return [_step(front, before, after) for before, after in itertools.pairwise(stairs)]
+
+
+def step_from_cheapest(front: "Front", index: int) -> dict[str, Any] | None:
+    """Return what a design pays for emitting less than the cheapest one; `None` if it does not emit less."""
+    cheapest = _stairs(front)[0]
+    return _step(front, cheapest, index) if front[index].emissions * (1 + EQUAL) < front[cheapest].emissions else None
+
+
+def _stairs(front: "Front") -> list[int]:
+    """Return the designs that no other one beats in both cost and emissions, cheapest first."""
     cost, emissions = front.objectives[:, :2].T.tolist()
     stairs: list[int] = []
     for index in np.lexsort((emissions, cost)).tolist():
@@ -169,16 +203,18 @@ def abatement(front: "Front") -> list[dict[str, Any]]:
         while stairs and cost[index] <= cost[stairs[-1]] * (1 + EQUAL):
             stairs.pop()
         stairs.append(index)
-    return [
-        {
-            "from_design": before,
-            "to_design": after,
-            "extra_cost": cost[after] - cost[before],
-            "emissions_avoided": emissions[before] - emissions[after],
-            "cost_per_unit_avoided": (cost[after] - cost[before]) / (emissions[before] - emissions[after]),
-        }
-        for before, after in itertools.pairwise(stairs)
-    ]
+    return stairs
+
+
+def _step(front: "Front", before: int, after: int) -> dict[str, Any]:
+    extra, avoided = front[after].cost - front[before].cost, front[before].emissions - front[after].emissions
+    return {
+        "from_design": before,
+        "to_design": after,
+        "extra_cost": extra,
+        "emissions_avoided": avoided,
+        "cost_per_unit_avoided": extra / avoided,
+    }
 
 
 def rounded_up(share: float) -> str:
@@ -214,11 +250,13 @@ def _within(front: "Front", caps: Mapping[str, float], slack: float) -> NDArray[
 
 
 def _unmet(front: "Front", caps: Mapping[str, float]) -> Exception:
-    least = ", ".join(f"{name} {min(design.value(name) for design in front):,.10g}" for name in caps)
+    attainable = {name: min(design.value(name) for design in front) for name in caps}
+    least = ", ".join(f"{name} {value:,.10g}" for name, value in attainable.items())
     covered = {name: cap for name, cap in caps.items() if name in front.objective_names}
     # A feasible design within the caps would have a design of the front within 1 + eps of them.
     if math.isfinite(front.eps) and not _within(front, covered, front.eps).any():
-        return InfeasibleError(f"no feasible design has {_cap_phrase(caps)} (least on the front: {least})")
+        cause = f"no feasible design has {_cap_phrase(caps)} (least on the front: {least})"
+        return InfeasibleError(cause, rules=["limits"], attainable=attainable)
     return NoDesignError(
         f"no design of this front has {_cap_phrase(caps)} (least on the front: {least}), but a feasible one may; "
         "put the caps in the network's limits and solve again"
@@ -232,7 +270,7 @@ def _compromise_guarantee(front: "Front") -> str:
         return "No feasible design is a better compromise."
     # A design better by more than 1 + eps everywhere would be covered by one that dominates this one.
     return (
-        f"It is at most {rounded_up(front.eps)} above any feasible design in at least one objective. "
+        f"No design beats it by more than {rounded_up(front.eps)} on every objective. "
         "The bests are those of this front, so the exact front's compromise may be another design."
     )
 

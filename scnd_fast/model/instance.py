@@ -17,6 +17,7 @@ from scnd_fast.model.fields import ARGUMENTS, CIRCUITY, FIELDS
 from scnd_fast.model.lanes import LaneTable, Positions, held, require_matrix, require_size, same_values
 from scnd_fast.model.objectives import STANDARD, STANDARD_SUMS, Objective, objectives_of
 from scnd_fast.model.origin import Origin
+from scnd_fast.model.presenter import presenter
 from scnd_fast.model.rules import RULES
 from scnd_fast.model.units import UNIT_FIELDS
 
@@ -259,6 +260,9 @@ class Instance:
     def __repr__(self) -> str:
         name = f"{self.name!r}, " if self.name else ""
         return f"Instance({name}{self.num_customers} customers, {self.num_sites} sites, max_open={self.max_open})"
+
+    def _repr_html_(self) -> str:
+        return presenter().html(self)
 
     def _arguments(self) -> dict[str, Any]:
         stored = {name: self.__dict__.get(name) for name in ARGUMENTS} | vars(self.lanes)

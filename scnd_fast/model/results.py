@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, Self, cast, overload
@@ -11,7 +11,7 @@ from typing import Any, Literal, Self, cast, overload
 import numpy as np
 
 from scnd_fast.errors import InputError
-from scnd_fast.model import choosing, measures
+from scnd_fast.model import choosing, measures, site_sets
 from scnd_fast.model.appraisal import Appraisal
 from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.design import Design
@@ -21,6 +21,7 @@ from scnd_fast.model.objectives import STANDARD
 from scnd_fast.model.presenter import presenter
 
 Status = Literal["proven", "time_limit", "interrupted", "heuristic"]
+_ABOUT_THE_RUN = ("seconds", "statistics", "route", "ties_settled")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -70,6 +71,16 @@ class _Result:
     @property
     def _result(self) -> "Front | Solution":
         return cast("Front | Solution", self)
+
+    def __eq__(self, other: object) -> bool:
+        """Results are equal if they say the same, however long the searches took and whatever work they did."""
+        if not isinstance(other, _Result) or type(other) is not type(self):
+            return NotImplemented
+        names = [one.name for one in fields(self) if one.name not in _ABOUT_THE_RUN]
+        return self is other or all(getattr(self, name) == getattr(other, name) for name in names)
+
+    def __hash__(self) -> int:
+        return hash((self._result.network, self._result.status, self._result.objective_names))
 
     def __str__(self) -> str:
         return presenter().text(self)
@@ -146,9 +157,17 @@ class Front(_Result):
         """Return well-spread designs by number: the compromise, each objective's best, then the most unlike those."""
         return {index: self.designs[index] for index in choosing.representatives(self, count)}
 
-    def abatement(self) -> list[dict[str, Any]]:
-        """Return the cost per unit of emissions avoided between neighbouring cost-emissions designs, as records."""
-        return choosing.abatement(self)
+    def networks(self) -> list[dict[str, Any]]:
+        """Return a record for each distinct set of open sites, with its designs and the range of each objective."""
+        return site_sets.records(self)
+
+    def abatement(self, *, by_sites: bool = False) -> list[dict[str, Any]]:
+        """Return the cost per unit of emissions avoided between neighbouring cost-emissions designs, as records.
+
+        Args:
+            by_sites: step from one set of open sites to the next, past the designs that only reassign customers.
+        """
+        return choosing.abatement(self, by_sites=by_sites)
 
     def __repr__(self) -> str:
         return f"Front({len(self)} designs, status={self.status!r}, eps={self.eps:.6g})"

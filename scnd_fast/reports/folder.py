@@ -1,29 +1,19 @@
 """The files of a result, written into one folder."""
 
-import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from scnd_fast.errors import InputError
 from scnd_fast.io.files import PathLike, writable_folder, write_text
 from scnd_fast.io.result_json import save_result
-from scnd_fast.io.sheets import Columns, cells, write_csv_blocks, write_workbook
-from scnd_fast.model import checks, choosing
+from scnd_fast.io.sheets import write_csv_blocks, write_workbook
+from scnd_fast.model import checks
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front
-from scnd_fast.reports.appraisal_summary import appraisal_blocks
 from scnd_fast.reports.figure_formats import FIGURE_FORMATS
 from scnd_fast.reports.overview import Overview
-from scnd_fast.reports.quantities import units
 from scnd_fast.reports.records import blocks, table_names
-from scnd_fast.reports.text import printable
-
-SHEET_ROWS = 100_000
-"""A longer sheet of sites or assignments is cut to well-spread designs. The CSV files always hold all."""
-
-Sheet = tuple[list[str], Iterable[Sequence[Any]]]
+from scnd_fast.reports.workbook import result_sheets
 
 
 def prepare_folder(path: PathLike, network: Instance, *, geojson: bool = False) -> Path:
@@ -60,7 +50,7 @@ def write_folder(
         write_csv_blocks(file(f"{table}.csv"), blocks(shown, table))
     write_text(file("report.html"), report_html(shown))
     if workbook:
-        write_workbook(file("results.xlsx"), _sheets(shown))
+        write_workbook(file("results.xlsx"), result_sheets(shown))
     if geojson:
         from scnd_fast.reports.geojson import geojson_text
 
@@ -80,32 +70,3 @@ def _is_result_table(file: Path) -> bool:
             return re.match(rb'(\xef\xbb\xbf)?"?design"?[,;\t]', stream.read(16)) is not None
     except OSError:
         return False
-
-
-def _sheet(parts: Iterator[Columns]) -> Sheet:
-    first = next(parts)
-    columns = (map(cells, part.values()) for part in itertools.chain([first], parts))
-    return list(first), (row for block in columns for row in zip(*block, strict=True))
-
-
-def _sheets(shown: Overview) -> dict[str, Sheet]:
-    front, network = shown.front, shown.front.network
-    notes = [["network", printable(network.name)], ["size", shown.heading], ["status", front.status]]
-    notes += [["proof", shown.proof]] + [["choice", shown.recommendation]] * bool(shown.recommendation)
-    notes += [["note", note] for note in shown.notes]
-    notes += [[f"unit of {what}", label] for what, label in units(network).items() if label]
-    sheets: dict[str, Sheet] = {"summary": (["about", "value"], notes), "designs": _sheet(blocks(shown, "designs"))}
-    for table in table_names(network)[1:]:
-        rows_each = len(next(blocks(shown, table, [shown.recommended]))["design"]) or 1
-        kept = choosing.representatives(front, max(SHEET_ROWS // rows_each, 1), first=shown.recommended)
-        sheets[table] = _sheet(blocks(shown, table, kept))
-        if len(kept) < len(front):
-            notes.append([table, f"This sheet holds {len(kept):,} of {len(front):,} designs; {table}.csv holds all."])
-    if (appraisal := shown.result.appraisal) is not None:
-        scores = [{key: value for key, value in vars(one).items() if key != "values"} for one in appraisal.scores]
-        rows = [[*score.values(), *one.values.values()] for score, one in zip(scores, appraisal.scores, strict=True)]
-        sheets["appraisal"] = [*scores[0], *appraisal.scores[0].values], rows
-        notes += [["appraisal", block] for block in appraisal_blocks(shown) if isinstance(block, str)]
-    if steps := front.abatement():
-        sheets["abatement"] = list(steps[0]), [list(step.values()) for step in steps]
-    return sheets

@@ -3,28 +3,14 @@
 import html
 from collections.abc import Iterable, Sequence
 
-from scnd_fast.model.design import Design
-from scnd_fast.model.results import Front, Solution
 from scnd_fast.reports.blocks import Alternatives, Block
-from scnd_fast.reports.design_summary import design_blocks, scenario_blocks
-from scnd_fast.reports.overview import overview
 from scnd_fast.reports.quantities import titled
-from scnd_fast.reports.summary import result_blocks
 from scnd_fast.reports.text import printable
 
 _SIDES = {"<": "left", ">": "right"}
 
 
-def result_html(result: Front | Solution) -> str:
-    empty = isinstance(result, Front) and not result.designs
-    return _render([repr(result)] if empty else result_blocks(overview(result)))
-
-
-def design_html(design: Design) -> str:
-    return _render([*design_blocks(design), *scenario_blocks(design)])
-
-
-def _render(blocks: Iterable[Block]) -> str:
+def render(blocks: Iterable[Block]) -> str:
     # The classes keep a notebook from reading dollar signs in ids as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(map(_block, blocks))}</div>'
 

@@ -1,20 +1,21 @@
 """A result together with what every table, file and page says about it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from scnd_fast.model import checks, choosing, measures
+from scnd_fast.model import checks, choosing, measures, site_sets
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.choosing import Choice, rounded_up
 from scnd_fast.model.design import Design
 from scnd_fast.model.results import Front, Solution
 from scnd_fast.reports.caveats import caveats
 from scnd_fast.reports.quantities import quantity, with_unit
-from scnd_fast.reports.text import counted, percent
+from scnd_fast.reports.text import counted, number, percent
 from scnd_kernels.tolerance import EQUAL
 
+SHOWN_DESIGNS = 12
 _STOPS = {"time_limit": "Stopped at the time limit. ", "interrupted": "Interrupted. ", "heuristic": "Heuristic. "}
 
 
@@ -25,11 +26,13 @@ class Overview:
     Attributes:
         choice: the recommended design of a front.
         within: the distance within which the share of demand is reported.
+        by_sites: lead with the distinct sets of sites, however few designs share them.
     """
 
     result: Front | Solution
     choice: Choice | None
     within: float | None
+    by_sites: bool = False
 
     @cached_property
     def front(self) -> Front:
@@ -49,6 +52,27 @@ class Overview:
     @property
     def recommended(self) -> int:
         return 0 if self.choice is None else self.choice.index
+
+    @cached_property
+    def site_sets(self) -> dict[int, list[int]]:
+        """The designs of each set of sites, under the number of the recommended one or of their best compromise."""
+        groups = site_sets.groups(self.front)
+        pairs = zip(choosing.compromises(self.front, groups), groups, strict=True)
+        return {self.recommended if self.recommended in group else index: group for index, group in pairs}
+
+    @property
+    def leads_with_sites(self) -> bool:
+        """Whether that is asked for, or the designs are too many to list and at least twice their sets of sites."""
+        count = len(self.front)
+        return self.by_sites or (count > SHOWN_DESIGNS and count >= 2 * len(self.site_sets))
+
+    def shortlist(self, count: int = SHOWN_DESIGNS) -> list[int]:
+        """Return well-spread designs with the recommended one; only one for each set of sites, if those lead."""
+        if not self.leads_with_sites:
+            return choosing.representatives(self.front, count, first=self.recommended)
+        leaders = list(self.site_sets)
+        among = replace(self.front, designs=tuple(self.front[index] for index in leaders))
+        return [leaders[at] for at in choosing.representatives(among, count, first=leaders.index(self.recommended))]
 
     @property
     def traded_off(self) -> tuple[str, ...]:
@@ -110,7 +134,19 @@ class Overview:
             return ""
         short = self.choice.design.value("unserved_share") if "unserved_share" in self.objectives else 0
         warning = f" It leaves {percent(short)} of demand unserved." if short else ""
-        return f"Recommended: d{str(self.choice)[1:]}{warning}"
+        return f"Recommended: d{str(self.choice)[1:]}{warning}{self._price_of_abatement}"
+
+    @property
+    def _price_of_abatement(self) -> str:
+        network, step = self.front.network, choosing.step_from_cheapest(self.front, self.recommended)
+        if step is None or not {"cost", "emissions"} <= set(self.traded_off):
+            return ""
+        money, mass = quantity(network, "cost"), quantity(network, "emissions")
+        price = with_unit(number(step["cost_per_unit_avoided"], digits=3), money.unit)
+        return (
+            f" Against the cheapest design, it pays {price} per {mass.unit or 'unit of emissions'} avoided: "
+            f"{money.text(step['extra_cost'])} for {mass.text(step['emissions_avoided'])}."
+        )
 
 
 def overview(result: Front | Solution, *, choice: Choice | None = None, within: float | None = None) -> Overview:

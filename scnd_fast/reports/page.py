@@ -13,7 +13,7 @@ from scnd_fast.reports.overview import Overview
 from scnd_fast.reports.page_data import page_data
 from scnd_fast.reports.text import printable
 
-_SCRIPTS = ("model.js", "text.js", "plots.js", "caps.js", "map.js", "pointer.js", "tables.js", "page.js")
+_SCRIPTS = ("model", "text", "plots", "caps", "map", "pointer", "tables", "shortlist", "page")
 
 
 def report_html(shown: Overview) -> str:
@@ -25,7 +25,7 @@ def report_html(shown: Overview) -> str:
         "style": _asset("page.css"),
         "data": data.replace("<", "\\u003c"),  # so that no id can close the script element that holds it
         "plotly": get_plotlyjs(),
-        "script": "\n".join(map(_asset, _SCRIPTS)),
+        "script": "\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
     }
     return re.sub(r"\{\{(\w+)\}\}", lambda match: parts[match[1]], _asset("page.html"))
 

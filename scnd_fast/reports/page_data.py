@@ -38,6 +38,8 @@ def page_data(shown: Overview) -> dict[str, Any]:
         "warnings": _texts(origin.warnings),
         "recommended": shown.recommended,
         "count": len(front),
+        "siteSets": list(map(list, shown.site_sets.items())) if len(shown.site_sets) < len(front) else None,
+        "bySites": shown.leads_with_sites,
         "hasBaseline": baseline is not None,
         "baselineFaults": printable(broken_rules(baseline)) if baseline is not None and baseline.violations else "",
         "within": network.service_distance if shown.within is None else shown.within,

@@ -1,6 +1,6 @@
 """A result as flat tables. CSV files, the workbook, GeoJSON and data frames all take these."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,11 @@ def blocks(shown: Overview, table: str, designs: Iterable[int] | None = None) ->
     indices = range(len(shown.front)) if designs is None else list(designs)
     checks.choice("table", table, table_names(shown.front.network))
     return _designs(shown, indices) if table == "designs" else _of_each_design(shown, table, indices)
+
+
+def flat(record: Mapping[str, Any]) -> Record:
+    """Return a record for a file, with each list of ids joined in one cell."""
+    return {key: " | ".join(map(str, value)) if isinstance(value, list) else value for key, value in record.items()}
 
 
 def design_records(design: Design, table: str) -> Iterator[Record]:

@@ -18,6 +18,12 @@ class Notation(NamedTuple):
     key: list[str]
 
 
+def signed(opens: Sequence[str], closes: Sequence[str], most: int = _LISTED_SITES) -> str:
+    """Write the ids of the sites that open and close, as in "+Lyon -Turin"."""
+    words = [sign + printable(site) for sign, sites in (("+", opens), ("-", closes)) for site in sites]
+    return " ".join(words[:most]) + f" and {len(words) - most:,} more" * (len(words) > most) or "same sites"
+
+
 def whole_lists(front: Front, indices: Sequence[int]) -> Notation:
     ids = front.network.site_ids
     separator = ", " if any(" " in ids[site] for index in indices for site in front[index].open_sites) else " "

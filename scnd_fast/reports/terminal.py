@@ -2,22 +2,8 @@
 
 from collections.abc import Iterable
 
-from scnd_fast.model.design import Design
-from scnd_fast.model.results import Front, Solution
 from scnd_fast.reports import text
 from scnd_fast.reports.blocks import Block, Table
-from scnd_fast.reports.design_summary import design_blocks, scenario_blocks
-from scnd_fast.reports.overview import overview
-from scnd_fast.reports.summary import result_blocks
-
-
-def result_text(result: Front | Solution) -> str:
-    empty = isinstance(result, Front) and not result.designs
-    return repr(result) if empty else render(result_blocks(overview(result)))
-
-
-def design_text(design: Design) -> str:
-    return render([*design_blocks(design), *scenario_blocks(design)])
 
 
 def render(blocks: Iterable[Block], *, columns: int = text.WIDTH) -> str:

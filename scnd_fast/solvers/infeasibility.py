@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from scnd_fast.solvers.outcome import Limits
 from scnd_kernels.tolerance import EQUAL
 
 EXPLAIN_SECONDS = 10.0
+_OUT_OF_TIME = "; time ran out before a closer cause"
 _ANY = 1.0  # an eps for a search that only asks whether there is a design
 
 
@@ -38,7 +40,8 @@ def check_feasible(network: Instance) -> None:
         return
     for rule in network.rules:
         if reasons := list(rule.obstacles(network)):
-            raise InfeasibleError("\n  ".join(reasons))
+            customers = [name for reason in reasons for name in getattr(reason, "customers", ())]
+            raise InfeasibleError("\n  ".join(reasons), rules=[rule.name], customers=customers)
 
 
 @contextmanager
@@ -46,7 +49,8 @@ def _naming(scenario: str) -> Iterator[None]:
     try:
         yield
     except InfeasibleError as error:
-        raise InfeasibleError(f"in scenario {scenario!r}: {error}") from None
+        error.args, error.scenario = (f"in scenario {scenario!r}: {error}",), scenario
+        raise
 
 
 def nothing_found(network: Instance, status: Status, seconds_left: float | None, threads: int | None) -> BaseException:
@@ -71,7 +75,7 @@ def explain(network: Instance, *, time_limit: float | None = None, threads: int 
         find_cause = _limits_cause if network.limits else _rules_cause if _further_rules(network) else _packing_cause
         if network.scenarios is not None and not network.limits:
             find_cause = _scenarios_cause
-        return InfeasibleError(find_cause(network, seconds, threads))
+        return find_cause(network, seconds, threads)
     except InfeasibleError as error:
         return error
 
@@ -95,47 +99,49 @@ def _least(
     return _Least(value, value / (1 + eps) if eps < math.inf else 0.0, status, spent)
 
 
-def _limits_cause(network: Instance, seconds: float, threads: int | None) -> str:
+def _limits_cause(network: Instance, seconds: float, threads: int | None) -> InfeasibleError:
     """If the network is infeasible even without its limits, that solve raises with the deeper cause."""
     free = network.replace(limits=None)
-    reasons, attainable = [], []
+    reasons, attainable = [], {}
     for done, (objective, cap) in enumerate(network.limits.items()):
         share = seconds / (len(network.limits) - done)
         best = _least(free, objective, share, threads)
         seconds -= share if best is None else best.seconds
         if best is None:
             continue
+        attainable[objective] = best.value
         below = f"the cap of {cap:.12g} on {objective} lies below the least attainable value"
+        over = best.value > cap * (1 + EQUAL)
         if best.value == math.inf and best.status == "proven":
             reasons.append(f"{objective} is infinite in every design, so the cap of {cap:.12g} cannot be met")
-        elif best.value <= cap * (1 + EQUAL):
-            attainable.append(f"{objective} {best.value:.10g}")
-        elif best.status == "proven":
+        elif over and best.status == "proven":
             reasons.append(f"{below}, {best.value:.12g}")
-        elif best.lower_bound > cap * (1 + EQUAL) or len(network.limits) == 1:
+        elif over and (best.lower_bound > cap * (1 + EQUAL) or len(network.limits) == 1):
             reasons.append(f"{below}, which is between {max(best.lower_bound, cap):.12g} and {best.value:.12g}")
         if best.status == "interrupted":
             break
+    error = partial(InfeasibleError, rules=["limits"], attainable=attainable)
     if reasons:
-        return "\n  ".join(reasons)
+        return error("\n  ".join(reasons))
     caps = ", ".join(f"{objective} at most {cap:.12g}" for objective, cap in network.limits.items())
-    if len(attainable) == len(network.limits):
-        return f"each cap can be met alone ({', '.join(attainable)}), but no design meets them together: {caps}"
-    return f"no design meets the other rules together with the limits ({caps}); time ran out before a closer cause"
+    if all(attainable.get(name, math.inf) <= cap * (1 + EQUAL) for name, cap in network.limits.items()):
+        each = (f"{name} at most {cap:.12g} (least {attainable[name]:.10g})" for name, cap in network.limits.items())
+        return error(f"each cap can be met alone, but no design meets them together: {', '.join(each)}")
+    return error(f"no design meets the other rules together with the limits ({caps}){_OUT_OF_TIME}")
 
 
-def _scenarios_cause(network: Instance, seconds: float, threads: int | None) -> str:
+def _scenarios_cause(network: Instance, seconds: float, threads: int | None) -> InfeasibleError:
     """If a scenario has no design even alone, that solve raises. The fullest are tried first."""
-    scenarios = network.scenarios
+    scenarios, error = network.scenarios, partial(InfeasibleError, rules=["scenarios"])
     common = "set of sites" if scenarios.reassign else "assignment"
     for at in np.argsort(-scenarios.demand.sum(axis=1), kind="stable").tolist():
         with _naming(scenarios.names[at]):
             found = _least(network.cases[at].replace(), "cost", seconds, threads)
         if found is None or found.status == "interrupted":
-            return f"no one {common} fits all scenarios; time ran out before a closer cause"
+            return error(f"no one {common} fits all scenarios{_OUT_OF_TIME}")
         seconds -= found.seconds
     remedy = "" if scenarios.reassign else "; without --hold (reassign=False), customers may change sites"
-    return f"each scenario has a design of its own, but no one {common} fits them all{remedy}"
+    return error(f"each scenario has a design of its own, but no one {common} fits them all{remedy}")
 
 
 def _further_rules(network: Instance) -> list[Rule]:
@@ -143,27 +149,32 @@ def _further_rules(network: Instance) -> list[Rule]:
     return [rule for rule in network.rules if rule.restricts and any(field.version > 1 for field in rule.fields)]
 
 
-def _rules_cause(network: Instance, seconds: float, threads: int | None) -> str:
+def _rules_cause(network: Instance, seconds: float, threads: int | None) -> InfeasibleError:
     """Name the further rules without which there is a design. If there is none even so, that solve raises."""
 
     def without(rules: list[Rule]) -> Instance:
         return network.replace(**{field.name: None for rule in rules for field in rule.fields})
 
     further = _further_rules(network)
-    names, share = " and ".join(rule.name for rule in further), seconds / (len(further) + 1)
+    names, share = [rule.name for rule in further], seconds / (len(further) + 1)
     if _least(without(further), "cost", share, threads, _ANY) is None:
-        return f"no design meets the other rules together with {names}; time ran out before a closer cause"
+        cause = f"no design meets the other rules together with {' and '.join(names)}{_OUT_OF_TIME}"
+        return InfeasibleError(cause, rules=names)
     culprits = []
     for rule in further if len(further) > 1 else ():
         with suppress(InfeasibleError):
             if _least(without([rule]), "cost", share, threads, _ANY, explained=False) is not None:
                 culprits.append(rule.name)
     if len(culprits) > 1:
-        return f"no design meets {' and '.join(culprits)} together; without any one of them, there is a design"
-    return f"there are designs that meet the other rules, but none that also meets {culprits[0] if culprits else names}"
+        cause = f"no design meets {' and '.join(culprits)} together; without any one of them, there is a design"
+    else:
+        cause = (
+            f"there are designs that meet the other rules, but none that also meets {' and '.join(culprits or names)}"
+        )
+    return InfeasibleError(cause, rules=culprits or names)
 
 
-def _packing_cause(network: Instance, seconds: float, threads: int | None) -> str:
+def _packing_cause(network: Instance, seconds: float, threads: int | None) -> InfeasibleError:
     required = must_serve(network)
     fits, held = fitting_lanes(network)[required], held_by_count(network)
     most = min(network.most_open, len(held) - 1)
@@ -180,19 +191,24 @@ def _packing_cause(network: Instance, seconds: float, threads: int | None) -> st
             status=network.status,
         )
         fewest = _least(cover, "cost", seconds, threads)
+        reach = "assignment" if network.max_distance is None else "max_distance"
         if fewest is not None and (needed := math.ceil(fewest.lower_bound - 1e-6)) > most:
             lanes = "an allowed lane" if network.max_distance is None else f"max_distance {network.max_distance:.10g}"
             how = "by" if network.max_distance is None else "within"
-            return f"max_open is {most}, but it takes at least {needed} sites to reach every customer {how} {lanes}"
+            cause = f"max_open is {most}, but it takes at least {needed} sites to reach every customer {how} {lanes}"
+            return InfeasibleError(cause, rules=["site_count", reach])
         if fewest is None or fewest.value > most + 0.5:
             hold = "hold them" if network.split else "hold them whole"
-            return f"max_open is {most}, and no such choice of sites can both reach every customer and {hold}"
+            cause = f"max_open is {most}, and no such choice of sites can both reach every customer and {hold}"
+            return InfeasibleError(cause, rules=["site_count", reach, "capacity"])
     holds = "an unlimited amount" if math.isinf(held[most]) else f"up to {held[most]:.13g}"
     in_total = (
         f"capacity suffices in total ({most} open {'site holds' if most == 1 else 'sites hold'} {holds} against a "
         f"demand of {demand_to_serve(network).sum():.13g})"
     )
     if network.split:
-        return f"{in_total}, but some customers need more than the sites that may serve them hold"
-    where = " that may serve them" if restricted else ""
-    return f"{in_total}, but whole customers cannot be packed into the sites{where}; --split (split=True) may help"
+        cause = "some customers need more than the sites that may serve them hold"
+    else:
+        where = " that may serve them" if restricted else ""
+        cause = f"whole customers cannot be packed into the sites{where}; --split (split=True) may help"
+    return InfeasibleError(f"{in_total}, but {cause}", rules=["capacity"])

@@ -57,6 +57,22 @@ def small_front(**changes):
     return front_of(network, feasible_designs(network))
 
 
+def crowded_front():
+    """Dozens of designs on a few sets of sites: each lane has emissions of its own, which fall as its cost rises."""
+    rng = np.random.default_rng(2)
+    cost = rng.uniform(10, 30, (6, 3))
+    network = sf.Instance(
+        distance=rng.uniform(1, 9, (6, 3)),
+        demand=1,
+        lane_cost=cost,
+        lane_emissions=40 - cost + rng.uniform(0, 3, (6, 3)),
+        fixed_cost=[2, 8, 14],
+        fixed_emissions=[14, 7, 1],
+        max_open=2,
+    )
+    return front_of(network, feasible_designs(network), names=("cost", "emissions"))
+
+
 def hostile_front():
     return small_front(name=HOSTILE[1] + HOSTILE[2], customer_ids=HOSTILE, site_ids=HOSTILE[:3])
 

@@ -6,7 +6,7 @@ import pandas
 import pytest
 
 import scnd_fast as sf
-from scnd_fast.reports import folder
+from scnd_fast.reports import workbook
 from tests.reports.fronts import HOSTILE, hostile_front, listed_front, small_front
 
 FILES = ["front.json", "designs.csv", "sites.csv", "assignments.csv", "report.html"]
@@ -46,7 +46,7 @@ def test_ids_stay_text_in_every_file(tmp_path):
 
 
 def test_a_workbook_says_when_it_holds_only_some_designs(tmp_path, monkeypatch):
-    monkeypatch.setattr(folder, "SHEET_ROWS", 21)
+    monkeypatch.setattr(workbook, "SHEET_ROWS", 21)
     small_front().write(tmp_path, workbook=True)
     book = openpyxl.load_workbook(tmp_path / "results.xlsx")
     assert (book["sites"].max_row, book["assignments"].max_row) == (22, 21)

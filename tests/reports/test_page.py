@@ -16,6 +16,7 @@ from scnd_fast.reports.overview import overview
 from scnd_fast.reports.page import report_html
 from tests.reports.fronts import (
     HOSTILE,
+    crowded_front,
     feasible_designs,
     front_of,
     hostile_front,
@@ -335,3 +336,17 @@ def test_the_appraisal_is_shown_only_where_there_is_one(show):
     assert ["2 fresh", f"design {front.choose().index}"] in [row[:2] for row in cells(page, "appraisal")]
     assert len(cells(page, "appraisal")) == len(front.appraisal.scores)
     assert_nothing_is_undefined_or_empty(page)
+
+
+def test_the_shortlist_leads_with_the_sets_of_sites_that_many_designs_share(show):
+    front = crowded_front()
+    page, networks = show(front), front.networks()
+    rows = cells(page, "shortlist")
+    assert sorted(int(row[2]) for row in rows) == sorted(len(one["designs"]) for one in networks)
+    other = next(one for one in networks if one["design"] != front.choose().index and len(one["designs"]) > 1)
+    at = [row[0] for row in rows].index(str(other["design"]))
+    assert rows[at][3] == f"{other['cost_min']:.6g}\nto\u00a0{other['cost_max']:.6g}"
+    page.locator("#shortlist tbody tr").nth(at).click()
+    wait_for(page, other["design"])
+    page.uncheck("#by-sites")
+    assert len(cells(page, "shortlist")) == 12

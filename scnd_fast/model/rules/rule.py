@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from scnd_fast.errors import Obstacle
 from scnd_fast.model.field import Field
 from scnd_fast.model.formulation import Formulation, Layout
 from scnd_fast.model.scope import Scope
@@ -87,9 +88,11 @@ def stranded(network: "Instance", customers: ArrayLike, why: Callable[[int], str
     """Say of the first few of these customers why no site can serve them, and list the others."""
     found = np.flatnonzero(customers).tolist()
     for customer in found[:NAMED]:
-        yield f"customer {network.customer_ids[customer]!r} {why(customer)}"
+        name = network.customer_ids[customer]
+        yield Obstacle(f"customer {name!r} {why(customer)}").about([name])
     if rest := found[NAMED:]:
-        yield f"no site can serve {listed(network.customer_ids, rest)} either"
+        names = [network.customer_ids[customer] for customer in rest]
+        yield Obstacle(f"no site can serve {listed(network.customer_ids, rest)} either").about(names)
 
 
 def lane_name(network: "Instance", customer: int, site: int) -> str:

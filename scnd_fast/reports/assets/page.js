@@ -1,9 +1,8 @@
 // The controls, and what each of them redraws.
 
-const SHORTLIST = 12;
 const alone = data.count === 1 && !data.hasBaseline;
 const axes = () => [byId("x").value, byId("y").value];
-let design, reference, preferred, kept = upTo(data.count), shortlist = [];
+let design, reference, preferred, kept = upTo(data.count);
 
 function showService() {
   if (!network.hasDistances) return;
@@ -24,9 +23,7 @@ function showSelection() {
   byId("number").value = design.index === BASELINE ? "" : design.index;
   byId("previous").disabled = neighbour(-1) === undefined;
   byId("next").disabled = neighbour(1) === undefined;
-  byId("shortlist").querySelectorAll("tbody tr").forEach((row, at) => {
-    row.classList.toggle("current", shortlist[at] === design.index);
-  });
+  markShortlist(design.index);
 }
 
 function showDesign() {
@@ -58,25 +55,9 @@ function step(index) {
   if (Number.isInteger(index) && index >= 0 && index < data.count) select(index);
 }
 
-function showShortlist() {
-  shortlist = wellSpread(kept, SHORTLIST, data.recommended);
-  const keys = [...new Set([...data.tradedOff, "sites_open"])].flatMap((key) => (key === "dissatisfaction" ? [key, "mean_distance"] : key));
-  const rows = shortlist.map((index) => [index === data.recommended ? `${index}\u00a0★` : `${index}`, ...keys.map((key) => figure(key, index))]);
-  fill("shortlist", ["Design", ...keys.map(titleOf)], rows);
-  byId("shortlist").querySelectorAll("tbody tr").forEach((row, at) => {
-    row.tabIndex = 0;
-    row.onclick = () => select(shortlist[at]);
-    row.onkeydown = (event) => void (event.key === "Enter" && row.click());
-  });
-  const spread = shortlist.length < kept.length ? `${shortlist.length} well-spread of ` : "";
-  const found = kept.length ? spread + counted(kept.length, "design") : "no design of this front";
-  byId("shortlist-note").textContent = caps.size ? `${found} with ${capPhrase()}` : found;
-  byId("uncap").hidden = !caps.size;
-}
-
 function showFront() {
   kept = upTo(data.count).filter(withinCaps);
-  showShortlist();
+  showShortlist(kept, select);
   showShares(kept);
   if (design) showSelection();
   if (data.count > 1) showCaps(...axes());
@@ -124,6 +105,9 @@ function addControls() {
     cancelAnimationFrame(waiting);
     waiting = requestAnimationFrame(showFront);
   };
+  byId("by-sites-label").hidden = !data.siteSets;
+  byId("by-sites").checked = data.bySites && Boolean(data.siteSets);
+  byId("by-sites").onchange = showFront;
   byId("uncap").onclick = () => (caps.clear(), showFront());
   if (network.hasDistances) {
     byId("within").value = data.within ?? Number((1.5 * (values.mean_distance[data.recommended] || 0)).toPrecision(2));
