@@ -1,4 +1,4 @@
-"""Run a program through PuLP and CBC: the one that PuLP bundles or, where that cannot run, one on the PATH.
+"""Run a model through PuLP and CBC: the one that PuLP bundles or, where that cannot run, one on the PATH.
 
 PuLP builds and writes the model. The process is started here, because PuLP's own call cannot stop a CBC that
 overruns its limit, and reports neither the bound nor a stop.
@@ -20,17 +20,16 @@ import pulp
 from scnd_fast.errors import NoDesignError
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.milp.process import Workspace, last_words, workspace
-from scnd_fast.solvers.milp.program import Program
-from scnd_fast.solvers.milp.run import Ending, Options, Outcome
+from scnd_fast.solvers.milp.run import Ending, Model, Options, Outcome
 
 _OWN_SHARE = 0.9  # of the time left, as CBC's own limit: it needs the rest to undo its preprocessing
 _NUMBER = r"(-?\d[\d.]*(?:e[-+]?\d+)?)"
 
 
-def run(program: Program, costs: Floats, options: Options) -> Outcome:
+def solve(model: Model, options: Options) -> Outcome:
     """Solve. Of the stages timed, "solve" is what PuLP's solve call does: "write", "process" and reading back."""
     executable, started = _executable(), time.perf_counter()
-    problem = _build(program, costs, options)
+    problem = _build(model, options)
     seconds = {"build": time.perf_counter() - started}
     if problem is None:
         return Outcome(options.reason_to_end() or "time_limit", None, -math.inf, seconds)
@@ -40,7 +39,7 @@ def run(program: Program, costs: Floats, options: Options) -> Outcome:
         written = time.perf_counter()
         stop = _execute(executable, space, options)
         ended = time.perf_counter()
-        ending, values, bound = _read(space, len(costs), options, stop)
+        ending, values, bound = _read(space, len(model.costs), options, stop)
         seconds |= {"write": written - ready, "process": ended - written, "solve": time.perf_counter() - ready}
     return Outcome(ending, values, bound, seconds)
 
@@ -64,18 +63,18 @@ def _executable() -> str:
     )
 
 
-def _build(program: Program, costs: Floats, options: Options) -> Any:
+def _build(model: Model, options: Options) -> Any:
     """Return the PuLP problem, or `None` if time runs out. Names are indices, never a user's text."""
     # Writing the model takes about as long as building it and cannot be stopped, so building gets half the time.
     building = options._replace(deadline=time.perf_counter() + options.seconds_left / 2)
     problem, columns = pulp.LpProblem("network"), []
-    kinds = np.where(program.integer, pulp.LpInteger, pulp.LpContinuous).tolist()
-    for index, (lower, upper) in enumerate(zip(program.lower.tolist(), program.upper.tolist(), strict=True)):
+    kinds = np.where(model.whole, pulp.LpInteger, pulp.LpContinuous).tolist()
+    for index, (lower, upper) in enumerate(zip(model.lower.tolist(), model.upper.tolist(), strict=True)):
         if building.reason_to_end():
             return None
         columns.append(problem.add_variable(f"X{index:07d}", lower, upper, kinds[index]))
-    problem.setObjective(pulp.LpAffineExpression(zip(columns, costs.tolist(), strict=True)))
-    rows = program.rows
+    problem.setObjective(pulp.LpAffineExpression(zip(columns, model.costs.tolist(), strict=True)))
+    rows = model.rows
     entries = list(zip(map(columns.__getitem__, rows.columns.tolist()), rows.values.tolist(), strict=True))
     for index, (start, end) in enumerate(pairwise(rows.starts.tolist())):
         if building.reason_to_end():

@@ -10,6 +10,7 @@ import numpy as np
 
 from scnd_fast.errors import NoDesignError
 from scnd_fast.model.checks import Floats
+from scnd_fast.solvers.milp.conditioning import Conditioned
 from scnd_fast.solvers.milp.program import Program
 from scnd_fast.solvers.milp.run import Ending, Model, Options, Outcome
 
@@ -22,7 +23,7 @@ def exactly(options: Options) -> Options:
     return options._replace(integer=False, presolve=False, tolerance=_TOLERANCE)
 
 
-def with_best_flows(program: Program, costs: Floats, outcome: Outcome, options: Options) -> Outcome:
+def with_best_flows(program: Program, posed: Conditioned, outcome: Outcome, options: Options) -> Outcome:
     """Return the outcome with the best flows for its decisions. If none fit, or on a stop, it keeps its own.
 
     Raises:
@@ -30,9 +31,9 @@ def with_best_flows(program: Program, costs: Floats, outcome: Outcome, options: 
     """
     if outcome.values is None:
         return outcome
-    flows = _solve_flows(program, costs, outcome.values, outcome.ending, options) if options.integer else outcome
+    flows = _solve_flows(posed.model, outcome.values, outcome.ending, options) if options.integer else outcome
     if flows.ending == "optimal" and flows.values is not None:
-        design = program.design(flows.values)
+        design = program.design(flows.values * posed.units)
         if design is None or not (program.layout.whole or program.admits(design)):
             raise NoDesignError("HiGHS failed: the flows that it calls optimal break a rule")
         return outcome._replace(values=flows.values)
@@ -40,11 +41,11 @@ def with_best_flows(program: Program, costs: Floats, outcome: Outcome, options: 
     return outcome._replace(ending=flows.ending) if stopped else outcome
 
 
-def _solve_flows(program: Program, costs: Floats, values: Floats, ending: Ending, options: Options) -> Outcome:
+def _solve_flows(model: Model, values: Floats, ending: Ending, options: Options) -> Outcome:
     from scnd_fast.solvers.milp import highs
 
-    lower, upper = (np.where(program.integer, values.round(), bound) for bound in (program.lower, program.upper))
+    lower, upper = (np.where(model.whole, values.round(), bound) for bound in (model.lower, model.upper))
     exact = Options(deadline=time.perf_counter() + _GRACE, threads=1, integer=False, tolerance=_TOLERANCE)
     if ending == "optimal":
         exact = exact._replace(deadline=max(options.deadline, exact.deadline), stop=options.stop)
-    return highs.solve(Model(costs, lower, upper, program.rows), exact)
+    return highs.solve(Model(model.costs, lower, upper, model.rows), exact)

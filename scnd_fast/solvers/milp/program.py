@@ -14,6 +14,7 @@ from scnd_fast.model.formulation import Allocation, Formulation, Linear, Rows
 from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.rules import Rule
+from scnd_fast.solvers.milp.run import Model
 from scnd_kernels.tolerance import EQUAL
 
 __all__ = ["Cap", "Program", "Rows"]
@@ -71,6 +72,9 @@ class Program(Formulation):
             self.lower[one] = 1
             columns, values = np.append(columns, one), np.append(values, constant)
         return self.dense(Linear(columns, values))
+
+    def model(self, costs: Floats) -> Model:
+        return Model(costs, self.lower, self.upper, self.rows, self.integer)
 
     def floor(self, costs: Floats) -> float:
         """Return a lower bound: each customer takes some lane, some site is open, and columns keep their bounds."""
@@ -150,10 +154,8 @@ class Program(Formulation):
         totals = np.bincount(customers, shares, count) + np.where(left > _CRUMB, left, 0.0)
         if not (np.abs(totals - 1) < _ROUGHLY).all():
             return None
-        quantities = shares / totals[customers] * lanes.demand[customers]
-        if not self.layout.whole:
-            quantities = np.where(shares < totals[customers], tidied(quantities), quantities)
-        return Legs.carrying(customers, sites, quantities, lanes.demand)
+        left = np.where(left > _CRUMB, left, 0.0) / totals
+        return Legs.sharing(customers, sites, shares / totals[customers], left, lanes.demand)
 
     def _drawn(self, allocation: int, values: Floats, legs: Legs) -> Floats:
         """Return plants × sites, with each site's sum set to its load."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
-from scnd_fast.solvers.milp.program import Rows
+from scnd_fast.model.formulation import Rows
 
 Ending = Literal["optimal", "infeasible", "cut_off", "time_limit", "interrupted", "stopped"]
 """The first three are proofs: "cut_off" says that no solution lies below the cutoff, and leaves open whether one lies
@@ -28,6 +28,10 @@ class Model(NamedTuple):
     upper: Floats
     rows: Rows
     integral: NDArray[np.bool_] | None = None
+
+    @property
+    def whole(self) -> NDArray[np.bool_]:
+        return np.ones(len(self.costs), np.bool_) if self.integral is None else self.integral
 
 
 class Options(NamedTuple):

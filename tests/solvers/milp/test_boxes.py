@@ -53,18 +53,18 @@ def test_sets_with_many_points_give_the_exact_front(threads):
 @pytest.mark.parametrize("runs", [4, 9, 14])
 @pytest.mark.parametrize("ending", ["interrupted", "heuristic"])
 def test_a_stop_or_a_failure_leaves_a_true_eps(monkeypatch, runs, ending):
-    run, halt, calls = highs.run, threading.Event(), []
+    run, halt, calls = highs.solve, threading.Event(), []
 
-    def ending_early(program, costs, options):
+    def ending_early(model, options):
         calls.append(1)
         if len(calls) > runs and ending == "heuristic":
             raise NoDesignError("HiGHS failed")
         if len(calls) > runs:
             halt.set()
             options.stop.wait()
-        return run(program, costs, options)
+        return run(model, options)
 
-    monkeypatch.setattr(highs, "run", ending_early)
+    monkeypatch.setattr(highs, "solve", ending_early)
     outcome = entry.minimise(MANY_POINTS, GOALS, 0.0, Limits(None, 1), halt=halt)
     found = np.array([design.objectives for design in outcome.designs])
     assert outcome.status == ending and outcome.eps > 0

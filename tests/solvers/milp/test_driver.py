@@ -161,14 +161,14 @@ def test_the_stop_flag_ends_cbc(fake_cbc):
     fake_cbc("time.sleep(600)")
     program, stop = Program(plain([[1]])), threading.Event()
     threading.Timer(0.3, stop.set).start()
-    assert cbc.run(program, np.ones(len(program.lower)), Options(stop=stop)).ending == "stopped"
+    assert cbc.solve(program.model(np.ones(len(program.lower))), Options(stop=stop)).ending == "stopped"
 
 
 def test_infeasible_from_presolve_is_checked(monkeypatch):
-    run = highs.run
+    run = highs.solve
 
-    def faulty(program, costs, options):
-        return Outcome("infeasible", None, 0.0, {}) if options.presolve else run(program, costs, options)
+    def faulty(model, options):
+        return Outcome("infeasible", None, 0.0, {}) if options.presolve else run(model, options)
 
-    monkeypatch.setattr(highs, "run", faulty)
+    monkeypatch.setattr(highs, "solve", faulty)
     assert solve(plain([[2, 1]]), "highs").value == 1

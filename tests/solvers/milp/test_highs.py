@@ -2,17 +2,20 @@ import itertools
 import math
 import os
 import signal
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
+import highspy
 import numpy as np
 import psutil
 import pytest
 
 import scnd_fast as sf
 from scnd_fast.solvers.milp import highs
-from scnd_fast.solvers.milp.highs import call, child, supervision
+from scnd_fast.solvers.milp.highs import call, child, log, supervision
 from scnd_fast.solvers.milp.program import Rows
 from scnd_fast.solvers.milp.run import Model, Options
 
@@ -138,10 +141,41 @@ def test_a_failure_is_not_infeasibility(anywhere):
 
 
 def test_a_dropped_node_in_the_log_is_a_failure(monkeypatch, capfd):
-    monkeypatch.setattr(call, "_DROPPED", "Solving report")
+    monkeypatch.setattr(log, "DROPPED", "")
     with pytest.raises(sf.NoDesignError, match="dropped a node"):
-        highs.solve(small(0)[0], Options())
+        highs.solve(endless()._replace(costs=np.zeros(62)), Options(presolve=False))
     assert capfd.readouterr() == ("", "")
+
+
+def test_no_bound_is_reported_past_a_dropped_node(monkeypatch):
+    def bounds():
+        reported, abandoned = [], threading.Event()
+
+        def report(values, bound):
+            reported.append(bound)
+            if len(reported) > 3:
+                abandoned.set()
+
+        model = endless()._replace(lower=np.append(np.zeros(61), 1.0))
+        with ThreadPoolExecutor(1) as pool:
+            return [pool.submit(call.call, model, Options(threads=1), report, abandoned).result().bound, *reported]
+
+    assert max(bounds()) >= 1 - 1e-6
+    monkeypatch.setattr(log, "DROPPED", "")
+    assert max(bounds()) == -math.inf
+
+
+@pytest.mark.parametrize("wording", [log.DROPPED, log.REJECTED])
+def test_the_installed_library_has_the_wording_that_its_log_is_searched_for(wording):
+    folder = Path(highspy.__file__).parent
+    beside = [*folder.parent.glob("highspy.libs/*"), *Path(sys.prefix).glob("lib/libhighs*")]
+    assert any(wording.encode() in file.read_bytes() for file in (*folder.iterdir(), *beside) if file.is_file())
+
+
+def test_a_rejected_solution_limits_the_bound_to_its_own_value():
+    line = "WARNING: Solution " + log.REJECTED % 1419214.5 + ": variable bound = 0; constraint bound = 1.014e-05"
+    assert 1419190 < log.least_lost(line, 1e6) < 1419214.5
+    assert log.least_lost("WARNING: Problem has some excessively large costs", 1e6) == math.inf
 
 
 def test_a_child_that_dies_is_a_failure(in_a_child, monkeypatch):

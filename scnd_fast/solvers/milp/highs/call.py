@@ -13,15 +13,16 @@ import numpy as np
 from scnd_fast.errors import NoDesignError
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.machine import available_cores
+from scnd_fast.solvers.milp.highs.log import least_lost
 from scnd_fast.solvers.milp.run import Ending, Model, Options, Outcome
 
 Report = Callable[[Floats | None, float], None]
 """Takes a better solution, or `None` for a better bound alone, and the bound."""
 
 _STATUS = highspy.HighsModelStatus
-_GAVE_UP, _PRIMAL = (_STATUS.kNotset, _STATUS.kSolveError, _STATUS.kUnknown), 4
-"""The dual simplex method can give up on costs far apart, as with big-M lanes. The primal one then gets a try."""
-_DROPPED = "Declaring node infeasible"
+_GAVE_UP = (_STATUS.kNotset, _STATUS.kSolveError, _STATUS.kUnknown)
+_RESCUES = ({"simplex_strategy": 4}, {"simplex_scale_strategy": 0})
+"""The dual simplex method can give up on numbers far apart. The primal one then gets a try, and one without scaling."""
 _ABSOLUTE_GAP = 1e-6  # HiGHS's own default
 _FAINT, _FINEST = 1e-6, 1e-10
 """Presolve takes a cost under its tolerance for 0, and may then pay it on the whole of a wide column."""
@@ -33,8 +34,7 @@ def call(model: Model, options: Options, report: Report, abandoned: threading.Ev
     """Solve on this thread, which must not be one on which other code uses HiGHS: each has one thread count."""
     started = time.perf_counter()
     highs = _load(model, options)
-    _subscribe(highs, model, options, report, abandoned)
-    dropped = _watch_log(highs) if _is_mip(model, options) else []
+    watch = _Watch(highs, model, options, report, abandoned)
     built = time.perf_counter()
     try:
         _run(highs, options)
@@ -43,14 +43,16 @@ def call(model: Model, options: Options, report: Report, abandoned: threading.Ev
             highs.clearSolver()
             _set(highs, presolve="off")
             _run(highs, options)
-        if not _is_mip(model, options) and highs.getModelStatus() in _GAVE_UP:
-            highs.clearSolver()
-            _set(highs, simplex_strategy=_PRIMAL)
-            _run(highs, options)
-        if dropped:
+        for rescue in () if _is_mip(model, options) else _RESCUES:
+            if highs.getModelStatus() in _GAVE_UP:
+                highs.clearSolver()
+                _set(highs, **rescue)
+                _run(highs, options)
+        ending, values, bound = _verdict(highs, model, options)
+        if watch.lost < bound - _ABSOLUTE_GAP and ending not in ("time_limit", "stopped"):
             raise NoDesignError("HiGHS failed: it dropped a node that it could not solve")
         seconds = {"build": built - started, "solve": time.perf_counter() - built}
-        return Outcome(*_verdict(highs, model, options), seconds)
+        return Outcome(ending, values, min(bound, watch.lost), seconds)
     finally:
         highs.clearCallbacks()  # they form a cycle, which would keep the model in memory
         highspy.Highs.resetGlobalScheduler(True)
@@ -61,16 +63,8 @@ def _run(highs: Any, options: Options) -> None:
     highs.run()
 
 
-def _watch_log(highs: Any) -> list[str]:
-    """Only its log tells that HiGHS has given up a node, after which it still calls its design optimal."""
-    lines: list[str] = []
-    _set(highs, log_to_console=False, log_file=os.devnull, output_flag=True)
-    highs.cbLogging.subscribe(lambda event: lines.append(event.message) if _DROPPED in event.message else None)
-    return lines
-
-
 def _is_mip(model: Model, options: Options) -> bool:
-    return options.integer and (model.integral is None or bool(model.integral.any()))
+    return options.integer and bool(model.whole.any())
 
 
 def _refused(highs: Any, model: Model) -> bool:
@@ -105,31 +99,44 @@ def _valid(bound: float, cutoff: float) -> float:
     return min(bound, cutoff) if math.isfinite(bound) else -math.inf
 
 
-def _subscribe(highs: Any, model: Model, options: Options, report: Report, abandoned: threading.Event) -> None:
-    reported = -math.inf
+class _Watch:
+    """Follows a run: passes its progress on, interrupts it once it is abandoned, and reads its log.
 
-    def poll(event: Any) -> None:
-        if abandoned.is_set():
+    Attributes:
+        lost: a lower bound on the solutions in nodes that HiGHS closed without proof. No higher bound holds.
+    """
+
+    def __init__(self, highs: Any, model: Model, options: Options, report: Report, abandoned: threading.Event) -> None:
+        self.lost, self._bound = math.inf, -math.inf
+        self._cutoff, self._report, self._abandoned = options.cutoff, report, abandoned
+        if _is_mip(model, options):
+            _set(highs, log_to_console=False, log_file=os.devnull, output_flag=True)
+            highs.cbLogging.subscribe(self._on_line)
+            highs.cbMipInterrupt.subscribe(self._on_bound)
+            highs.cbMipImprovingSolution.subscribe(self._on_solution)
+        else:
+            highs.cbSimplexInterrupt.subscribe(self._poll)
+
+    def _poll(self, event: Any) -> None:
+        if self._abandoned.is_set():
             event.interrupt()
 
-    def on_bound(event: Any) -> None:
-        nonlocal reported
-        poll(event)
-        if (bound := _valid(event.data_out.mip_dual_bound, options.cutoff)) > reported:
-            reported = bound
-            report(None, bound)
+    def _on_line(self, event: Any) -> None:
+        self.lost = min(self.lost, least_lost(event.message, self._bound))
 
-    if _is_mip(model, options):
-        highs.cbMipInterrupt.subscribe(on_bound)
-        highs.cbMipImprovingSolution.subscribe(lambda event: report(np.array(event.data_out.mip_solution), reported))
-    else:
-        highs.cbSimplexInterrupt.subscribe(poll)
+    def _on_bound(self, event: Any) -> None:
+        self._poll(event)
+        if (bound := min(_valid(event.data_out.mip_dual_bound, self._cutoff), self.lost)) > self._bound:
+            self._bound = bound
+            self._report(None, bound)
+
+    def _on_solution(self, event: Any) -> None:
+        self._report(np.array(event.data_out.mip_solution), self._bound)
 
 
 def _load(model: Model, options: Options) -> Any:
     highs, rows, size = highspy.Highs(), model.rows, len(model.costs)
     _set(highs, output_flag=False)
-    integral = np.ones(size, dtype=bool) if model.integral is None else model.integral
     status = highs.passModel(
         size,
         len(rows.lengths),
@@ -145,7 +152,7 @@ def _load(model: Model, options: Options) -> Any:
         rows.starts.astype(np.int32),
         rows.columns.astype(np.int32),
         rows.values,
-        (integral & options.integer).astype(np.int32),
+        (model.whole & options.integer).astype(np.int32),
     )
     if status == highspy.HighsStatus.kError:
         raise NoDesignError("HiGHS failed: it did not accept the model")

@@ -13,15 +13,10 @@ from scnd_fast.errors import NoDesignError
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.milp.highs import child
 from scnd_fast.solvers.milp.highs.call import call
-from scnd_fast.solvers.milp.program import Program
 from scnd_fast.solvers.milp.run import SLICE, Ending, Model, Options, Outcome
 
 _LARGE = 5000  # columns; from here on, one stage can take many seconds
 _GRACE = 0.15  # seconds past the deadline, for HiGHS to end by itself
-
-
-def run(program: Program, costs: Floats, options: Options) -> Outcome:
-    return solve(Model(costs, program.lower, program.upper, program.rows, program.integer), options)
 
 
 def solve(model: Model, options: Options) -> Outcome:
