@@ -14,7 +14,7 @@ from scnd_fast.model.evaluation import evaluate
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.measures import reported_objectives
 from scnd_fast.model.objectives import STANDARD, objectives_of
-from scnd_fast.model.scenario_design import ScenarioDesign
+from scnd_fast.model.scenario_design import ScenarioDesign, with_held_shares
 
 AGREEMENT = 1e-7
 """Between a saved value and its recomputation; wide enough for another platform's rounding."""
@@ -71,11 +71,17 @@ def design_from_dict(place: str, entry: Any, network: Instance, *, must_be_feasi
         for name in objectives_of(network):
             if name in network.standard_objectives or (name in entry and name not in STANDARD):
                 _require_agreement(name, entry.get(name), design.value(name))
-        if must_be_feasible and design.violations:
+        if must_be_feasible and design.violations and not _misses_by_rounding(design):
             raise InputError(f"it is not feasible on this network ({design.violations[0]})")
         return design
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def _misses_by_rounding(design: Design) -> bool:
+    """Whether it only passes caps, and by no more than its values may differ from the saved ones."""
+    within = all(design.value(name) <= cap * (1 + AGREEMENT) for name, cap in design.network.limits.items())
+    return within and all(sentence.startswith("limits:") for sentence in design.violations)
 
 
 def _scored(entry: Mapping[str, Any], network: Instance, assignment: Mapping[str, Any], opened: list[str]) -> Design:
@@ -93,7 +99,7 @@ def _scored_by_scenario(
         _scored(part, case, {**assignment, **member(part, "moved", dict, {})}, opened)
         for part, case in zip(parts, network.cases, strict=True)
     ]
-    return ScenarioDesign(network, designs)
+    return ScenarioDesign(network, designs if network.scenarios.reassign else with_held_shares(designs))
 
 
 def finite(value: float) -> float | None:

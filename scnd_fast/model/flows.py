@@ -51,6 +51,22 @@ class Legs(NamedTuple):
         shares = np.divide(quantities, needs, out=np.ones(len(needs)), where=needs > 0)
         return cls(*(frozen(part[kept]) for part in (customers, sites, quantities, shares)))
 
+    @classmethod
+    def sharing(cls, customers: Indices, sites: Indices, shares: Floats, left: Floats, demand: Floats) -> "Legs":
+        """From a solver's shares, and the share of each customer that it leaves unserved.
+
+        What is unserved is read back as a difference, and the rounding of that can be a large part of a small amount.
+        So a customer that is mostly served gets its last digits rounded up, which keeps a cap on the unserved demand.
+        """
+        quantities, parts = demand[customers] * shares, shares < 1
+        if parts.any():
+            quantities[parts] = tidied(quantities[parts])
+        legs = cls.carrying(customers, sites, quantities, demand)
+        while (short := (left > 0) & (left < 0.5) & (legs.shares_left(len(demand)) > left * (1 + ROUNDING))).any():
+            lacking = np.where(short, legs.shares_left(len(demand)) - left + np.spacing(0.5), 0.0)
+            legs = cls.carrying(legs.customers, legs.sites, legs.quantities * (1 + 2 * lacking[legs.customers]), demand)
+        return legs
+
     def main_sites(self, count: int) -> Indices:
         """Return each customer's site with the largest part; of equal ones, the first."""
         order = np.lexsort((-self.shares, self.customers))

@@ -112,6 +112,23 @@ def held(network: Instance, sites: list[int], served: Indices | Legs) -> Design:
     return ScenarioDesign(network, [score(case, sites, under(served, case)) for case in network.cases])
 
 
+def with_held_shares(parts: Sequence[Design]) -> Sequence[Design]:
+    """Quantities show no shares where a demand is 0. Such a customer gets those of its largest scenario."""
+    demand = np.array([part.network.demand for part in parts])
+    if not parts[0].network.split or demand.all():
+        return parts
+    largest, completed = demand.argmax(axis=0), []
+    for own, part in enumerate(parts):
+        source = np.where((demand[own] == 0) & demand.any(axis=0), largest, own)
+        taken = [[column[source[one.legs.customers] == at] for column in one.legs] for at, one in enumerate(parts)]
+        customers, sites, quantities, shares = map(np.concatenate, zip(*taken, strict=True))
+        order = np.lexsort((sites, customers))
+        columns = customers, sites, quantities * (demand[own, customers] > 0), shares
+        legs = Legs(*(frozen(column[order]) for column in columns))
+        completed.append(score(part.network, list(part.open_sites), legs, part.drawn))
+    return completed
+
+
 def under(served: Any, case: Instance) -> Any:
     """Return the same assignment, or the same shares of another demand."""
     if not isinstance(served, Legs):

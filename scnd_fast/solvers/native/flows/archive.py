@@ -69,11 +69,9 @@ class FlowArchive(Archive):
 
 def _design(network: Instance, sites: list[int], plan: _Plan) -> Design:
     real = plan.sites < network.num_sites
-    customers, shares = plan.customers[real].astype(np.int64), plan.shares[real]
-    quantities, parts = network.demand[customers] * shares, shares < 1
-    if parts.any():
-        quantities[parts] = tidied(quantities[parts])
-    legs = Legs.carrying(customers, plan.sites[real].astype(np.int64), quantities, network.demand)
+    left = np.bincount(plan.customers[~real], plan.shares[~real], network.num_customers).astype(np.float64)
+    customers, served_by = plan.customers[real].astype(np.int64), plan.sites[real].astype(np.int64)
+    legs = Legs.sharing(customers, served_by, plan.shares[real], left, network.demand)
     if network.plants is None:
         return score(network, sites, legs)
     return score(network, sites, legs, _drawn(network, plan, legs))
