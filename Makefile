@@ -33,11 +33,13 @@ numba-versions:
 harden: $(VENV)/.with-test
 	$(BIN)/scnd-fast compile --this-cpu
 	$(BIN)/python -m tests.campaign 0 100000
+	$(BIN)/python -m tests.campaign 0 3000 --mixed
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.campaign 100000 103000
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.campaign 0 10000 --engine large
 
+# All of them, or those named, as in `make faults FAULTS="high-beam-bound dropped-set"`.
 faults: $(VENV)/.with-test
-	$(BIN)/python -m tests.campaign.faults
+	$(BIN)/python -m tests.campaign.faults $(FAULTS)
 
 bench: $(VENV)/.with-bench
 	$(BIN)/scnd-fast compile --this-cpu

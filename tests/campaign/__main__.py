@@ -22,29 +22,32 @@ def main():
     parser.add_argument("last", type=int, metavar="LAST", nargs="?")
     parser.add_argument("--with", dest="forced", default="", metavar="A,B", help="features that every network has")
     parser.add_argument("--engine", default="native", choices=ENGINES, help='of solve; "large" is for fronts too')
+    parser.add_argument("--mixed", action="store_true", help="15 to 60 customers, under two to five rules")
     parser.add_argument("--workers", type=int, default=os.cpu_count(), help="by default, one for each core")
     parser.add_argument("--fail-fast", action="store_true", help="stop at the first failing seed")
+    parser.add_argument("--until-refuted", action="store_true", help="the same, but go on after errors and crashes")
     parser.add_argument("--save", type=Path, metavar="FOLDER", help="in a replay, write each call's network there")
     arguments = parser.parse_args()
-    settings = Settings(tuple(filter(None, arguments.forced.split(","))), arguments.engine)
+    settings = Settings(tuple(filter(None, arguments.forced.split(","))), arguments.engine, arguments.mixed)
     if unknown := set(settings.forced) - set(features.everything()):
         parser.error(f"no feature is called {min(unknown)}; there are {', '.join(features.everything())}")
     if arguments.last is None:
         return replay(arguments.first, settings, arguments.save)
     if arguments.last <= arguments.first or arguments.workers < 1:
         parser.error("LAST must be above FIRST, and --workers at least 1")
-    return campaign(range(arguments.first, arguments.last), settings, arguments.workers, arguments.fail_fast)
+    return campaign(range(arguments.first, arguments.last), settings, arguments)
 
 
-def campaign(seeds, settings, workers, fail_fast):
+def campaign(seeds, settings, arguments):
     counts = Counter({"failing seeds": 0})
-    with suppress(KeyboardInterrupt), closing(outcomes(seeds, settings, workers)) as results:
+    with suppress(KeyboardInterrupt), closing(outcomes(seeds, settings, arguments.workers)) as results:
         for outcome in results:
             counts.update(outcome.counts)
             if outcome.faults:
                 counts.update({"failing seeds", *(f"fault: {kind}" for kind, _ in outcome.faults)})
                 print(report.failure(outcome, settings), flush=True)
-                if fail_fast:
+                is_refuted = any(kind not in report.MISHAPS for kind, _ in outcome.faults)
+                if arguments.fail_fast or (arguments.until_refuted and is_refuted):
                     break
             elif outcome.counts["stalled"]:
                 print(f"seed {outcome.seed} stalls; replay: {report.replay(outcome.seed, settings)}", flush=True)

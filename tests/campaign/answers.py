@@ -1,6 +1,8 @@
 """Ask a question, check what can be seen in the answer itself, and list what it claims about all other designs."""
 
+import tempfile
 from itertools import compress
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,8 @@ from tests.campaign.reference.tolerance import EQUAL, NOISE
 CONTINUUM = 0.001
 """Where flows vary, a front asked for a smaller eps may be proven to this one."""
 TIES_CHECKED = 4
+MOST_RELOADED = 50
+"""A result with flows, whose rounding could break a rule, is saved and loaded again if it has so few designs."""
 
 
 class Disagreement(Exception):
@@ -47,6 +51,8 @@ def answer(question, network, model):
     names = tuple(dict.fromkeys([*question.names, *USUAL]))
     plans = [product.plan_of(design, model) for design in designs]
     points = np.array([_scored(design, plan, model, names) for design, plan in zip(designs, plans, strict=True)])
+    if model.flows_vary and len(designs) <= MOST_RELOADED:
+        _check_it_loads(result, designs)
     read = _front_claims if question.call == "pareto_front" else _solution_claims
     claims = read(question, result, model, points[:, : len(question.names)])
     exact = result.status == "proven" and question.options["eps"] == 0 and result.eps <= EQUAL
@@ -74,6 +80,17 @@ def _scored(design, plan, model, names):
     values, reported = model.values(plan, names), product.reported(design, names)
     require(_equal(values, reported), "wrong score", lambda: f"{names} of {plan} are {values}, not {reported}")
     return values
+
+
+def _check_it_loads(result, designs):
+    with tempfile.TemporaryDirectory() as folder:
+        result.save(path := Path(folder, "result.json"))
+        try:
+            loaded = sf.load_result(path)
+        except sf.InputError as error:
+            raise Disagreement("does not load", str(error)) from None
+    same = list(loaded) == designs if isinstance(loaded, sf.Front) else [loaded.design] == designs
+    require(same, "does not load", "the saved designs come back changed")
 
 
 def _equal(left, right):

@@ -1,4 +1,4 @@
-"""Plant each fault in a copy of the source, and see whether the slice of `make test` fails on it."""
+"""Plant each fault in a copy of the source, and see whether the slices of `make test` fail on it."""
 
 import argparse
 import os
@@ -9,8 +9,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+from tests.campaign import report
 from tests.campaign.planted import FAULTS
-from tests.campaign.trial import SLICE
+from tests.campaign.trial import SLICES
 
 ROOT = Path(__file__).parents[2]
 SOURCES = ("scnd_fast", "kernels")
@@ -25,7 +26,10 @@ def planted(fault):
 
 
 def first_failure(fault, workers):
-    """Return the first failing seed and its kind of fault, or `None` if the slice passes."""
+    """Return the first failing seed, as the command that replays it, and its kind of fault; or `None`.
+
+    Under a planted fault, errors and crashes are passed over.
+    """
     with tempfile.TemporaryDirectory() as name:
         copy = Path(name)
         for folder in (*SOURCES, "tests/campaign"):
@@ -33,15 +37,19 @@ def first_failure(fault, workers):
         (copy / "tests" / "__init__.py").touch()
         if fault is not None:
             (copy / fault.file).write_text(planted(fault), encoding="utf-8")
-        words = ["-m", "tests.campaign", str(SLICE.start), str(SLICE.stop), "--fail-fast", f"--workers={workers}"]
         paths = {"PYTHONPATH": os.pathsep.join([name, str(copy / "kernels")])}
-        done = subprocess.run(
-            [sys.executable, *words], cwd=copy, env=os.environ | paths, capture_output=True, text=True
-        )
-    found = re.search(r"^seed (\d+) fails.*\n  ([^:]+):", done.stdout, re.MULTILINE)
-    if done.returncode and not found:
-        raise RuntimeError(f"the campaign did not run:\n{done.stderr}")
-    return found and found.groups()
+        stop = "--fail-fast" if fault is None else "--until-refuted"
+        for seeds, settings in (SLICES[key] for key in dict.fromkeys([fault.likeliest if fault else "small", *SLICES])):
+            words = [str(seeds.start), str(seeds.stop), *report.flags(settings), stop, f"--workers={workers}"]
+            command = [sys.executable, "-m", "tests.campaign", *words]
+            done = subprocess.run(command, cwd=copy, env=os.environ | paths, capture_output=True, text=True)
+            if "\ntotal: " not in f"\n{done.stdout}":
+                raise RuntimeError(f"the campaign did not run:\n{done.stderr}")
+            for failure in re.split(r"^seed \d+ fails; replay: ", done.stdout, flags=re.MULTILINE)[1:]:
+                for kind in re.findall(r"^  ([a-z ]+): ", failure, re.MULTILINE):
+                    if fault is None or kind not in report.MISHAPS:
+                        return failure.partition("\n")[0], kind
+    return None
 
 
 def main():
@@ -52,14 +60,13 @@ def main():
     if unknown := set(arguments.names) - FAULTS.keys():
         parser.error(f"no fault is called {min(unknown)}")
     if not arguments.names and (found := first_failure(None, arguments.workers)):
-        print(f"seed {found[0]} fails without any planted fault")
+        print(f"a seed fails without any planted fault: {found[0]}")
         return 1
     missed = 0
     for name in arguments.names or FAULTS:
         found = first_failure(FAULTS[name], arguments.workers)
-        caught = found is not None and found[1] not in ("error", "crash")  # those would show nothing of the judging
-        missed += not caught
-        print(f"{name}: {'caught' if caught else 'MISSED'}" + (" at seed {} as {}".format(*found) if found else ""))
+        missed += found is None
+        print(f"{name}: " + (f"caught as {found[1]}, by {found[0]}" if found else "MISSED"), flush=True)
     return int(missed > 0)
 
 

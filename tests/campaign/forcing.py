@@ -1,4 +1,4 @@
-"""Send small networks to the search for large ones, with lists and groups small enough to leave lanes out."""
+"""Where the campaign reaches inside the product: to force the search for large networks, and to see HiGHS called."""
 
 from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
@@ -7,10 +7,29 @@ import numpy as np
 
 from scnd_fast.solvers.large import entry, search, turns
 from scnd_fast.solvers.large.problem import Problem
+from scnd_fast.solvers.milp.driver import Solver
+
+
+@contextmanager
+def counting_handovers():
+    """Yield a set that gains a note for each kind of task that HiGHS is given."""
+    notes, minimise = set(), Solver.minimise
+
+    def noting(solver, *arguments, **options):
+        if "cutoff" not in options:
+            notes.add("hand-over: whole network")
+        else:
+            notes.add(f"hand-over: one set's {'flows' if solver.network.flows_vary else 'assignment'}")
+        return minimise(solver, *arguments, **options)
+
+    with patch.object(Solver, "minimise", noting):
+        yield notes
 
 
 @contextmanager
 def large_search(draws):
+    """Send small networks to the search for large ones, with lists and groups small enough to leave lanes out."""
+
     class Scattered(Problem):
         """Any grouping must give true bounds, so the positions are made up."""
 

@@ -52,17 +52,21 @@ def search_for(model):
 
 def draw_network(draws, forced=()):
     """A network without caps, with some features and all of the `forced` ones."""
-    objectives = _objectives(draws, forced)
+    objectives = draw_objectives(draws, forced)
     needed = [module.NEEDS for module in objectives.values() if hasattr(module, "NEEDS")]
     rules = _rules(draws, [*forced, *needed])
-    many_points = len(objectives) > 3 or bool(rules.keys() & {"lane_rates", "handling", "shortage_cost", "plants"})
-    size = draws.pick(*(MANY_POINTS_PER_SET if many_points else ONE_POINT_PER_SET))
+    size = draws.pick(*(MANY_POINTS_PER_SET if _has_many_points(objectives, rules) else ONE_POINT_PER_SET))
     if any(getattr(rule, "SMALL", False) for rule in rules.values()):
         size = "handful" if rules.keys() & {"split", "plants"} else draws.pick("handful", "few customers")
         size = "middling" if draws.chance(MIDDLING) else size
     if draws.chance(LARGE):
         size = "large"
-    customers, sites, most = (draws.between(*span) for span in SIZES[size])
+    return filled(draws, size, [draws.between(*span) for span in SIZES[size]], objectives, rules)
+
+
+def filled(draws, size, counts, objectives, rules):
+    """Draw the numbers, for so many customers, sites, and sites that may open."""
+    customers, sites, most = counts
     net = draws.base(customers, sites, min(most, sites))
     for module in (*rules.values(), *objectives.values()):
         getattr(module, "draw", lambda *_: None)(draws, net)
@@ -70,10 +74,14 @@ def draw_network(draws, forced=()):
     further = [name for name in rules if name in features.further_rules()]
     draws.traits |= {f"{'mixed' if len(further) > 1 else 'alone'}: {name}" for name in further}
     names = tuple(name for key, module in objectives.items() for name in getattr(module, "NAMES", [key]))
-    return Drawn(net, size, names, many_points)
+    return Drawn(net, size, names, _has_many_points(objectives, rules))
 
 
-def _objectives(draws, forced):
+def _has_many_points(objectives, rules):
+    return len(objectives) > 3 or bool(rules.keys() & {"lane_rates", "handling", "shortage_cost", "plants"})
+
+
+def draw_objectives(draws, forced):
     every = features.all_objectives()
     further = [name for name in every if name not in USUAL]
     count = draws.pick(1, 1, 2, 4) if draws.chance(FURTHER_OBJECTIVES) else 0
@@ -91,19 +99,24 @@ def _rules(draws, forced):
         wanted += draws.rng.choice(
             further, draws.pick(1, 1, 1, 1, 2, 2, 4), replace=False, p=odds / odds.sum()
         ).tolist()
-    kept = []
-    for name in [*(name for name in forced if name in every), *wanted]:
+    return compatible([*forced, *wanted])
+
+
+def compatible(names, most=None):
+    """The first so many of the rules among these names that can be drawn together."""
+    every, kept = features.all_rules(), []
+    for name in dict.fromkeys(name for name in names if name in every):
         if not any(one in getattr(every[two], "APART", ()) for old in kept for one, two in ((name, old), (old, name))):
             kept.append(name)
-    return {name: rule for name, rule in every.items() if name in kept}
+    return {name: rule for name, rule in every.items() if name in kept[:most]}
 
 
-def draw_caps(draws, model, names, goal):
+def draw_caps(draws, search, model, names, goal):
     """Caps from attainable values, between their least and those of a good plan for the objectives in `goal`.
 
     Most lie a little under that plan's, so that it is a lure. Others are exactly a plan's, or a hair to either side.
     """
-    search, odds = search_for(model), np.array([0.15 if name in goal else 1 for name in names])
+    odds = np.array([0.15 if name in goal else 1 for name in names])
     capped = tuple(draws.rng.choice(names, draws.pick(1, 1, 1, 1, 2, 3), replace=False, p=odds / odds.sum()).tolist())
     lowest = search.good_plan(model, capped[:1], np.ones(1))
     if lowest is None:

@@ -1,4 +1,4 @@
-"""Faults that the slice must catch. Each replaces one piece of text in one source file."""
+"""Faults that the slices of `make test` must catch. Each replaces one piece of text in one source file."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ class Fault(NamedTuple):
     file: str
     right: str
     wrong: str
+    likeliest: str = "small"  # the slice that is tried first
 
 
 _KERNELS, _NATIVE = "kernels/scnd_kernels/", "scnd_fast/solvers/native/"
@@ -29,8 +30,18 @@ FAULTS = {
     "loose-limits": Fault(_KERNELS + "tolerance.py", "LIMIT_SLACK = EQUAL", "LIMIT_SLACK = 1000 * EQUAL"),
     "coarse-pruning": Fault(_NATIVE + "problem.py", "* (1 + PRUNE))", "* (1 + 1e-7))"),
     "wide-milp-gap": Fault(
-        "scnd_fast/solvers/milp/driver.py",
-        "outcome.bound / scale)\n            closed",
-        "outcome.bound / scale * 1.01)\n            closed",
+        "scnd_fast/solvers/milp/proof.py", "else outcome.bound / scale", "else outcome.bound / scale * 1.01"
+    ),
+    "high-flow-bound": Fault(
+        _KERNELS + "flows/routing.py", "return spent + route(", "return 1.003 * spent + 1.003 * route(", "mixed"
+    ),
+    "high-load-bound": Fault(_KERNELS + "loads/basis.py", "value - size * ROUNDING if", "value * 1.003 if", "mixed"),
+    "high-large-bound": Fault(_KERNELS + "large/certificate.py", "bound - ALLOWANCE * size", "bound * 1.003", "large"),
+    # A site that earns too little makes the bound too high.
+    "high-knapsack-bound": Fault(
+        _KERNELS + "assignment/bounds/knapsack.py", "return max(best, ceiling),", "return 0.99 * max(best, ceiling),"
+    ),
+    "high-beam-bound": Fault(
+        _KERNELS + "assignment/exact/beam_bounds.py", "lossless - size * ROUNDING", "lossless * 1.003"
     ),
 }

@@ -4,11 +4,18 @@ import itertools
 
 from tests.campaign.trial import Settings
 
+MISHAPS = ("error", "crash")
+"""The kinds of fault that show nothing of the judging."""
+
 
 def replay(seed, settings):
-    forced = f" --with {','.join(settings.forced)}" if settings.forced else ""
-    engine = f" --engine {settings.engine}" if settings.engine != Settings().engine else ""
-    return f"python -m tests.campaign {seed}{forced}{engine}"
+    return " ".join([f"python -m tests.campaign {seed}", *flags(settings)])
+
+
+def flags(settings):
+    words = [f"--with={','.join(settings.forced)}"] if settings.forced else []
+    words += [f"--engine={settings.engine}"] if settings.engine != Settings().engine else []
+    return words + ["--mixed"] * settings.mixed
 
 
 def failure(outcome, settings):

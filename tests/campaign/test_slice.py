@@ -5,33 +5,48 @@ from collections import Counter
 
 import pytest
 
-from tests.campaign import draws, faults, features, networks, report
+from tests.campaign import draws, faults, features, mixed, networks, report
 from tests.campaign.planted import FAULTS
-from tests.campaign.trial import SLICE, Settings, Trial
+from tests.campaign.trial import SLICES, Settings, Trial
 from tests.campaign.workers import outcomes
 
 STRATEGIES = ("tiny", "scan", "knapsack_tree", "boxes", "highs", "large")
 
 
-def test_no_claim_is_false():
-    """One test, so that the seeds run once however the suite is spread over processes."""
-    results = sorted(outcomes(SLICE, Settings(), min(os.cpu_count(), 4)))
-    assert [outcome.seed for outcome in results] == list(SLICE)
-    if failures := [report.failure(outcome, Settings()) for outcome in results if outcome.faults]:
+def passing(name):
+    """Run a slice, fail if any seed does, and return the tally."""
+    seeds, settings = SLICES[name]
+    results = sorted(outcomes(seeds, settings, min(os.cpu_count(), 4)))
+    assert [outcome.seed for outcome in results] == list(seeds)
+    if failures := [report.failure(outcome, settings) for outcome in results if outcome.faults]:
         pytest.fail("\n".join([f"{len(failures)} seeds fail", *failures[:10]]), pytrace=False)
     counts = Counter()
     for outcome in results:
         counts.update(outcome.counts)
+    return counts
+
+
+def test_no_claim_is_false():
+    """One test, so that the seeds run once however the suite is spread over processes."""
+    counts = passing("small")
     check_each_strategy_is_reached(counts)
     check_nearly_every_claim_is_decided(counts)
     check_everything_is_drawn(counts)
 
 
+def test_no_claim_under_mixed_rules_is_false():
+    counts = passing("mixed")
+    expected = [
+        *(f"twist: {name}" for name in mixed.TWISTS),
+        *(f"mixed: {name}" for name in features.further_rules()),
+        *(f"rules: {count}" for count in range(2, 6)),
+    ]
+    assert [key for key in expected if not counts[key]] == []
+    assert counts["claims"] - counts["claims undecided"] > counts["networks"] / 2
+
+
 def test_no_claim_of_the_search_for_large_networks_is_false():
-    settings = Settings(engine="large")
-    results = list(outcomes(SLICE[:300], settings, min(os.cpu_count(), 4)))
-    assert [report.failure(outcome, settings) for outcome in results if outcome.faults] == []
-    assert sum(outcome.counts["strategy: large"] for outcome in results) > 150
+    assert passing("large")["strategy: large"] > 150
 
 
 @pytest.mark.parametrize("name", FAULTS)

@@ -3,30 +3,41 @@
 import traceback
 from collections import Counter
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from tests.campaign import forcing, networks, product, properties
+from tests.campaign import forcing, mixed, networks, product, properties
 from tests.campaign.answers import Answer, Disagreement, answer, refute
 from tests.campaign.draws import Draws
 from tests.campaign.questions import draw_front, draw_solve
+from tests.campaign.reference import milp
 from tests.campaign.reference.claim import Undecided
 from tests.campaign.reference.model import Model
 
-SLICE = range(3000)
-"""The seeds that `make test` runs."""
 SECOND_SOLVE = 0.5
 """The share of capped networks that are solved for another objective too."""
 LARGE_SEARCH_EVERY = 40
 """One seed in so many goes to the search for large networks, unless the caller has chosen what to test."""
 WITNESSES = 12
 """How many designs of one answer are tried against the other answers' claims."""
+MIXED_BOXES, MIXED_SECONDS, MIXED_TIES = 3, 1.0, 0.25
+"""In the mixed slice: the boxes of a claim that are searched, the time for each, and the share of ties judged."""
 
 
 class Settings(NamedTuple):
     forced: tuple[str, ...] = ()  # features that every network has
     engine: str = "native"
+    mixed: bool = False  # the networks of mixed.py
+
+
+SLICES = {
+    "small": (range(3000), Settings()),
+    "large": (range(300), Settings(engine="large")),
+    "mixed": (range(120), Settings(mixed=True)),
+}
+"""The seeds that `make test` runs."""
 
 
 class Trial:
@@ -40,29 +51,50 @@ class Trial:
         self.counts, self.faults, self.asked = Counter(networks=1), [], []
         if settings == Settings() and seed % LARGE_SEARCH_EVERY == LARGE_SEARCH_EVERY - 1:
             settings = Settings(engine="large")
-        self.settings, self.draws = settings, Draws(np.random.default_rng(seed))
+        self.settings = settings
+        self.draws = (mixed.MixedDraws if settings.mixed else Draws)(np.random.default_rng(seed))
         large = settings.engine == "large"
         with self._recording("the campaign itself"), forcing.large_search(self.draws) if large else nullcontext():
-            drawn = networks.draw_network(self.draws, settings.forced)
-            (self._by_properties if drawn.size in networks.BY_PROPERTIES else self._by_reference)(drawn)
+            if settings.mixed:
+                self._by_milp(mixed.draw_network(self.draws, settings.forced))
+            else:
+                drawn = networks.draw_network(self.draws, settings.forced)
+                (self._by_properties if drawn.size in networks.BY_PROPERTIES else self._by_reference)(drawn)
         self.counts.update(self.draws.traits)
+
+    def _by_milp(self, drawn):
+        draws = self.draws
+        question = mixed.draw_question(draws, drawn, self.settings.engine)
+        caps = mixed.draw_caps(draws, Model(drawn.net), drawn, question.names)
+        model = Model(drawn.net | {"limits": caps} if caps else drawn.net)
+        search = partial(milp.counterexample, most_boxes=MIXED_BOXES, seconds=MIXED_SECONDS)
+        with self._recording(question):
+            with forcing.counting_handovers() as handovers:
+                found = self._ask(question, product.instance(model.net), model)
+            if "strategy: highs" not in found.notes and "engine" not in question.options:
+                self.counts.update(handovers)
+            for claim in found.claims[: 1 + draws.chance(MIXED_TIES)]:
+                self._search(search, model, claim, found.plans)
 
     def _by_reference(self, drawn):
         draws, model = self.draws, Model(drawn.net)
         questions = [draw_front(draws, drawn), draw_solve(draws, drawn, self.settings.engine)]
+        search = networks.search_for(model)
         if draws.chance(networks.CAPPED):
-            model = Model(drawn.net | {"limits": networks.draw_caps(draws, model, drawn.names, questions[1].names)})
+            caps = networks.draw_caps(draws, search, model, drawn.names, questions[1].names)
+            model = Model(drawn.net | {"limits": caps})
             questions += [draw_solve(draws, drawn, self.settings.engine)] * draws.chance(SECOND_SOLVE)
-        network, search = product.instance(model.net), networks.search_for(model)
+        network = product.instance(model.net)
         for question in questions:
             with self._recording(question):
-                for claim in self._ask(question, network, model).claims:
-                    self._search(search, model, claim)
+                found = self._ask(question, network, model)
+                for claim in found.claims:
+                    self._search(search.counterexample, model, claim, found.plans)
 
-    def _search(self, search, model, claim):
+    def _search(self, search, model, claim, known):
         self.counts["claims"] += 1
         try:
-            plan = search.counterexample(model, claim)
+            plan = search(model, claim, known)
         except Undecided:
             self.counts["claims undecided"] += 1
         else:

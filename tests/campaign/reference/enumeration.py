@@ -38,7 +38,8 @@ class Tables(NamedTuple):
     z: float
 
 
-def counterexample(model, claim):
+def counterexample(model, claim, known=()):
+    """The search is exact, and has no use for the `known` plans."""
     plan, nodes = _run(model, claim, NODES, improve=False)
     if plan is None and nodes > NODES:
         raise Undecided
