@@ -67,13 +67,17 @@ __all__ += [*_PACKAGES, *_HOMES]
 _attach(f"{__name__}.api.presenting")
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     if name in _PACKAGES:
         return importlib.import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
     return globals()[name]
+
+
+if not TYPE_CHECKING:  # a type checker would take every misspelt name for one that loads on first use
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

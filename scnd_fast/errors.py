@@ -1,4 +1,7 @@
-"""The errors that the library raises on purpose."""
+"""The errors and warnings that the library raises on purpose."""
+
+import sys
+import warnings
 
 from collections.abc import Iterable, Mapping
 
@@ -48,3 +51,11 @@ class NoDesignError(Exception):
 
 class InputWarning(UserWarning):
     """The input could be read, but probably not as it was meant. The message names the cause and the remedy."""
+
+
+def warn(doubt: str) -> None:
+    """Raise an `InputWarning` at the line that called the library."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith("scnd_fast."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(doubt, InputWarning, stacklevel=level)

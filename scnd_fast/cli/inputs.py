@@ -3,18 +3,17 @@
 import argparse
 import math
 import re
-import sys
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from scnd_fast.cli.main import tell
 from scnd_fast.errors import InputError
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import did_you_mean
 from scnd_fast.model.field import Field
 from scnd_fast.model.fields import declared
 from scnd_fast.model.objectives import BUILT_IN
-from scnd_fast.reports.text import printable
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -32,6 +31,7 @@ _REPEATED = (
     ("limit", "OBJECTIVE=CAP", "cap an objective, such as emissions=900"),
     ("open", "SITE", "this site must be open"),
     ("close", "SITE", "this site must stay closed"),
+    ("sites-open", "A,B", "these sites are open, and all others closed"),
     ("ban", "CUSTOMER=SITE", "this site may not serve this customer"),
     ("pin", "CUSTOMER=SITE", "only this site may serve this customer"),
 )
@@ -167,15 +167,11 @@ def reading_of(arguments: argparse.Namespace) -> Reading:
         max_lane={title: _number(f"--max-lane {title}={limit}", limit) for title, limit in limits},
         skip_rows=skipped,
         only=dict(only),
-        tell=partial(_say, "read"),
-        note=partial(_say, "note:"),
-        warn=partial(_say, "warning:"),
+        tell=partial(tell, "read"),
+        note=partial(tell, "note:"),
+        warn=partial(tell, "warning:"),
         **{name: value for name in plain if (value := getattr(arguments, name, None)) is not None},
     )
-
-
-def _say(kind: str, remark: str) -> None:
-    print(f"scnd-fast: {kind}", "\n".join(map(printable, remark.split("\n"))), file=sys.stderr)
 
 
 def _number(option: str, text: str) -> float:
@@ -220,6 +216,11 @@ def _with_rules(network: "Instance", arguments: argparse.Namespace) -> "Instance
     opened, closed = (_sites(network, flag, _repeated(arguments, flag)) for flag in ("open", "close"))
     if both := opened & closed:
         raise InputError(f"site {network.site_ids[min(both)]!r} is given to both --open and --close")
+    if only := _sites(network, "sites-open", _repeated(arguments, "sites_open")):
+        if both := only & closed:
+            raise InputError(f"site {network.site_ids[min(both)]!r} is given to both --sites-open and --close")
+        opened |= only
+        closed = set(range(network.num_sites)) - opened
     if opened or closed:
         words = dict.fromkeys(opened, "open") | dict.fromkeys(closed, "closed")
         changes["status"] = [words.get(site, word) for site, word in enumerate(network.status)]

@@ -12,10 +12,13 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
-from scnd_fast import InfeasibleError, InputError, NoDesignError, __version__
+from scnd_fast import InfeasibleError, InputError, InputWarning, NoDesignError, __version__
+from scnd_fast.cli.flag_files import expanded
 from scnd_kernels import compilation
 from scnd_kernels.progress import Display
 
@@ -37,7 +40,7 @@ _ECHO_SECONDS = 1.0  # `timeout` signals the command and then its whole group, w
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    with _sigterm_as_ctrl_c() as received:
+    with _sigterm_as_ctrl_c() as received, _plain_warnings():
         code = _run(list(sys.argv[1:] if argv is None else argv))
     if code != INTERRUPTED:
         return code
@@ -68,6 +71,22 @@ def _sigterm_as_ctrl_c() -> Iterator[list[float]]:
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Show the library's doubts about the input as the command's own, without a line of Python."""
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if issubclass(category, InputWarning):
+            tell("warning:", str(message))
+        else:
+            show_other(message, category, *place, **more)
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
+
+
 def _run(words: list[str]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -75,6 +94,7 @@ def _run(words: list[str]) -> int:
     display = Display()
     compilation.watchers.append(display)
     try:
+        words = expanded(words)
         arguments = _parser(words[0] if words else None).parse_args(words)
         code = arguments.run(arguments)
         sys.stdout.flush()
@@ -98,7 +118,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="scnd-fast",
         description="Which distribution centres should open, when cost, CO2 and service distance pull apart?",
-        epilog="Start with: scnd-fast front example:paper",
+        epilog="Start with: scnd-fast front example:paper. Flags may also stand in a file, given as @FILE.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -116,6 +136,13 @@ def say(note: str) -> None:
     from scnd_fast.reports.text import printable
 
     print(f"scnd-fast: {printable(note)}", file=sys.stderr, flush=True)
+
+
+def tell(kind: str, remark: str) -> None:
+    """Write a remark on the input to standard error, with its lines of advice."""
+    from scnd_fast.reports.text import printable
+
+    print(f"scnd-fast: {kind}", "\n".join(map(printable, remark.split("\n"))), file=sys.stderr)
 
 
 def _fail(message: str, code: int) -> int:

@@ -14,7 +14,7 @@ from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
 from scnd_fast.experiments.demand import held_lanes, hold, reassign, with_demand
 from scnd_fast.model import checks, choosing, measures
 from scnd_fast.model.appraisal import Appraisal, Demand, Rival, Score
-from scnd_fast.model.cases import Case
+from scnd_fast.model.cases import case_of
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.choosing import Choice
 from scnd_fast.model.design import Design
@@ -145,7 +145,7 @@ class _Appraiser:
 
     def _try(self, design: Design, demand: Floats) -> Design | bool:
         """Return how the design serves the demand. If it does not, return whether that is proven."""
-        kept = hold(Case(self.network, demand), design.open_sites, held_lanes(design))
+        kept = hold(case_of(self.network, demand), design.open_sites, held_lanes(design))
         if not self.reassigns:
             return kept if kept.feasible else True
         known = [kept] if kept.feasible else []

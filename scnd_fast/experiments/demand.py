@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from scnd_fast.errors import InfeasibleError, NoDesignError
-from scnd_fast.model.cases import Case
+from scnd_fast.model.cases import case_of
 from scnd_fast.model.checks import Floats, Indices
 from scnd_fast.model.design import Design, score
 from scnd_fast.model.flows import Legs
@@ -23,13 +23,13 @@ def with_demand(network: Instance, demand: Floats, sites: Sequence[int] | None =
     if sites is not None:
         status = ["open" if site in sites else "closed" for site in range(network.num_sites)]
         changes |= {"status": status, "max_open": None, "min_open": 0}
-    return Case(network, demand).replace(**changes)
+    return case_of(network, demand).replace(**changes)
 
 
 def scaled_demand(network: Instance, factor: float) -> Instance:
     """Return the network with every demand times the factor: in each scenario, its spread, and of each resource."""
     scenarios, spread = network.scenarios, network.demand_sd
-    return Case(network, network.demand * factor).replace(
+    return case_of(network, network.demand * factor).replace(
         limits=network.limits,
         scenarios=scenarios and replace(scenarios, demand=scenarios.demand * factor),
         demand_sd=None if spread is None else spread * factor,

@@ -7,15 +7,16 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from scnd_fast.errors import InputError
+from scnd_fast.errors import InputError, warn
 from scnd_fast.experiments.demand import scaled_demand
 from scnd_fast.experiments.methods import METHODS, parsed_objective
 from scnd_fast.model import checks
+from scnd_fast.model.doubts import idle_settings
 from scnd_fast.model.field import Field
 from scnd_fast.model.fields import as_arguments, declared
 from scnd_fast.model.generate import LAYOUTS, generate
 from scnd_fast.model.goal import MOST_OBJECTIVES
-from scnd_fast.model.instance import Instance
+from scnd_fast.model.instance import Instance, changed
 from scnd_fast.model.lanes import require_size
 from scnd_fast.model.objectives import BUILT_IN, OWN_FIELD, STANDARD
 
@@ -144,6 +145,8 @@ def check_axes(vary: Mapping[str, Any] | None, networks: Sequence[Instance]) -> 
         raise InputError(f"{stray[0]} applies to generated networks only; give no input to sweep over those")
     if generated and axes.keys() & {"size", "customers", "sites"} not in ({"size"}, {"customers", "sites"}):
         raise InputError("give an input, or generate networks by varying either size (100x20) or customers and sites")
+    for doubt in dict.fromkeys(doubt for network in networks for doubt in idle_settings(network, axes)):
+        warn(doubt)
     return axes
 
 
@@ -167,7 +170,7 @@ def build_network(base: Instance | None, parameters: Mapping[str, Any]) -> Insta
     varied = {field.column: parameters[field.column] for field in _fields([network]) if field.column in parameters}
     caps = {name.removesuffix("_limit"): cap for name, cap in parameters.items() if _is_limit(name)}
     limits = {"limits": {**network.limits, **caps}} if caps else {}
-    network = network.replace(**as_arguments(network, varied), **limits)
+    network = changed(network, as_arguments(network, varied) | limits)
     if "demand_scale" in parameters:
         network = scaled_demand(network, parameters["demand_scale"])
     if "capacity_scale" in parameters:

@@ -19,6 +19,7 @@ from scnd_fast.io.examples import example
 from scnd_fast.model.fields import FIELDS
 from scnd_fast.model.instance import OBJECTIVES, Instance
 from scnd_fast.model.measures import reported_objectives
+from scnd_fast.model.prices import PER_UNIT
 from scnd_fast.model.units import UNIT_FIELDS
 from scnd_kernels import compilation
 
@@ -27,6 +28,8 @@ FORMAT, VERSION = "scnd-run", 1
 FIGURES = ("designs", "proven_eps", *OBJECTIVES, "value", "lower_bound")
 
 _LABELS = {"name", *(field.name for field in UNIT_FIELDS)}
+_IMPLIED = {*PER_UNIT.values(), "lane_unit", "lat_lon"}
+"""Other fields hold what these say. Leaving them out keeps the digests of sweeps that were recorded without them."""
 _warm: set[str] = set()
 
 
@@ -49,7 +52,9 @@ def fingerprint(network: Instance) -> str:
     digest = hashlib.sha256()
     for field, parameter in inspect.signature(Instance).parameters.items():
         value = getattr(network, field)
-        if field in _LABELS or (field in FIELDS and FIELDS[field].version > 1 and not FIELDS[field].is_set(network)):
+        if field in _LABELS or field in _IMPLIED:
+            continue
+        if field in FIELDS and FIELDS[field].version > 1 and not FIELDS[field].is_set(network):
             continue  # so that a field added later changes no digest
         if isinstance(value, np.ndarray) or value != parameter.default:
             digest.update(_encoded(field, value))
@@ -60,7 +65,7 @@ def _encoded(field: str, value: Any) -> bytes:
     if isinstance(value, np.ndarray):
         return f"{field}{value.shape}".encode() + np.ma.filled(value, -1).astype("<f8").tobytes()
     if is_dataclass(value):
-        return b"".join(_encoded(f"{field}.{name}", part) for name, part in vars(value).items())
+        return b"".join(_encoded(f"{field}.{name}", part) for name, part in vars(value).items() if name not in _IMPLIED)
     if isinstance(value, Mapping) and any(map(is_dataclass, value.values())):
         return b"".join(_encoded(f"{field}.{name}", record) for name, record in value.items())
     return json.dumps([field, dict(value) if isinstance(value, Mapping) else value]).encode()

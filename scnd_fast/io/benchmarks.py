@@ -12,7 +12,7 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.io.source import encoding_of, read_bytes
 from scnd_fast.model.checks import LARGEST, Floats
-from scnd_fast.model.instance import Instance
+from scnd_fast.model.instance import Instance, built
 from scnd_fast.model.lanes import require_size
 
 _WORD = re.compile(r"\S+")
@@ -190,7 +190,7 @@ class _Numbers:
         if surplus := len(self.words) - self.position:
             self.fail(self.position, f"the data should end here, but {surplus:,} more values follow")
         try:
-            return Instance(name=self.path.stem, **fields)
+            return built({"name": self.path.stem, **fields})
         except InputError as error:
             self.fail(None, str(error))
 

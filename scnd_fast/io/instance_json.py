@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from scnd_fast.errors import InputError
+from scnd_fast.errors import InputError, warn
 from scnd_fast.io import records
 from scnd_fast.io.files import PathLike, write_text
 from scnd_fast.io.plants import Inbound
 from scnd_fast.io.records import FORMAT, Columns, Lanes
 from scnd_fast.io.source import Faults, decode, did_you_mean, quoted, read_bytes
 from scnd_fast.model.checks import LARGEST, Floats
+from scnd_fast.model.doubts import doubts
 from scnd_fast.model.field import Field, Table
 from scnd_fast.model.fields import declared
 from scnd_fast.model.instance import Instance
@@ -59,9 +60,12 @@ def instance_to_dict(network: Instance) -> dict[str, Any]:
 def instance_from_dict(data: Any, source: str = "instance", *, changes: Mapping[str, Any] | None = None) -> Instance:
     """Check parsed JSON and build its network. `source` names it in messages; `changes` replace its fields."""
     try:
-        return records.build_network(*_contents(data, changes or {}), changes or {})
+        network = records.build_network(*_contents(data, changes or {}), changes or {})
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+    for doubt in doubts(network, changes or ()):
+        warn(doubt)
+    return network
 
 
 def read_instance(path: PathLike, *, encoding: str | None = None, changes: Mapping[str, Any] | None = None) -> Instance:

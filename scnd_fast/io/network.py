@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -20,16 +20,19 @@ from scnd_fast.model.instance import Instance
 from scnd_fast.model.plants import Plants
 from scnd_fast.model.scenarios import Scenarios
 
-OWN_FORMATS = ("json", "csv", "xlsx")
+OwnFormat = Literal["json", "csv", "xlsx"]
+Format = Literal[OwnFormat, "holmberg", "diaz", "orlib", "pmedcap", "voptlib", "kong"]
+DecimalMark = Literal[".", ","]
+OWN_FORMATS: tuple[OwnFormat, ...] = get_args(OwnFormat)
 _EXAMPLE = "example:"
 
 
 def load(
     path: PathLike,
     *,
-    format: str | None = None,
+    format: Format | None = None,
     columns: Mapping[str, str] | None = None,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
     tables: Mapping[str, Any] | None = None,
     matrix: str | None = None,
@@ -78,7 +81,7 @@ def from_tables(
     inbound: Any = None,
     scenarios: Any = None,
     columns: Mapping[str, str] | None = None,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
     tables: Mapping[str, Any] | None = None,
     matrix: str | None = None,
@@ -123,13 +126,13 @@ def _reading(arguments: Mapping[str, Any]) -> Iterator[Reading]:
             warnings.warn(doubt, InputWarning, stacklevel=4)
 
 
-def save(network: Instance, path: PathLike, *, format: str | None = None) -> None:
+def save(network: Instance, path: PathLike, *, format: OwnFormat | None = None) -> None:
     """Write a network without loss: to a .json file, an .xlsx workbook, or a folder of CSV files (no suffix)."""
     if not isinstance(network, Instance):
         raise InputError(f"save takes a network and then a path, not a {type(network).__name__} first")
     target = _path(path)
     if format is None:
-        by_suffix = {".json": "json", ".xlsx": "xlsx", "": "csv"}
+        by_suffix: dict[str, OwnFormat] = {".json": "json", ".xlsx": "xlsx", "": "csv"}
         format = "csv" if os.path.isdir(target) else by_suffix.get(target.suffix.lower())
         if format is None:
             raise InputError(f"{target}: end the name in .json or .xlsx, or name a folder for CSV files")
@@ -154,9 +157,9 @@ def read_path(path: PathLike, format: str | None, reading: Reading, changes: Map
     if format == "json":
         return instance_json.read_instance(source, encoding=reading.encoding, changes=changes)
     if is_example:
-        from scnd_fast.io.examples import example
+        from scnd_fast.io.examples import NAMES, example
 
-        network = example(str(source).removeprefix(_EXAMPLE))
+        network = example(checks.choice("the example", str(source).removeprefix(_EXAMPLE), NAMES))
     else:
         from scnd_fast.io.benchmarks import READERS
 

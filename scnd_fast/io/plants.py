@@ -77,7 +77,7 @@ def listed_inbound(network: Instance) -> Inbound:
     listed = plants.allowed if plants.xy is None else ~plants.allowed
     if plants.xy is not None and network.site_xy is not None:
         implied = geometry.distances(
-            plants.xy, network.site_xy, geographic=network.geographic, circuity=network.circuity
+            plants.xy, network.site_xy, geographic=network.geographic, circuity=network.distance_factor
         )
         distance = np.where(distance == implied, np.nan, distance)
     amounts = {"distance": distance}
@@ -91,6 +91,10 @@ def listed_inbound(network: Instance) -> Inbound:
 def _implied(xy: Any, fields: Mapping[str, Any]) -> Floats:
     geographic = fields.get("geographic", False)
     ends = [geometry.positions(*end, geographic=geographic) for end in (("plant", xy), ("site", fields["site_xy"]))]
-    return geometry.distances(
-        *ends, geographic=geographic, circuity=checks.amount("circuity", fields.get("circuity", 1.0))
-    )
+    return geometry.distances(*ends, geographic=geographic, circuity=distance_factor(fields))
+
+
+def distance_factor(fields: Mapping[str, Any]) -> float:
+    """`Instance.distance_factor`, from a file's values."""
+    circuity = checks.amount("circuity", fields.get("circuity", 1.0))
+    return geometry.factor(circuity, miles=bool(fields.get("miles")), geographic=fields.get("geographic", False))

@@ -10,15 +10,16 @@ from numpy.typing import NDArray
 from scnd_fast.errors import InputError
 from scnd_fast.io import plants
 from scnd_fast.io.source import MAX_ROWS, Faults
-from scnd_fast.model import checks, geometry
+from scnd_fast.model import checks, geometry, prices
+from scnd_fast.model.changes import MATRICES
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.field import Table
 from scnd_fast.model.fields import ARGUMENTS, declared, declared_for, fold, format_version
-from scnd_fast.model.instance import Instance
+from scnd_fast.model.instance import Instance, built
 from scnd_fast.model.lanes import LaneTable, Positions, has_value, held, require_size
 
 FORMAT = "scnd-instance"
-VERSION = 2
+VERSION = 3
 """The newest that this release reads. A network is written in the oldest that can hold it."""
 
 Columns = dict[str, list[Any]]
@@ -40,7 +41,11 @@ class Lanes(NamedTuple):
     @property
     def priced_only(self) -> bool:
         """Whether the lanes have prices, and none has a distance."""
-        return bool(np.isnan(self.distance).all() and not np.isnan(self.cost).all())
+        return bool(np.isnan(self.distance).all() and not self.lacking("cost").all())
+
+    def lacking(self, objective: str) -> NDArray[np.bool_]:
+        """For each lane, whether it has no cost, or no emissions, of its own: neither whole nor per unit."""
+        return np.isnan(getattr(self, objective)) & np.isnan(self.more.get(f"lane_unit_{objective}", np.nan))
 
 
 def build_network(fields: Mapping[str, Any], lanes: Lanes | None, changes: Mapping[str, Any]) -> Instance:
@@ -53,13 +58,17 @@ def build_network(fields: Mapping[str, Any], lanes: Lanes | None, changes: Mappi
     shape = len(fields["customer_ids"]), len(fields["site_ids"])
     require_size(*shape)
     faults = Faults()
-    if lanes is None and fields.get("customer_xy") is None and fields.keys().isdisjoint(("distance", "lane_cost")):
+    if lanes is None and fields.get("customer_xy") is None and fields.keys().isdisjoint(MATRICES):
         faults.add("there are no distances: give x and y, or lat and lon, for customers and sites, or list lanes")
     check_rates(fields, lanes, faults)
     faults.raise_any()
     if "plant_ids" in fields and "plants" not in changes:
         fields["plants"] = plants.plants_from(fields)
-    return Instance(**fold(fields if lanes is None else _lane_matrices(fields, lanes, shape) | fields))
+    matrices = {} if lanes is None else _lane_matrices(fields, lanes, shape)
+    for pair in prices.PER_UNIT.items():
+        if not changes.keys().isdisjoint(pair):
+            matrices |= dict.fromkeys(pair)
+    return built(fold(matrices | fields))
 
 
 def check_rates(fields: Mapping[str, Any], lanes: Lanes | None, faults: Faults) -> None:
@@ -67,10 +76,10 @@ def check_rates(fields: Mapping[str, Any], lanes: Lanes | None, faults: Faults) 
     if lanes is not None and lanes.priced_only and fields.get("customer_xy") is None and "distance" not in fields:
         return  # no rate can apply, and the network says which lanes lack a value
     for rate, own in (("cost_rate", "cost"), ("emission_rate", "emissions")):
-        if fields.get(rate) is not None or f"lane_{own}" in fields:
+        if fields.get(rate) is not None or f"lane_{own}" in fields or f"lane_unit_{own}" in fields:
             continue
         cause = ""
-        if lanes is not None and not (blank := np.isnan(getattr(lanes, own))).all():
+        if lanes is not None and not (blank := lanes.lacking(own)).all():
             lacking = np.count_nonzero(blank & lanes.allowed)
             if fields.get("customer_xy") is not None:
                 lacking += len(fields["customer_ids"]) * len(fields["site_ids"]) - len(blank)
@@ -99,14 +108,15 @@ def require_version(version: Any) -> None:
         raise InputError(f"the file has format version {version}, but this release reads {VERSION}; upgrade scnd-fast")
 
 
-def settings_of(network: Instance) -> dict[str, Any]:
+def settings_of(network: Instance, *, in_tables: bool = False) -> dict[str, Any]:
     """Return the settings but for the limits, by column; `None` is one left at its default."""
     fields = [field for field in declared_for(network, "settings") if not field.name.startswith("limits.")]
     # A record's parts are written even at their defaults: one without any part would be refused as a mistake.
     kept = {field.name for field in fields if "." in field.name or field.is_set(network)}
     values = {field.column: field.value_in(network) if field.name in kept else None for field in fields}
     values = {name: ", ".join(value) if isinstance(value, list) else value for name, value in values.items()}
-    return {"format": FORMAT, "version": format_version(network), "name": None} | values | {"name": network.name}
+    version = format_version(network, in_tables=in_tables)
+    return {"format": FORMAT, "version": version, "name": None} | values | {"name": network.name}
 
 
 def customers_of(network: Instance) -> Columns:
@@ -130,6 +140,9 @@ def lanes_of(network: Instance) -> Columns:
     listed = own_distance | (network.allowed if implied is None else ~network.allowed)
     fields = [field for field in declared_for(network, "lanes") if field.name not in ("distance", "allowed")]
     amounts = {field.column: field.value_in(network) for field in fields}
+    amounts |= {
+        name: prices.without_units(own, amounts.get(f"unit_{name}"), network.demand) for name, own in amounts.items()
+    }
     for own in amounts.values():
         if own is not None:
             listed |= has_value(own)
@@ -187,7 +200,7 @@ def _lane_matrices(fields: Mapping[str, Any], lanes: Lanes, shape: tuple[int, in
     if located:
         geographic = fields.get("geographic", False)
         ends = [geometry.positions(kind, fields[f"{kind}_xy"], geographic=geographic) for kind in ("customer", "site")]
-        rest = Positions(ends[0], ends[1], geographic, checks.amount("circuity", fields.get("circuity", 1.0)))
+        rest = Positions(ends[0], ends[1], geographic, plants.distance_factor(fields))
     allowed = np.full(shape, located)
     allowed[at] = lanes.allowed
     distance = None if lanes.priced_only and not located else held(LaneTable.listed(shape, at, lanes.distance, rest))

@@ -1,73 +1,75 @@
 """A network under another demand, which shares its lanes with the original."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from types import MappingProxyType, SimpleNamespace
-from typing import Any
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from scnd_fast.model import prices
 from scnd_fast.model.checks import Floats
-from scnd_fast.model.instance import Instance
 
-_PRICED = ("lane_cost", "lane_emissions", "extra")
+if TYPE_CHECKING:
+    from scnd_fast.model.instance import Instance
+
 _SHARED = ("distance", "allowed", "usable", "unrestricted", "site_terms")
 _CERTAIN = ("scenarios", "reliability", "limits")
 
 
-class Case(Instance):
-    """The demand is certain here, and there are no `limits`: those are on the whole design.
+def case_of(network: "Instance", demand: Floats) -> "Instance":
+    """The demand is certain in a case, and there are no `limits`: those are on the whole design.
 
-    A lane's own values are for the customer's whole demand, so they grow in step with it. Where the original demand
-    is 0 they give no value per unit, and stay as they are.
+    A lane's own values grow in step with the demand. They are worked out only when they are asked for.
     """
+    kind, original = type(network), network.original
+    case = object.__new__(kind)
+    fields = vars(case)
+    fields |= {name: one for name, one in vars(network).items() if type(getattr(kind, name, 0)) is not cached_property}
+    fields |= {name: getattr(network, name) for name in _SHARED}
+    fields |= dict.fromkeys(_CERTAIN)
+    fields.update(
+        limits=MappingProxyType({}),
+        demand=demand,
+        rules=tuple([rule for rule in network.rules if rule.name not in _CERTAIN]),
+        lanes=_Lanes(original, demand),
+        extra=_Extra(original, demand),
+        _original=original,
+    )
+    return case
 
-    def __init__(self, network: Instance, demand: Floats) -> None:
-        given = vars(network).items()
-        vars(self).update({name: one for name, one in given if type(getattr(Case, name, None)) is not cached_property})
-        vars(self).update({name: getattr(network, name) for name in _SHARED})
-        rules = tuple([rule for rule in network.rules if rule.name not in _CERTAIN])
-        vars(self).update(dict.fromkeys(_CERTAIN), limits=MappingProxyType({}), demand=demand, rules=rules)
-        vars(self)["_original"] = network.original
 
-    @property
-    def original(self) -> Instance:
-        return vars(self)["_original"]
+class _Lanes:
+    def __init__(self, original: "Instance", demand: Floats) -> None:
+        self._original, self._demand = original, demand
 
-    @cached_property
-    def growth(self) -> Floats:
-        """Per customer, the factor on its lanes' own values."""
-        before = self.original.demand
-        return np.divide(self.demand, before, out=np.ones(len(before)), where=before > 0)
+    def __getattr__(self, name: str) -> Any:
+        lanes = self._original.lanes
+        value = getattr(lanes, name)
+        if name in prices.PER_UNIT:
+            value = _grown(value, getattr(lanes, prices.PER_UNIT[name]), self._original.demand, self._demand)
+        setattr(self, name, value)
+        return value
 
-    @cached_property
-    def lane_cost(self) -> Any:
-        return self._grown(self.original.lane_cost)
 
-    @cached_property
-    def lane_emissions(self) -> Any:
-        return self._grown(self.original.lane_emissions)
+class _Extra(Mapping[str, Any]):
+    def __init__(self, original: "Instance", demand: Floats) -> None:
+        self._original, self._demand = original, demand
 
-    @cached_property
-    def lanes(self) -> SimpleNamespace:  # type: ignore[override]
-        grown = {"lane_cost": self.lane_cost, "lane_emissions": self.lane_emissions}
-        return SimpleNamespace(**vars(self.original.lanes) | grown)
+    def __getitem__(self, name: str) -> Any:
+        terms = self._original.extra[name]
+        return replace(terms, lane=_grown(terms.lane, terms.lane_unit, self._original.demand, self._demand))
 
-    @cached_property
-    def extra(self) -> Mapping[str, Any]:
-        own = self.original.extra.items()
-        return MappingProxyType({name: replace(terms, lane=self._grown(terms.lane)) for name, terms in own})
+    def __contains__(self, name: object) -> bool:
+        return name in self._original.extra
 
-    def objective(self, name: Any, role: str = "the objective") -> Any:
-        return self.original.objective(name, role)
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._original.extra)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Case, (self.original, self.demand)
+    def __len__(self) -> int:
+        return len(self._original.extra)
 
-    def _grown(self, lanes: Any) -> Any:
-        return None if lanes is None else lanes[:, :] * self.growth[:, None]
 
-    def _arguments(self) -> dict[str, Any]:
-        vars(self).update({name: getattr(self, name) for name in _PRICED})
-        return super()._arguments()
+def _grown(whole: Any, unit: Any, before: Floats, after: Floats) -> Any:
+    if whole is None:
+        return None
+    return prices.grown(whole[:, :], None if unit is None else unit[:, :], before[:, None], after[:, None])

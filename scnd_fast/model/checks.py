@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.errors import InputError
+from scnd_fast.model.labels import Axes as Axes
+from scnd_fast.model.labels import in_order
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
-Axes = Sequence[tuple[str, Sequence[str]]]
-"""For each axis of an array, what it runs over ("customer") and the ids along it."""
 _Word = TypeVar("_Word", bound=str)
 
 LARGEST = 1e30
@@ -49,7 +49,7 @@ def place(axes: Axes, index: Sequence[int]) -> str:
 
 def amounts(name: str, value: Any, axes: Axes, *, may_be_infinite: Any = False) -> Floats:
     """Return a read-only array of non-negative numbers over `axes`. One number stands for a whole list."""
-    array = floats(name, value)
+    array = floats(name, in_order(name, value, axes))
     shape = tuple(len(ids) for _, ids in axes)
     if array.ndim == 0 and len(axes) == 1:
         array = np.full(shape, array)
@@ -68,7 +68,7 @@ def switches(name: str, value: Any, axes: Axes) -> NDArray[np.bool_]:
     if type(value) is np.ndarray and value.dtype == np.bool_:
         require_shape(name, value, axes)
         return frozen(np.array(value, order="C"))
-    flags = floats(name, value)
+    flags = floats(name, in_order(name, value, axes))
     require_shape(name, flags, axes)
     odd = np.argwhere((flags != 0) & (flags != 1))
     if len(odd):

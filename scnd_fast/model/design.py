@@ -43,6 +43,10 @@ class Design:
         """Cost, emissions and dissatisfaction."""
         return np.array([self.cost, self.emissions, self.dissatisfaction])
 
+    @property
+    def open_site_ids(self) -> tuple[str, ...]:
+        return tuple(self.network.site_ids[site] for site in self.open_sites)
+
     def value(self, name: str) -> float:
         """Return any objective by name, such as "longest_distance" or one of the network's `extra`."""
         if name in self.network.standard_objectives:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from scnd_fast.errors import InputError
-from scnd_fast.model import checks
+from scnd_fast.model import checks, labels
 from scnd_fast.model.checks import Floats, Indices
 from scnd_fast.model.design import Design, score
 from scnd_fast.model.flows import UNSERVED, Legs
 from scnd_fast.model.instance import Instance
-from scnd_fast.model.scenario_design import ScenarioDesign, held
+from scnd_fast.model.scenario_design import ScenarioDesign, held, under
 from scnd_kernels.tolerance import EQUAL
 
 
@@ -30,12 +30,20 @@ def evaluate(
     Args:
         assignment: a site for each customer in order, or a mapping from customer id to site. With `shortage_cost`,
             -1 or `None` leaves a customer unserved. With scenarios, it holds in all, or is a list of one for each.
+            It may also be a design of a variant of this network, whose sites and shares are matched by id.
         open_sites: by default, the sites that serve someone and those whose status is "open".
         flows: in place of an assignment, rows of customer, site and quantity.
         inbound: rows of plant, site and quantity; by default the cheapest way to supply the sites.
     """
     if (assignment is None) == (flows is None):
         raise InputError("give either an assignment, or flows: rows of customer, site and quantity")
+    if isinstance(assignment, Design):
+        if open_sites is not None or inbound is not None:
+            raise InputError("a design has its own open sites and inbound flows; give its assignment to change those")
+        return _carried_over(assignment, network)
+    if hasattr(assignment, "iloc") and assignment.ndim == 1:
+        sites = labels.in_order("assignment", assignment, network.axes("customers")).tolist()
+        assignment = [site if site == site else None for site in sites]
     if network.scenarios is not None and _is_nested(assignment):
         return _by_scenario(network, assignment, open_sites)
     served = _assignment(network, assignment) if flows is None else _legs(network, flows)
@@ -49,6 +57,45 @@ def evaluate(
     if inbound is not None:
         raise InputError("inbound flows differ between scenarios; leave them out, and the cheapest are taken")
     return held(network, sorted(opened), served)
+
+
+def _carried_over(design: Design, network: Instance) -> Design:
+    """Each customer keeps its shares of whatever it now needs. One that the design does not know gets nothing."""
+    if design.scenarios and len(design.scenarios) == len(network.cases):
+        return ScenarioDesign(network, list(map(_carried_over, design.scenarios, network.cases)))
+    before, legs = design.network, design.legs
+    if design.scenarios and not before.split:
+        legs = Legs.whole(design.assignment, before.demand)
+    customers, sites = _matched(before.customer_ids, network.customer_ids), _matched(before.site_ids, network.site_ids)
+    if (customers < 0).all():
+        raise InputError(f"none of the design's customers, such as {before.customer_ids[0]!r}, is in this network")
+    for site in [site for site in (*design.open_sites, *legs.sites.tolist()) if sites[site] < 0][:1]:
+        raise InputError(f"the design uses site {before.site_ids[site]!r}, which this network does not have")
+    kept = np.flatnonzero(customers[legs.customers] >= 0)
+    kept = kept[np.lexsort((sites[legs.sites[kept]], customers[legs.customers[kept]]))]
+    served = Legs(customers[legs.customers[kept]], sites[legs.sites[kept]], legs.quantities[kept], legs.shares[kept])
+    if not np.array_equal(before.demand[legs.customers[kept]], network.demand[served.customers]) or design.scenarios:
+        served = under(served, network)
+    opened = sorted(sites[list(design.open_sites)].tolist())
+    if network.scenarios is not None:
+        return held(network, opened, served)
+    return _with_inbound_of(design, score(network, opened, served))
+
+
+def _with_inbound_of(design: Design, scored: Design) -> Design:
+    """Keep the design's inbound flows where they still fit. Otherwise the cheapest take their place."""
+    before, network = design.network, scored.network
+    if before.plants is None or network.plants is None or not set(before.plants.ids) <= set(network.plants.ids):
+        return scored
+    rows = [(before.plants.ids[plant], before.site_ids[site], amount) for plant, site, amount in design.inbound]
+    kept = score(network, list(scored.open_sites), scored.legs, _drawn(network, rows))
+    return kept if set(kept.violations) <= set(scored.violations) else scored
+
+
+def _matched(ids: Sequence[str], others: Sequence[str]) -> Indices:
+    """Return the index of each id among the others, or -1."""
+    index = {one: position for position, one in enumerate(others)}
+    return np.array([index.get(one, -1) for one in ids], np.int64)
 
 
 def _by_scenario(network: Instance, assignments: Any, open_sites: Iterable[Any] | None) -> Design:

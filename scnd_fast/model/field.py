@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from scnd_fast.errors import InputError
-from scnd_fast.model import checks
+from scnd_fast.model import checks, labels
 from scnd_fast.model.checks import Axes, Floats, frozen
 from scnd_fast.model.lanes import LaneTable
 
@@ -86,6 +86,7 @@ class Field:
         """Check a value for each customer, site or lane. Messages call them `name`, if one is given."""
         if self.table == "lanes":
             return _lane_amounts(self.name, values, axes)
+        values = labels.in_order(name or self.name, values, axes)
         if self.kind in ("text", "word"):
             return self._texts(values, axes)
         if self.unlimited and isinstance(values, list | tuple):
@@ -235,6 +236,8 @@ def _lane_amounts(name: str, values: Any, lanes: Axes) -> Floats | LaneTable | N
     """Return `None` if no lane has its own value, a plain array if all do, and a masked array otherwise."""
     if isinstance(values, LaneTable):
         return values.checked(name, lanes)
+    if labels.is_labelled(values):
+        values = labels.in_order(name, values, lanes, np.ma.masked_all([len(ids) for _, ids in lanes]))
     if not np.ma.isMaskedArray(values):
         return checks.amounts(name, values, lanes)
     mask, filled = frozen(np.ma.getmaskarray(values).copy()), checks.amounts(name, values.filled(0), lanes)

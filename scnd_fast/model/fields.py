@@ -38,9 +38,19 @@ def _distance(distance: Any, network: "Instance") -> Floats | LaneTable:
 CIRCUITY = Field(
     "circuity", "settings", "factor on distances that come from positions", default=1.0, flag="FACTOR", version=1
 )
+MILES = Field(
+    "miles",
+    "settings",
+    "distances between latitudes and longitudes are in miles",
+    kind="switch",
+    default=False,
+    flag="SWITCH",
+    version=3,
+)
 _OWN = (
     Field("name", "settings", "the network's title", kind="text", default="", version=1),
     CIRCUITY,
+    MILES,
     Field("allowed", "lanes", "false bans the lane", kind="switch", default=True, version=1, check=_allowed),
     Field(
         "distance",
@@ -113,7 +123,8 @@ def as_arguments(network: "Instance", changes: Mapping[str, Any]) -> dict[str, A
     return arguments
 
 
-def format_version(network: "Instance") -> int:
-    """Return the oldest file format that can hold the network."""
-    newer = [field.version for field in declared_for(network) if field.version > 1 and field.is_set(network)]
+def format_version(network: "Instance", *, in_tables: bool = False) -> int:
+    """Return the oldest file format that can hold the network. Tables had the lanes' amounts per unit before JSON."""
+    used = [field for field in declared_for(network) if field.version > 1 and field.is_set(network)]
+    newer = [2 if in_tables and field.column.startswith("unit_") else field.version for field in used]
     return max(newer, default=1 if network.has_distances else 2)

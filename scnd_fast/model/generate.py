@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.lanes import require_size
 
-LAYOUTS = ("uniform", "clustered")
+Layout = Literal["uniform", "clustered"]
+LAYOUTS: tuple[Layout, ...] = get_args(Layout)
 DEFAULT_TIGHTNESS = 0.65
 _SIDE = 100.0
 
@@ -22,7 +24,7 @@ def generate(
     sites: int,
     max_open: int | None = None,
     seed: int = 0,
-    layout: str = "uniform",
+    layout: Layout = "uniform",
     tightness: float = DEFAULT_TIGHTNESS,
 ) -> Instance:
     """Return a random network on a 100 × 100 square. It always has a feasible design.

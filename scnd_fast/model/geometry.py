@@ -1,5 +1,6 @@
 """Distances from positions."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,21 @@ from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats
 
 EARTH_RADIUS_KM = 6371.0088
+KM_PER_MILE = 1.609344
+
+
+def factor(circuity: float, *, miles: bool, geographic: bool) -> float:
+    """Return what a straight distance, or a great circle in km, is multiplied by to give a lane's length."""
+    return circuity / KM_PER_MILE if miles and geographic else circuity
+
+
+def from_lat_lon(name: str, value: Any) -> Any:
+    """Turn (latitude, longitude) rows into (x, y) rows, which keep any labels that they have."""
+    if isinstance(value, Mapping):
+        return {key: from_lat_lon(name, pair) for key, pair in value.items()}
+    if hasattr(value, "iloc") and value.ndim == 2:
+        return value.iloc[:, ::-1]
+    return np.atleast_1d(checks.floats(name, value))[..., ::-1]
 
 
 def positions(kind: str, value: Any, *, geographic: bool) -> Floats:

@@ -1,19 +1,23 @@
 """The network to design: customers, sites, lanes, rates and rules."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import is_dataclass, replace
 from functools import cached_property, partial
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import Any, Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from scnd_fast.errors import InputError
+from scnd_fast.errors import InputError, warn
 from scnd_fast.model import checks, geometry
+from scnd_fast.model.arguments import Arguments, Attributes, FurtherArguments, Values
+from scnd_fast.model.cases import case_of
+from scnd_fast.model.changes import MATRICES, by_position, laid_over
 from scnd_fast.model.checks import Axes, Floats, frozen
-from scnd_fast.model.fields import ARGUMENTS, CIRCUITY, FIELDS
+from scnd_fast.model.doubts import doubts
+from scnd_fast.model.fields import ARGUMENTS, CIRCUITY, FIELDS, MILES
 from scnd_fast.model.lanes import LaneTable, Positions, held, require_matrix, require_size, same_values
 from scnd_fast.model.objectives import STANDARD, STANDARD_SUMS, Objective, objectives_of
 from scnd_fast.model.origin import Origin
@@ -26,11 +30,13 @@ STATUSES = FIELDS["status"].words
 _NO_UNITS = dict.fromkeys(field.name for field in UNIT_FIELDS)
 """Units are labels, which a header may supply unasked, so they do not tell networks apart."""
 _LANE_FIELDS = [name for name, field in FIELDS.items() if field.table == "lanes"]
-_GEOMETRY = {"customer_xy", "site_xy", "geographic", "circuity"}
+_GEOMETRY = {"customer_xy", "site_xy", "geographic", "circuity", "miles"}
 
 
-class Instance:
+class Instance(Attributes):
     """An immutable, validated network. Every argument can be read back as an attribute of the same name.
+
+    A mapping, a Series or a frame is matched by id, and gives the ids if the network has none.
 
     Args:
         distance: customers × sites; `inf` only on a banned lane. May be left out when positions are given, or
@@ -42,6 +48,8 @@ class Instance:
         cost_rate, emission_rate: per unit of demand and of distance. Needed unless every lane has its own value.
         lane_cost, lane_emissions: customers × sites, for the customer's whole demand, in place of the rate.
             In a `numpy.ma` masked array, the masked lanes keep the rate.
+        lane_unit_cost, lane_unit_emissions: the same per unit, so that they follow the demand. `lane_cost` and
+            `lane_emissions` then read back as unit × demand, on the lanes that have no whole value.
         handling_cost, handling_emissions: per site, per unit of demand served there.
         status: per site, "candidate", "open" (always) or "closed" (never).
         allowed: customers × sites; `False` bans a lane.
@@ -61,27 +69,22 @@ class Instance:
         limits: caps on objectives, such as `{"emissions": 900}`.
         customer_xy, site_xy: positions. When `geographic`, x is longitude and y is latitude, in degrees.
         circuity: the factor on distances that come from positions.
+        miles: distances between latitudes and longitudes are in miles, and not in km.
         money_unit, emissions_unit, demand_unit, distance_unit: labels for results. Nothing is converted.
     """
 
-    name: str
-    distance: Floats
-    allowed: NDArray[np.bool_]
-    demand: Floats
-    capacity: Floats
-    status: tuple[str, ...]
-    limits: Mapping[str, float]
     origin = Origin()
     """How the network was read, if it came from tables."""
 
-    if TYPE_CHECKING:
+    def __init__(self, **given: Unpack[Arguments]) -> None:
+        self._build(dict(given))
+        for doubt in doubts(self, given):
+            warn(doubt)
 
-        def __getattr__(self, field: str) -> Any:
-            """The fields that objectives and rules declare."""
-
-    def __init__(self, **given: Any) -> None:
+    def _build(self, given: dict[str, Any]) -> None:
         if "demand" not in given or not given.keys() <= _SIGNATURE.parameters.keys():
             _SIGNATURE.bind(**given)
+        given = by_position(given)
         self._locate(given)
         if given.get("distance") is None and (positions := self.positions) is not None:
             given["distance"] = held(LaneTable.measured(positions))
@@ -104,41 +107,41 @@ class Instance:
         self._sealed = True
 
     @classmethod
-    def from_coordinates(cls, customer_xy: ArrayLike, site_xy: ArrayLike, **fields: Any) -> "Instance":
+    def from_coordinates(cls, customer_xy: Values, site_xy: Values, **fields: Unpack[FurtherArguments]) -> "Instance":
         """Build a network with straight-line distances between (x, y) rows."""
         return cls(customer_xy=customer_xy, site_xy=site_xy, **fields)
 
     @classmethod
-    def from_lat_lon(cls, customer_lat_lon: ArrayLike, site_lat_lon: ArrayLike, **fields: Any) -> "Instance":
-        """Build a network with great-circle distances, in km, between (latitude, longitude) rows."""
-        customer_xy = np.atleast_1d(checks.floats("customer_lat_lon", customer_lat_lon))[..., ::-1]
-        site_xy = np.atleast_1d(checks.floats("site_lat_lon", site_lat_lon))[..., ::-1]
+    def from_lat_lon(
+        cls, customer_lat_lon: Values, site_lat_lon: Values, **fields: Unpack[FurtherArguments]
+    ) -> "Instance":
+        """Build a network with great-circle distances, in km or `miles`, between (latitude, longitude) rows."""
+        customer_xy = geometry.from_lat_lon("customer_lat_lon", customer_lat_lon)
+        site_xy = geometry.from_lat_lon("site_lat_lon", site_lat_lon)
         return cls(customer_xy=customer_xy, site_xy=site_xy, geographic=True, **fields)
 
-    def replace(self, **changes: Any) -> "Instance":
-        """Return a copy with some arguments changed. Distances that came from positions follow them."""
-        return self._replaced(changes).with_origin(self.origin)
+    def replace(self, **changes: Unpack[Arguments]) -> "Instance":
+        """Return a copy with some arguments changed. A mapping changes only the ids that it names.
+
+        Distances that came from positions follow them, and amounts per unit follow the demand.
+        """
+        network = changed(self, changes)
+        for doubt in doubts(network, changes):
+            warn(doubt)
+        return network
+
+    def with_sites(self, ids: Iterable[Any]) -> "Instance":
+        """Return a copy in which the sites with these ids are open, and all others closed."""
+        wanted = {str(one) for one in ([ids] if isinstance(ids, str) or not isinstance(ids, Iterable) else ids)}
+        if unknown := wanted.difference(self.site_ids):
+            raise InputError(f"there is no site with id {min(unknown)!r}; the ids are such as {self.site_ids[0]!r}")
+        return self.replace(status=["open" if site in wanted else "closed" for site in self.site_ids])
 
     def with_origin(self, origin: Origin) -> "Instance":
         """Return the same network, with this account of its reading."""
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, origin=origin)
         return twin
-
-    def _replaced(self, changes: dict[str, Any]) -> "Instance":
-        for field in changes:
-            checks.choice("the field to replace", field, ARGUMENTS)
-        fields = self._arguments() | changes
-        follow = not _GEOMETRY.isdisjoint(changes) and "distance" not in changes and self.positions is not None
-        if follow and fields["customer_xy"] is not None:
-            moved, old = Instance(**fields | {"distance": None}), self.lanes.distance
-            if moved.lanes.distance.shape != old.shape:
-                return moved
-            if isinstance(old, LaneTable) and old.rest == self.positions:
-                fields["distance"] = replace(old, rest=moved.positions)
-            else:
-                fields["distance"] = np.where(self.distance == self.distance_from_positions(), moved.distance, old)
-        return Instance(**fields)
 
     @property
     def num_customers(self) -> int:
@@ -156,14 +159,12 @@ class Instance:
     @property
     def original(self) -> "Instance":
         """This network, unless it is one of another's `cases`."""
-        return self
+        return self.__dict__.get("_original", self)
 
     @cached_property
     def cases(self) -> tuple["Instance", ...]:
         """The network in each of its scenarios, if it has any."""
-        from scnd_fast.model.cases import Case
-
-        return () if self.scenarios is None else tuple(Case(self, demand) for demand in self.scenarios.demand)
+        return () if self.scenarios is None else tuple(case_of(self, demand) for demand in self.scenarios.demand)
 
     @cached_property
     def demand_shares(self) -> Floats:
@@ -182,9 +183,9 @@ class Instance:
 
     def objective(self, name: Any, role: str = "the objective") -> Objective:
         """Return an objective by name, or say why this network does not have it. `role` names the argument."""
-        known = objectives_of(self)
+        known = objectives_of(self.original)
         found = known[name if type(name) is str and name in known else checks.choice(role, name, known)]
-        found.check(self)
+        found.check(self.original)
         return found
 
     def require_distances(self, user: str) -> None:
@@ -205,7 +206,12 @@ class Instance:
         if self.customer_xy is None or self.site_xy is None:
             return None
         require_size(len(self.customer_xy), len(self.site_xy))
-        return Positions(self.customer_xy, self.site_xy, self.geographic, self.circuity)
+        return Positions(self.customer_xy, self.site_xy, self.geographic, self.distance_factor)
+
+    @property
+    def distance_factor(self) -> float:
+        """The circuity, and any change from km to miles, as one factor on the distances between positions."""
+        return geometry.factor(self.circuity, miles=self.miles, geographic=self.geographic)
 
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
@@ -247,7 +253,9 @@ class Instance:
         raise AttributeError("an Instance is immutable")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Instance, **self._arguments()), (), {"origin": self.origin}
+        if self.original is not self:
+            return case_of, (self.original, self.demand)
+        return built, (self._arguments(),), {"origin": self.origin}
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -265,14 +273,16 @@ class Instance:
         return presenter().html(self)
 
     def _arguments(self) -> dict[str, Any]:
-        stored = {name: self.__dict__.get(name) for name in ARGUMENTS} | vars(self.lanes)
+        stored = {name: self.__dict__.get(name) for name in ARGUMENTS}
+        stored |= {name: getattr(self.lanes, name) for name in _LANE_FIELDS}
         stored["distance"] = self.lanes.distance if self.has_distances else None
         return {name: dict(value) if isinstance(value, Mapping) else value for name, value in stored.items()}
 
     def _locate(self, given: Mapping[str, Any]) -> None:
         customer_xy, site_xy = given.get("customer_xy"), given.get("site_xy")
         self.geographic = bool(given.get("geographic")) and customer_xy is not None
-        self.circuity: float = CIRCUITY.checked_setting(given.get("circuity"))
+        self.miles = MILES.checked_setting(given.get("miles"))
+        self.circuity = CIRCUITY.checked_setting(given.get("circuity"))
         if self.circuity == 0:
             raise InputError("circuity is 0; it must be positive")
         if (customer_xy is None) != (site_xy is None):
@@ -283,10 +293,10 @@ class Instance:
 
     def _shape(self, given: dict[str, Any]) -> tuple[int, ...]:
         """Return the numbers of customers and sites, as the distances or else the lanes' prices give them."""
-        name = "distance" if self.has_distances else "lane_cost"
-        if given.get(name) is None:
+        name = next((name for name in MATRICES if given.get(name) is not None), None)
+        if name is None:
             raise InputError("a network needs `distance`, or positions for customers and sites, or `lane_cost`")
-        if not isinstance(given[name], np.ndarray | LaneTable):
+        if not isinstance(given[name], np.ndarray | LaneTable) and not hasattr(given[name], "iloc"):
             given[name] = checks.floats(name, given[name])
         shape = given[name].shape
         if len(shape) != 2:
@@ -298,9 +308,31 @@ class Instance:
         return shape
 
 
+def built(arguments: Mapping[str, Any]) -> Instance:
+    """`Instance`, without its warnings."""
+    network = object.__new__(Instance)
+    network._build(dict(arguments))
+    return network
+
+
+def changed(network: Instance, changes: Mapping[str, Any]) -> Instance:
+    """`replace`, without its warnings."""
+    fields = laid_over(network, network._arguments(), changes)
+    follow = not _GEOMETRY.isdisjoint(changes) and "distance" not in changes and network.positions is not None
+    if follow and fields["customer_xy"] is not None:
+        moved, old = built(fields | {"distance": None}), network.lanes.distance
+        if moved.lanes.distance.shape != old.shape:
+            return moved.with_origin(network.origin)
+        if isinstance(old, LaneTable) and old.rest == network.positions:
+            fields["distance"] = replace(old, rest=moved.positions)
+        else:
+            fields["distance"] = np.where(network.distance == network.distance_from_positions(), moved.distance, old)
+    return built(fields).with_origin(network.origin)
+
+
 def _built_on_demand(name: str) -> Any:
-    """The attribute of a lane field, where the network holds a table in place of the matrix."""
-    matrix = cached_property(lambda network: getattr(network.lanes, name).matrix())
+    """The attribute of a lane field, where the network holds a table in place of the matrix, or is a case."""
+    matrix = cached_property(lambda network: None if (held := getattr(network.lanes, name)) is None else held[:, :])
     matrix.__set_name__(Instance, name)
     return matrix
 

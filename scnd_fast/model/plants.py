@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scnd_fast.errors import InputError
-from scnd_fast.model import checks, geometry
+from scnd_fast.model import checks, geometry, labels
 from scnd_fast.model.checks import Axes, Floats, frozen
 from scnd_fast.model.field import Field
 
@@ -30,8 +30,9 @@ class Plants:
         cost_rate, emission_rate: per unit of demand and of distance.
         unit_cost, unit_emissions: per unit, on top of the rate; per plant, or plants × sites.
         allowed: plants × sites; `False` bans a lane.
-        ids: by default "P0", "P1" and so on.
-        xy: positions, of the same kind as the sites'.
+        ids: by default the labels of the other values, or else "P0", "P1" and so on.
+        xy: positions, of the same kind as the sites'. On the globe, x is longitude and y is latitude.
+        lat_lon: in place of `xy`, (latitude, longitude) rows as `Instance.from_lat_lon` takes them.
     """
 
     distance: Any = None
@@ -43,6 +44,7 @@ class Plants:
     allowed: Any = None
     ids: Any = None
     xy: Any = None
+    lat_lon: Any = None
     _implied: Any = field(default=None, repr=False)  # the distances that came from positions, and so follow them
 
     def __len__(self) -> int:
@@ -114,6 +116,7 @@ class PlantsField(Field):
 
 
 def _checked(given: Plants, network: "Instance") -> Plants:
+    given = _by_position(given, network)
     xy = None if given.xy is None else geometry.positions("plant", given.xy, geographic=network.geographic)
     ids = checks.ids("plant", given.ids, _count(given, xy), "P")
     lanes = [("plant", ids), ("site", network.site_ids)]
@@ -123,7 +126,9 @@ def _checked(given: Plants, network: "Instance") -> Plants:
             raise InputError("the plants have positions, but the customers and sites have none")
         if len(xy) != len(ids):
             raise InputError(f"the plants' xy has {len(xy)} rows for {len(ids)} plants")
-        implied = geometry.distances(xy, network.site_xy, geographic=network.geographic, circuity=network.circuity)
+        implied = geometry.distances(
+            xy, network.site_xy, geographic=network.geographic, circuity=network.distance_factor
+        )
     distance, allowed = _distance(given, implied, lanes), np.ones((len(ids), network.num_sites), np.bool_)
     if given.allowed is not None:
         allowed = checks.switches("inbound allowed", given.allowed, lanes)
@@ -132,8 +137,9 @@ def _checked(given: Plants, network: "Instance") -> Plants:
         distance = frozen(np.where(allowed, distance, np.inf))
     terms: dict[str, Any] = {}
     for rate, unit in TERMS.values():
-        values = checks.floats(f"the plants' {unit}", getattr(given, unit))
-        values = checks.amounts(unit, values, lanes if values.ndim > 1 else lanes[:1])
+        values = getattr(given, unit)
+        values = values if labels.is_labelled(values) else checks.floats(f"the plants' {unit}", values)
+        values = checks.amounts(unit, values, lanes if _is_matrix(values) else lanes[:1])
         terms[unit] = frozen(values * allowed) if values.ndim > 1 else values
         needless = distance is None or values.ndim > 1 or not getattr(network, rate)
         terms[rate] = _rate(f"inbound_{rate}", getattr(given, rate), needless, distance)
@@ -141,8 +147,28 @@ def _checked(given: Plants, network: "Instance") -> Plants:
     return Plants(distance=distance, supply=supply, allowed=frozen(allowed), ids=ids, xy=xy, _implied=implied, **terms)
 
 
+def _by_position(given: Plants, network: "Instance") -> Plants:
+    """Return the record with any ids that its labels give, and with its positions as `xy` in their order."""
+    xy, ids = given.xy, given.ids
+    if given.lat_lon is not None:
+        if xy is not None or not network.geographic:
+            raise InputError("the plants' lat_lon takes the place of xy, in a network of latitudes and longitudes")
+        xy = geometry.from_lat_lon("the plants' lat_lon", given.lat_lon)
+    if ids is None:
+        lists = {name: getattr(given, name) for name in ("supply", "unit_cost", "unit_emissions")}
+        ids = labels.ids_in(given.distance, 0) or labels.ids_in(xy, 0) or labels.own_ids("plant", lists)
+    if ids is not None and labels.is_labelled(xy):
+        xy = labels.rows_in_order("the plants' positions", xy, "plant", checks.ids("plant", ids, len(ids), "P"))
+    return replace(given, xy=xy, ids=ids)
+
+
+def _is_matrix(values: Any) -> bool:
+    return bool(labels.ids_in(values, 1)) or getattr(values, "ndim", 1) > 1
+
+
 def _count(given: Plants, xy: Floats | None) -> int:
     lists: Any = (given.distance, xy, given.supply, given.unit_cost, given.unit_emissions, given.allowed, given.ids)
+    lists = [labels.ids_in(one, 0) or one for one in lists]
     sizes = [len(one) for one in lists if hasattr(one, "__len__") and getattr(one, "ndim", 1) > 0]
     if not sizes or not sizes[0]:
         raise InputError("plants needs at least one plant, with a row of distances, a position or a supply for each")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scnd_fast.errors import InputError
-from scnd_fast.model import checks
+from scnd_fast.model import checks, labels
 from scnd_fast.model.checks import Floats, frozen
 
 if TYPE_CHECKING:
@@ -62,13 +62,20 @@ class Scenarios:
 
     def checked(self, customer_ids: tuple[str, ...]) -> "Scenarios":
         """Return a copy with read-only arrays and names, or say what is wrong."""
-        demand = checks.floats("scenarios", self.demand)
+        given, names = self.demand, self.names
+        if labels.is_labelled(given):
+            names = labels.ids_in(given, 0) if names is None else names
+            rows = checks.ids("scenario", names, len(labels.ids_in(given, 0) or given), "S")
+            given = labels.in_order("scenarios", given, [("scenario", rows), ("customer", customer_ids)])
+        elif isinstance(given, list | tuple):
+            given = [labels.in_order("scenarios", row, [("customer", customer_ids)]) for row in given]
+        demand = checks.floats("scenarios", given)
         if demand.ndim != 2 or not len(demand):
             shape = demand.shape
             raise InputError(f"scenarios has shape {shape}; it needs a row per scenario and a column per customer")
         if not isinstance(self.reassign, bool | np.bool_):
             raise InputError(f"reassign must be True or False, not {self.reassign!r}")
-        names = checks.ids("scenario", self.names, len(demand), "S")
+        names = checks.ids("scenario", names, len(demand), "S")
         demand = checks.amounts("demand", demand, [("scenario", names), ("customer", customer_ids)])
         return Scenarios(demand, _probabilities(self.probability, names), bool(self.reassign), names)
 

@@ -107,11 +107,12 @@ def with_unit(text: str, unit: str) -> str:
 
 
 def _implied(network: Instance, setting: str) -> str:
-    """Distances that come from latitudes and longitudes are in km."""
+    """Distances that come from latitudes and longitudes are in km, or in miles."""
     if setting != "distance_unit" or not network.geographic or not 1 <= network.circuity <= _MOST_CIRCUITY:
         return ""
     assert network.customer_xy is not None and network.site_xy is not None
     customers, sites = network.customer_xy[:_PROBES], network.site_xy[:_PROBES]
-    direct = geometry.distances(customers, sites, geographic=True, circuity=network.circuity)
+    direct = geometry.distances(customers, sites, geographic=True, circuity=network.distance_factor)
     held = network.lanes.distance[np.arange(len(customers))[:, None], np.arange(len(sites))]
-    return "km" if 2 * np.isclose(held, direct, rtol=1e-9, atol=0)[direct > 0].sum() > np.count_nonzero(direct) else ""
+    is_measured = 2 * np.isclose(held, direct, rtol=1e-9, atol=0)[direct > 0].sum() > np.count_nonzero(direct)
+    return "" if not is_measured else "miles" if network.miles else "km"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_fast.errors import InfeasibleError, NoDesignError
-from scnd_fast.model.instance import Instance
+from scnd_fast.model.instance import Instance, changed
 from scnd_fast.model.results import Status
 from scnd_fast.model.rules import Rule
 from scnd_fast.model.rules.capacity import demand_to_serve, fitting_lanes, held_by_count
@@ -153,7 +153,7 @@ def _rules_cause(network: Instance, seconds: float, threads: int | None) -> Infe
     """Name the further rules without which there is a design. If there is none even so, that solve raises."""
 
     def without(rules: list[Rule]) -> Instance:
-        return network.replace(**{field.name: None for rule in rules for field in rule.fields})
+        return changed(network, {field.name: None for rule in rules for field in rule.fields})
 
     further = _further_rules(network)
     names, share = [rule.name for rule in further], seconds / (len(further) + 1)

@@ -32,7 +32,7 @@ def test_the_advice_leads_to_the_right_cost(name):
     solved = run(FOLDER / name, follow(FOLDER / name, *steps, flags=rules), "solve")
     result = json.loads(solved.out)
     assert (result["status"], result["value"]) == ("proven", pytest.approx(cost, abs=0.006))
-    assert "warning" not in solved.err
+    assert solved.warnings == []
 
 
 @pytest.mark.parametrize("name", CASES)

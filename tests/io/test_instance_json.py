@@ -46,7 +46,7 @@ def test_encodings(encoding, tmp_path):
         ('"id": "S"', '"id": "S", "status": "opened"', "Did you mean 'open'"),
         ('"cost_rate": 1', '"cost_rate": 1, "maxopen": 1', "Did you mean 'max_open'"),
         ('"cost_rate": 1', '"cost_rate": 1, "limits": {"emission": 1}', "Did you mean 'emissions'"),
-        ('"cost_rate": 1', '"version": 3, "new": 1', "version 3, but this release reads 2"),
+        ('"cost_rate": 1', '"version": 4, "new": 1', "version 4, but this release reads 3"),
         ('"cost_rate": 1', '"format": "scnd-front"', "its format is 'scnd-front'"),
         ('"cost_rate": 1, ', "", "cost_rate is missing, and 1 of the lanes have no cost"),
         ('"site": "T"', '"site": "U"', "no site with id 'U'"),

@@ -1,15 +1,17 @@
 """Networks that ship with the package. Each is a JSON instance file in this folder."""
 
 from pathlib import Path
+from typing import Literal, get_args
 
 from scnd_fast.io.instance_json import read_instance
 from scnd_fast.model import checks
 from scnd_fast.model.instance import Instance
 
-NAMES = ("paper", "europe", "europe-plants")
+Name = Literal["paper", "europe", "europe-plants"]
+NAMES: tuple[Name, ...] = get_args(Name)
 
 
-def example(name: str = "paper") -> Instance:
+def example(name: Name = "paper") -> Instance:
     """Return a network that ships with the package.
 
     "paper" has the 8 customers and 5 sites of the paper. "europe" has European cities at their real positions;

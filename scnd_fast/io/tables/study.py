@@ -23,6 +23,7 @@ from scnd_fast.io.tables.roles import check_skipped, claim_scenarios, open_roles
 from scnd_fast.io.tables.sources.locate import Collection, by_role
 from scnd_fast.io.tables.spare.lacking import require_places
 from scnd_fast.io.tables.vocabulary import schema
+from scnd_fast.model.doubts import doubts as model_doubts
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.lanes import require_size
 from scnd_fast.model.rules.scenarios import TABLE as SCENARIOS
@@ -264,4 +265,7 @@ class Study:
             network = records.build_network(self.values, self.lanes, self.changes)
         except InputError as error:
             raise error if self.source is None else InputError(f"{self.source}: {error}") from None
+        given = [*self.changes, *([] if self.account.is_own else self.values)]
+        for doubt in model_doubts(network, [*given, *["plants"] * ("plant_xy" in given)]):
+            self.reading.warn(doubt)
         return network.with_origin(self.account.origin())

@@ -55,7 +55,7 @@ def _scenarios(network: Instance) -> records.Columns:
 
 def _tables(network: Instance) -> dict[str, tuple[list[str], list[tuple[Any, ...]]]]:
     caps = [field for field in declared_for(network, "settings") if field.name.startswith("limits.")]
-    settings = records.settings_of(network) | {field.column: field.value_in(network) for field in caps}
+    settings = records.settings_of(network, in_tables=True) | {field.column: field.value_in(network) for field in caps}
     tables: dict[str, records.Columns] = {
         "customers": records.customers_of(network),
         "sites": records.sites_of(network),

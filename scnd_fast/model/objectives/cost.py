@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from scnd_fast.model.field import Field
-from scnd_fast.model.objectives.priced import Priced, Terms, checked_rate
+from scnd_fast.model.objectives.priced import Priced, Terms, WholeAmount, checked_rate
 
 if TYPE_CHECKING:
     from scnd_fast.model.instance import Instance
@@ -32,6 +32,13 @@ class Cost(Priced):
             version=1,
         ),
         Field(
+            "lane_unit_cost",
+            "lanes",
+            "cost per unit of demand, in place of the rate",
+            column="unit_cost",
+            version=3,
+        ),
+        WholeAmount(
             "lane_cost",
             "lanes",
             "cost for the customer's whole demand, in place of the rate",
@@ -50,7 +57,8 @@ class Cost(Priced):
     )
 
     def terms(self, network: "Instance") -> Terms:
-        return Terms(network.fixed_cost, network.handling_cost, network.lanes.lane_cost, network.cost_rate)
+        whole, unit = network.lanes.lane_cost, network.lanes.lane_unit_cost
+        return Terms(network.fixed_cost, network.handling_cost, whole, network.cost_rate, unit)
 
 
 OBJECTIVE = Cost()

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from scnd_fast.model.field import Field
-from scnd_fast.model.objectives.priced import Priced, Terms, checked_rate
+from scnd_fast.model.objectives.priced import Priced, Terms, WholeAmount, checked_rate
 
 if TYPE_CHECKING:
     from scnd_fast.model.instance import Instance
@@ -32,6 +32,13 @@ class Emissions(Priced):
             version=1,
         ),
         Field(
+            "lane_unit_emissions",
+            "lanes",
+            "emissions per unit of demand, in place of the rate",
+            column="unit_emissions",
+            version=3,
+        ),
+        WholeAmount(
             "lane_emissions",
             "lanes",
             "emissions for the customer's whole demand, in place of the rate",
@@ -51,9 +58,8 @@ class Emissions(Priced):
     )
 
     def terms(self, network: "Instance") -> Terms:
-        return Terms(
-            network.fixed_emissions, network.handling_emissions, network.lanes.lane_emissions, network.emission_rate
-        )
+        whole, unit = network.lanes.lane_emissions, network.lanes.lane_unit_emissions
+        return Terms(network.fixed_emissions, network.handling_emissions, whole, network.emission_rate, unit)
 
 
 OBJECTIVE = Emissions()

@@ -1,9 +1,11 @@
 """The user's own objectives, which a network holds in `extra`."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from scnd_fast.errors import InputError
+from scnd_fast.model import prices
 from scnd_fast.model.field import Family, Field
 from scnd_fast.model.objectives.kinds import Objective
 from scnd_fast.model.objectives.priced import Priced, Terms, checked_rate
@@ -37,6 +39,10 @@ def own_field(built_in: Iterable[Objective]) -> Family:
 
     def check(records: Mapping[str, Terms], network: "Instance") -> Mapping[str, Terms]:
         seen = set(taken)
+        records = {
+            name: replace(terms, lane=prices.with_units(terms.lane, terms.lane_unit, network.demand))
+            for name, terms in records.items()
+        }
         for name, terms in records.items():
             if clash := seen & {name.lower(), f"{name.lower()}_rate"}:
                 raise InputError(f"an objective of your own cannot be called {name!r}, as {min(clash)!r} is taken")
@@ -57,5 +63,6 @@ def own_field(built_in: Iterable[Objective]) -> Family:
             Field("handling", "sites", "per unit of demand served there", column="handling_{}", default=0.0),
             Field("lane", "lanes", "for the customer's whole demand, in place of the rate", column="{}"),
             Field("rate", "settings", "per unit of demand and of distance", column="{}_rate", default=0.0),
+            Field("lane_unit", "lanes", "per unit of demand, in place of the rate", column="unit_{}", version=3),
         ),
     )

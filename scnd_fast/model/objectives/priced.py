@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from scnd_fast.errors import InputError
-from scnd_fast.model import checks
+from scnd_fast.model import checks, prices
 from scnd_fast.model.checks import Floats
+from scnd_fast.model.field import Field
 from scnd_fast.model.lanes import has_value
 from scnd_fast.model.objectives.kinds import ALL_LANES, Lanes, Sum, known_distances
 
@@ -26,12 +27,22 @@ class Terms:
         lane: customers × sites, for the customer's whole demand, in place of the rate. In a `numpy.ma` masked
             array, the masked lanes keep the rate.
         rate: per unit of demand and of distance.
+        lane_unit: as `lane`, but per unit of demand.
     """
 
     fixed: Any = 0
     handling: Any = 0
     lane: Any = None
     rate: float = 0
+    lane_unit: Any = None
+
+
+class WholeAmount(Field):
+    """A lane field that takes unit × demand where it has no value. The field per unit is declared before it."""
+
+    def checked(self, value: Any, network: "Instance") -> Any:
+        unit = getattr(network.lanes, prices.PER_UNIT[self.name])
+        return prices.with_units(super().checked(value, network), unit, network.demand)
 
 
 class Priced(Sum):
@@ -48,7 +59,9 @@ class Priced(Sum):
         values *= terms.rate
         if terms.lane is not None:
             own = terms.lane[lanes.both]
-            own = own if network.original is network else own * network.growth[lanes.customers]
+            if network.original is not network:
+                unit = None if terms.lane_unit is None else terms.lane_unit[lanes.both]
+                own = prices.grown(own, unit, network.original.demand[lanes.customers], demand)
             np.copyto(values, np.ma.getdata(own), where=~np.ma.getmaskarray(own))
         if terms.handling.any():
             values += demand * terms.handling[lanes.sites]
@@ -59,7 +72,7 @@ class Priced(Sum):
         return terms.rate if terms.lane is None and not np.count_nonzero(terms.handling) else None
 
     def lane_parts(self, network: "Instance") -> tuple[float, Floats] | None:
-        terms = self.terms(network)
+        terms = self.terms(network.original)
         return (terms.rate, terms.handling) if terms.lane is None else None
 
 

@@ -93,7 +93,7 @@ def _source(problem: Problem, own: list[Sum], check_time: Callable[[], None]) ->
         points=problem.points if measured and problem.points is not None else np.empty((0, 3)),
         site_points=in_space(xy, network.geographic).T.copy() if measured and xy is not None else np.empty((3, 0)),
         on_globe=network.geographic,
-        scale=network.circuity * (2 * EARTH_RADIUS_KM if network.geographic else 1),
+        scale=network.distance_factor * (2 * EARTH_RADIUS_KM if network.geographic else 1),
         reach=reach,
         starts=np.append(0, np.cumsum(counts)),
         sites=sites.astype(np.int32, copy=False),

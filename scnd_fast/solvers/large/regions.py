@@ -56,7 +56,7 @@ class Regions:
         sites = np.union1d(lists.site[lanes], np.flatnonzero(freed))
         table = np.full((len(clients), len(sites)), -1, np.int32)
         table[np.searchsorted(clients, lists.client[lanes]), np.searchsorted(sites, lists.site[lanes])] = lanes
-        elsewhere = np.count_nonzero(plan.is_open) - np.count_nonzero(plan.is_open[sites])
+        elsewhere = int(np.count_nonzero(plan.is_open) - np.count_nonzero(plan.is_open[sites]))
         part = Instance(
             distance=np.zeros(table.shape),
             lane_cost=values[table],

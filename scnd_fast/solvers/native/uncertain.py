@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from scnd_fast.model.cases import Case
+from scnd_fast.model.cases import case_of
 from scnd_fast.model.checks import Floats, Indices
 from scnd_fast.model.design import Design
 from scnd_fast.model.flows import UNSERVED
@@ -23,7 +23,7 @@ _SHARES = ("demand_share_beyond", "unserved_share")  # of each scenario's own to
 def expected(network: Instance) -> Instance:
     if (scenarios := network.scenarios) is None:
         return network
-    case, totals = Case(network, scenarios.mean), scenarios.demand.sum(axis=1, keepdims=True)
+    case, totals = case_of(network, scenarios.mean), scenarios.demand.sum(axis=1, keepdims=True)
     vars(case)["demand_shares"] = scenarios.probability @ (scenarios.demand / np.where(totals > 0, totals, 1.0))
     return case
 

@@ -30,6 +30,11 @@ class Run(NamedTuple):
         return {found[0]: shlex.split(found[2]) for found in _ADVICE.finditer(self.err)}
 
     @property
+    def warnings(self):
+        """But for that on the rate which `run` always gives."""
+        return [line for line in self.err.splitlines() if "warning:" in line and "cost_rate has no effect" not in line]
+
+    @property
     def network(self):
         assert self.code == 0, self.err
         return instance_from_dict(json.loads(self.out))

@@ -61,7 +61,7 @@ def load(tmp_path):
         ("settings", "setting,value\ncost_rate,0,05\n", "row 2: the row has 3 cells"),
         ("settings", "cost_rate,1\nCost Rate,2\n", "set twice"),
         ("settings", "max_open,2.5\n", "whole number"),
-        ("settings", "version,3\n", "version 3"),
+        ("settings", "version,4\n", "version 4"),
     ],
 )
 def test_a_fault_names_its_file_and_cause(load, table, text, cause):

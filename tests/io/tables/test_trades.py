@@ -32,7 +32,7 @@ def test_a_workbook(trade, tmp_path):
     path = write_book(tmp_path / "study.xlsx", study.sheets, study.merged)
     done = run(path, follow(path, *STEPS[trade]))
     assert_same(done.network, study.network)
-    assert "warning" not in done.err
+    assert done.warnings == []
     assert_same(follow_in_python(path, *STEPS[trade]), study.network)
 
 

@@ -2,7 +2,7 @@ import pytest
 
 import scnd_fast as sf
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*_rate has no effect")
 
 
 def load(demand="demand", site="fixed_cost", lane="distance", position=("x", "y"), **options):

@@ -123,12 +123,12 @@ def build_lanes(parts: list[Pairs], demand: Floats, setting: Setting) -> Lanes:
         allowed &= _within(values.get(title, blank), title, limit, setting)
     for whole, rate in schema.RATES.items():
         if rate in values:
-            _fold_rate(values, whole, demand[customer], parts[0])
+            _fold_rate(values, whole, parts[0])
     for field in setting.fields.values():
-        if field.per_unit in values and setting.fields[field.per_unit].field is None:
-            _fold_per_unit(values, field, demand[customer], parts)
+        if field.per_unit in values and field.name in values:
+            _prefer_whole(values, field, demand[customer], parts)
     distance, cost, emissions = (values.get(name, blank) for name in ("distance", "cost", "emissions"))
-    _check_distances(parts[0], allowed, distance, cost, setting)
+    _check_distances(parts[0], allowed, distance, np.fmax(cost, values.get("unit_cost", blank)), setting)
     declared = {name: setting.fields[name].field for name in values.keys() - {"distance", "cost", "emissions"}}
     more = {field.name: values[name] for name, field in declared.items() if field is not None}
     return Lanes(customer, site, distance, cost, emissions, allowed, more)
@@ -143,20 +143,19 @@ def _within(values: Floats, title: str, limit: float, setting: Setting) -> NDArr
     return ~over
 
 
-def _fold_rate(values: Values, whole: str, demand: Floats, own: Pairs) -> None:
-    """Turn a lane's own rate into its whole amount, unless it has that too."""
-    rate = values.pop(schema.RATES[whole])
+def _fold_rate(values: Values, whole: str, own: Pairs) -> None:
+    """Turn a lane's own rate into its amount per unit, unless it has a whole amount too."""
+    rate, unit = values.pop(schema.RATES[whole]), f"unit_{whole}"
     distance = values.get("distance", np.full(len(rate), np.nan))
     for lane in np.flatnonzero((~np.isnan(rate) & np.isnan(distance))[: len(own.row)]).tolist():
         own.table.fault(int(own.row[lane]), None, "a lane with its own rate needs its distance")
-    amounts = rate * demand * np.where(np.isinf(distance), np.nan, distance)
-    values[whole] = np.where(np.isnan(values.get(whole, amounts)), amounts, values.get(whole, amounts))
+    amounts = rate * np.where(np.isinf(distance) | ~np.isnan(values.get(whole, np.nan)), np.nan, distance)
+    values[unit] = np.where(np.isnan(amounts), values.get(unit, np.nan), amounts)
 
 
-def _fold_per_unit(values: Values, field: schema.Column, demand: Floats, parts: list[Pairs]) -> None:
-    """Turn a column per unit into the whole amount. A lane that has both keeps its own whole amount."""
-    whole = values.pop(field.per_unit) * demand
-    own = values.get(field.name, whole)
+def _prefer_whole(values: Values, field: schema.Column, demand: Floats, parts: list[Pairs]) -> None:
+    """A lane that has both a whole amount and one per unit keeps the whole one."""
+    own, whole = values[field.name], values[field.per_unit] * demand
     if differing := np.count_nonzero(np.abs(own - whole) > 0.01 * whole):
         table = parts[0].table
         offers = "".join(
@@ -167,7 +166,6 @@ def _fold_per_unit(values: Values, field: schema.Column, demand: Floats, parts: 
         table.reading.warn(
             f"{differing:,} of the lanes have {field.name} and another {field.per_unit}, which is ignored{offers}"
         )
-    values[field.name] = np.where(np.isnan(own), whole, own)
 
 
 def _check_distances(own: Pairs, allowed: NDArray[np.bool_], distance: Floats, cost: Floats, setting: Setting) -> None:
@@ -186,7 +184,9 @@ def _check_distances(own: Pairs, allowed: NDArray[np.bool_], distance: Floats, c
         table.reading.note("there are no distances, so dissatisfaction and the service figures are left out")
     for lane in np.flatnonzero((allowed & lacking)[: len(own.row)]).tolist():
         table.fault(
-            int(own.row[lane]), table.columns.get(what), f"the lane has no {what}; give one, or set allowed to false"
+            int(own.row[lane]),
+            table.columns.get(what, table.columns.get(f"unit_{what}")),
+            f"the lane has no {what}; give one, or set allowed to false",
         )
 
 

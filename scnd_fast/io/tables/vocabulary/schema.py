@@ -43,7 +43,7 @@ class Column:
     @property
     def is_recent(self) -> bool:
         """Tables older than the field may use its name for something else, unless a setting has asked for it."""
-        return self.kind == "amount" if self.field is None else self.field.version > 1 and "." not in self.field.name
+        return self.field is not None and self.field.version > 1 and "." not in self.field.name
 
 
 Columns = Mapping[str, Column]
@@ -115,12 +115,11 @@ def _with_structure(own: list[Column], ends: tuple[str, ...]) -> list[Column]:
         twins = {name: twin for name in names if (twin := name.replace("fixed_", "handling_")) in names - {name}}
         keys = [Column("id", "label", (*_ID, *_PLACE[ends[0]], *NAME_WORDS)), *POSITIONS.values()]
     else:
-        terms = [c.name for c in own if ends and c.kind == "amount" and not c.name.startswith(("distance", "unit_"))]
+        terms = [c.name for c in own if f"unit_{c.name}" in names]
         twins = {name: f"unit_{name}" for name in terms}
         source = "plant" if "plant" in ends else "site"
         keys = [Column(end, "label", (*_PLACE[end], *(_FROM if end == source else _TO))) for end in ends]
-    added = [Column(twin, "amount") for twin in twins.values() if twin not in names]
-    added += [Column(RATES[name], "rate", on_request=True) for name in RATES if name in twins]
+    added = [Column(RATES[name], "rate", on_request=True) for name in RATES if name in twins]
     return [*keys, *(replace(column, per_unit=twins.get(column.name, "")) for column in own), *added]
 
 
