@@ -4,8 +4,8 @@ import itertools
 
 from tests.campaign.trial import Settings
 
-MISHAPS = ("error", "crash")
-"""The kinds of fault that show nothing of the judging."""
+MISHAPS = ("error", "crash", "status")
+"""The kinds of fault that show nothing of the judging: the product failed, or gave up."""
 
 
 def replay(seed, settings):

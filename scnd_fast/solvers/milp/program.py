@@ -124,9 +124,19 @@ class Program(Formulation):
         caps = [*self._goal_caps, *(Cap({name: 1.0}, cap) for name, cap in self.network.limits.items())]
         return self.layout.continuous and any(mixed(goal, design) > cap * (1 - EQUAL) for goal, cap in caps)
 
-    def exclude_decisions(self, values: Floats) -> None:
-        """Cut off an engine's whole-valued decisions, whatever flows go with them."""
+    def exclude_decisions(self, values: Floats, costs: Floats | None = None) -> None:
+        """Cut off an engine's whole-valued decisions, whatever flows go with them.
+
+        Args:
+            costs: given if the decisions make a sound design. Those that differ only in what costs nothing and meets
+                no flow, such as the site of a customer without demand, are then no better, and go too.
+        """
         free = self.deciding & (self.lower < self.upper)
+        if costs is not None:
+            rows = self.rows
+            has_flow = np.logical_or.reduceat(~self.deciding[rows.columns], rows.starts[:-1])
+            meets_flow = np.bincount(rows.columns, np.repeat(has_flow, rows.lengths), len(free)) > 0
+            free &= (costs != 0) | meets_flow
         self.add_cut(Linear.tally(np.flatnonzero(free & (values < 0.5)), np.flatnonzero(free & (values > 0.5))))
 
     def exclude(self, design: Design) -> None:

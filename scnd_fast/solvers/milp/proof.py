@@ -181,10 +181,11 @@ class Proof:
     def _cut_off(self, answer: _Answer) -> None:
         """Remove from the program what the engine valued below every design that passed the checks."""
         program, design = self._program, answer.design
+        is_admitted = design is not None and program.admits(design)
         if program.layout.continuous and answer.values is not None:
-            program.exclude_decisions(answer.values)
+            program.exclude_decisions(answer.values, self._costs if is_admitted else None)
             self._held = None
-        elif design is not None and program.admits(design):
+        elif design is not None and is_admitted:
             program.require_better(self._goal, design)
             self._held = None
         elif design is not None:
