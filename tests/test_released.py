@@ -1,6 +1,6 @@
-"""A program written against the first release keeps working. Additions are free.
+"""A program written against any release keeps working. Additions are free.
 
-released.json is frozen: it was written once from that release, and is never regenerated.
+Each file in released/ is frozen: it was written once from the release of that commit, and is never regenerated.
 """
 
 import argparse
@@ -16,7 +16,15 @@ import pytest
 import scnd_fast as sf
 from scnd_fast.cli.main import main
 
-RELEASED = json.loads(Path(__file__).with_name("released.json").read_text(encoding="utf-8"))
+RELEASES = {file.stem: json.loads(file.read_bytes()) for file in sorted(Path(__file__).with_name("released").iterdir())}
+
+
+def each(part):
+    """Run a test on each name in this part of every release, with what the release says of it."""
+    cases = [(release, *item) for release, parts in RELEASES.items() for item in parts[part].items()]
+    return pytest.mark.parametrize(
+        ("name", "released"), [pytest.param(*case[1:], id="-".join(case[:2])) for case in cases]
+    )
 
 
 @functools.cache
@@ -25,6 +33,10 @@ def samples():
     network, reports = sf.example("paper"), []
     front = sf.pareto_front(network, progress=reports.append)
     stress = sf.stress_test(front[0], noise=0.01, count=2, workers=1)
+    scenarios = sf.Scenarios.draw(network, noise=0.01, count=2)
+    uncertain = sf.appraise(sf.solve(network.replace(scenarios=scenarios)))
+    plants = sf.Plants(distance=[[1.0] * network.num_sites], cost_rate=1, emission_rate=1)
+    supplied = sf.solve(network.replace(plants=plants)).design
     return {
         "Instance": network,
         "Design": front[0],
@@ -35,6 +47,14 @@ def samples():
         "Sweep": sf.sweep(network, vary={"max_open": [3]}, workers=1),
         "StressTest": stress,
         "Outcomes": stress.held,
+        "Scenarios": uncertain.network.scenarios,
+        "Appraisal": uncertain.appraisal,
+        "Score": uncertain.appraisal.scores[0],
+        "Plants": supplied.network.plants,
+        "Flow": supplied.flows[0],
+        "Delivery": supplied.inbound[0],
+        "Resource": sf.Resource(demand=1, capacity=9),
+        "Terms": sf.Terms(rate=1),
     }
 
 
@@ -80,30 +100,30 @@ def assert_accepts_the_same_calls(function, released):
     assert set(required) <= known, "a new parameter needs a default"
 
 
-@pytest.mark.parametrize("path", RELEASED["names"])
-def test_a_released_name_imports_and_takes_the_same_calls(path):
-    package, _, name = path.rpartition(".")
+@each("names")
+def test_a_released_name_imports_and_takes_the_same_calls(name, released):
+    package, _, name = name.rpartition(".")
     module = importlib.import_module(package)
     assert name in module.__all__ and name in dir(module)
     found = getattr(module, name)
-    if RELEASED["names"][path] is not None:
-        assert_accepts_the_same_calls(found, RELEASED["names"][path])
+    if released is not None:
+        assert_accepts_the_same_calls(found, released)
 
 
-@pytest.mark.parametrize("kind", RELEASED["members"])
-def test_a_returned_object_keeps_its_attributes_and_methods(kind):
-    sample, released = samples()[kind], RELEASED["members"][kind]
-    assert [name for name in released if not hasattr(sample, name)] == []
-    assert not hasattr(sf, kind) or isinstance(sample, getattr(sf, kind))
-    for name, signature in released.items():
-        assert callable(getattr(sample, name)) == (signature is not None or name.startswith("_")), name
+@each("members")
+def test_a_returned_object_keeps_its_attributes_and_methods(name, released):
+    sample = samples()[name]
+    assert [member for member in released if not hasattr(sample, member)] == []
+    assert not hasattr(sf, name) or isinstance(sample, getattr(sf, name))
+    for member, signature in released.items():
+        assert callable(getattr(sample, member)) == (signature is not None or member.startswith("_")), member
         if signature is not None:
-            assert_accepts_the_same_calls(getattr(sample, name), signature)
+            assert_accepts_the_same_calls(getattr(sample, member), signature)
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_a_command_keeps_its_flags(command):
-    today, released = arguments(command), RELEASED["commands"][command]
+@each("commands")
+def test_a_command_keeps_its_flags(name, released):
+    today = arguments(name)
     assert [flag for flag in released if flag not in today] == []
     for flag, before in released.items():
         assert today[flag]["values"] in (before["values"], *(["?"] if before["values"] in (None, 0) else [])), flag

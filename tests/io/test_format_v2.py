@@ -42,12 +42,46 @@ NETWORK = sf.Instance(
         allowed=[[True, True, True], [False, True, True]],
     ),
 )
+CERTAIN = sf.Instance(
+    name="uncertain",
+    distance=[[1, 4], [3, 2], [5, 1]],
+    demand=[10, 20, 30],
+    capacity=[45, 50],
+    fixed_cost=[5, 9],
+    cost_rate=1,
+    emission_rate=0.1,
+    money_unit="EUR",
+    emissions_unit="kg",
+    demand_unit="pallets",
+    distance_unit="km",
+)
+UNCERTAIN = {
+    "reassigned": CERTAIN.replace(
+        scenarios=sf.Scenarios([[8, 15, 25], [12, 24, 36]], [0.25, 0.75], names=["low", "high"])
+    ),
+    "reliable": CERTAIN.replace(demand_sd=[1, 2, 3], reliability=0.9),
+}
 PAPER = sf.example("paper")
 
 
 @pytest.mark.parametrize("name", ["network.json", "tables", "network.xlsx"])
 def test_a_frozen_network_opens_whole(name):
     assert sf.load(FOLDER / name) == NETWORK
+
+
+@pytest.mark.parametrize("form", ["network.json", "tables", "network.xlsx"])
+@pytest.mark.parametrize("name", UNCERTAIN)
+def test_a_frozen_network_with_uncertain_demand_opens_whole(name, form):
+    assert sf.load(FOLDER / name / form) == UNCERTAIN[name]
+
+
+def test_frozen_results_for_uncertain_demand_open_whole():
+    front, best = (sf.load_result(FOLDER / name) for name in ("reassigned", "reliable"))
+    assert (front.network, best.network) == (UNCERTAIN["reassigned"], UNCERTAIN["reliable"])
+    assert [part.assignment.tolist() for part in front[0].scenarios] == [[0, 1, 1], [0, 0, 1]]
+    assert front.baseline.assignment.tolist() == best.design.assignment.tolist() == [0, 0, 1]
+    assert front.appraisal.score("fresh").scenarios == 3
+    assert 0.99 < best.appraisal.score("normal").served <= 1
 
 
 def test_frozen_results_open_whole():
