@@ -1,5 +1,7 @@
 """All that the campaign knows of the product: its public names."""
 
+import warnings
+
 import numpy as np
 
 import scnd_fast as sf
@@ -16,7 +18,8 @@ def instance(net):
     for field, kind in (("plants", "Plants"), ("scenarios", "Scenarios")):
         if field in net:
             fields[field] = getattr(sf, kind)(**net[field])
-    return sf.Instance(**fields)
+    with warnings.catch_warnings(action="ignore", category=sf.InputWarning):  # drawn settings may well be idle
+        return sf.Instance(**fields)
 
 
 def reported(design, names):
