@@ -9,7 +9,7 @@ from scnd_fast.cli.inputs import add_input_arguments, read_network
 from scnd_fast.cli.main import INTERRUPTED
 from scnd_fast.cli.search import search_options
 from scnd_fast.errors import NoDesignError
-from scnd_fast.io.files import writable_folder, write_text
+from scnd_fast.io.files import together, writable_folder, write_text
 from scnd_fast.model import checks
 from scnd_fast.model.instance import Instance
 from scnd_fast.reports.figure_formats import FIGURE_FORMATS
@@ -77,9 +77,10 @@ def deliver(comparison: "Comparison", arguments: argparse.Namespace, name: str, 
     try:
         if arguments.out is not None:
             folder = writable_folder(arguments.out)
-            write_text(folder / f"{name}.json", encoded + "\n")
-            write_text(folder / f"{name}.txt", text + "\n")
-            figures = write_figures(comparison, folder, arguments.figures)
+            with together():
+                write_text(folder / f"{name}.json", encoded + "\n")
+                write_text(folder / f"{name}.txt", text + "\n")
+                figures = write_figures(comparison, folder, arguments.figures)
             names = ", ".join([f"{name}.json", f"{name}.txt", *(path.name for path in figures)])
             print(printable(f"scnd-fast: wrote {names} in {folder}"), file=sys.stderr)
     finally:

@@ -15,8 +15,8 @@ from scnd_fast.cli.search import add_search_arguments, live_progress, search_opt
 from scnd_fast.cli.uncertainty import add_scenario_arguments, drawing, scenario_reading
 from scnd_fast.cli.workers import add_worker_arguments, worker_options
 from scnd_fast.errors import InputError
-from scnd_fast.experiments.robustness import StressTest
-from scnd_fast.io.files import writable_folder, write_text
+from scnd_fast.experiments.robustness import StressTest, require_few_tests
+from scnd_fast.io.files import together, writable_folder, write_text
 from scnd_fast.io.sheets import write_csv
 from scnd_fast.model import checks
 from scnd_fast.model.design import Design
@@ -90,6 +90,7 @@ def _given_designs(arguments: argparse.Namespace) -> tuple[Instance, Sequence[De
 
 def _scenarios(arguments: argparse.Namespace, network: Instance) -> Any:
     if (draw := drawing(arguments)) is not None:
+        require_few_tests(draw["count"])
         return sf.Scenarios.draw(network, **draw)
     from scnd_fast.io.scenarios import read_scenarios
 
@@ -155,7 +156,8 @@ def _write(result: StressTest, folder: Path) -> None:
             result.scenarios, found.status[design], found.objectives[design], strict=True
         )
     )
-    write_text(folder / "stress.json", _document(result) + "\n")
-    write_csv(folder / "stress.csv", list(rows[0]), [list(row.values()) for row in rows])
-    write_csv(folder / "outcomes.csv", ["design", "assignment", "scenario", "status", *OBJECTIVES], outcomes)
+    with together():
+        write_text(folder / "stress.json", _document(result) + "\n")
+        write_csv(folder / "stress.csv", list(rows[0]), [list(row.values()) for row in rows])
+        write_csv(folder / "outcomes.csv", ["design", "assignment", "scenario", "status", *OBJECTIVES], outcomes)
     say(f"wrote stress.json, stress.csv and outcomes.csv in {folder}")

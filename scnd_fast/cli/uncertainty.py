@@ -71,7 +71,10 @@ def with_uncertainty(network: Instance, arguments: argparse.Namespace, *, varies
     """Return the network with the demand that the flags describe, which replaces the input's description."""
     draw = drawing(arguments)
     if getattr(arguments, "fresh", None) is not None:
-        checks.count("--fresh", arguments.fresh, least=0)
+        from scnd_fast.experiments.robustness import MOST_TESTED
+
+        if checks.count("--fresh", arguments.fresh, least=0) > MOST_TESTED:
+            raise InputError(f"--fresh is {arguments.fresh:,}, past the limit of {MOST_TESTED:,}")
         if draw is None or arguments.reliability is not None:
             raise InputError("--fresh goes with scenarios drawn by --noise")
     if arguments.reliability is not None or varies_reliability:

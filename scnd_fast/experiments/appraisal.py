@@ -27,12 +27,15 @@ from scnd_fast.model.scenarios import Scenarios
 from scnd_fast.solvers.machine import clock
 
 Result = TypeVar("Result", bound=Front | Solution)
+_Outcome = dict[str, float] | bool
+"""The objectives in one scenario, which take far less memory than its design; or whether it is proven unserved."""
 
 LEAST_SECONDS = 30.0
 """The default time limit, unless the search itself took longer."""
 _RIVAL_SHARE = 1 / 3  # of the time; the many small searches for assignments have the rest
 _LOOSEST_EPS = 0.01  # a search that proved little is no reason to appraise it as loosely
 _TURNS = 20  # one assignment may take this part of the time left, so that a hard one does not starve the others
+_ALWAYS_TRIED = 200  # so many scenarios are scored with the assignment held even once the time is up
 
 
 def appraise(
@@ -139,8 +142,14 @@ class _Appraiser:
 
     def _over(self, designs: Sequence[Design], demand: Demand, scenarios: Scenarios) -> Iterator[Score]:
         """The designs take turns, so that a time limit costs them the same scenarios."""
-        rows = [[self._try(design, row) for design in designs] for row in scenarios.demand]
-        for design, outcomes in zip(designs, zip(*rows, strict=True), strict=True):
+        found: list[list[_Outcome]] = [[False] * len(scenarios) for _ in designs]
+        for scenario, row in enumerate(scenarios.demand):
+            if scenario >= _ALWAYS_TRIED and not self._seconds_left():
+                self.complete = False
+                break
+            for design, outcomes in zip(designs, found, strict=True):
+                outcomes[scenario] = self._outcome(self._try(design, row))
+        for design, outcomes in zip(designs, found, strict=True):
             yield self._score(design, demand, outcomes, scenarios.probability)
 
     def _try(self, design: Design, demand: Floats) -> Design | bool:
@@ -173,14 +182,18 @@ class _Appraiser:
         self.complete &= proven
         return found
 
-    def _score(self, design: Design, demand: Demand, outcomes: Sequence[Design | bool], chances: Floats) -> Score:
-        parts = [one for one in outcomes if isinstance(one, Design)]
-        weights = chances[[isinstance(one, Design) for one in outcomes]]
+    def _outcome(self, found: Design | bool) -> _Outcome:
+        return {name: found.value(name) for name in self.names} if isinstance(found, Design) else found
+
+    def _score(self, design: Design, demand: Demand, found: Sequence[Design | _Outcome], chances: Floats) -> Score:
+        outcomes = [self._outcome(one) if isinstance(one, Design) else one for one in found]
+        parts = [one for one in outcomes if isinstance(one, dict)]
+        weights = chances[[isinstance(one, dict) for one in outcomes]]
 
         def value(name: str) -> float | None:
             if not weights.any():
                 return None
-            values, is_sum = [part.value(name) for part in parts], isinstance(self.network.objective(name), Sum)
+            values, is_sum = [part[name] for part in parts], isinstance(self.network.objective(name), Sum)
             found = float(np.average(values, weights=weights)) if is_sum else max(values)
             return found if math.isfinite(found) else None
 

@@ -14,8 +14,10 @@ from multiprocessing.context import SpawnContext, SpawnProcess
 from typing import Any
 
 from scnd_fast.errors import InputError
+from scnd_fast.solvers.machine import available_cores
 
 CONNECT_SECONDS = 10
+_MOST_PER_CORE = 64  # more processes would only fill the memory
 _MOST_ON_WINDOWS = 61
 
 
@@ -23,6 +25,7 @@ def local_workers(wanted: int) -> int:
     """Return how many of the wanted workers this process may start. A worker of `multiprocessing.Pool` may not."""
     if multiprocessing.current_process().daemon:
         return 0
+    wanted = min(wanted, _MOST_PER_CORE * available_cores())
     return min(wanted, _MOST_ON_WINDOWS) if sys.platform == "win32" else wanted
 
 

@@ -9,9 +9,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from scnd_fast.errors import InputError
 from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.design import Design
 from scnd_fast.model.instance import OBJECTIVES
+
+MOST_TESTED = 1_000_000
+"""The most scenarios that a design is tested on. Each takes a search of its own."""
+MOST_OUTCOMES = 20_000_000
+"""The most designs × scenarios in one test."""
+
+
+def require_few_tests(scenarios: int, designs: int = 1) -> None:
+    if scenarios > MOST_TESTED:
+        raise InputError(f"{scenarios:,} scenarios are past the limit of {MOST_TESTED:,} that a design is tested on")
+    if designs * scenarios > MOST_OUTCOMES:
+        raise InputError(f"{designs:,} designs × {scenarios:,} scenarios is past the limit of {MOST_OUTCOMES:,}")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,7 +12,7 @@ import numpy as np
 from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
 from scnd_fast.experiments import batches, runs
 from scnd_fast.experiments.demand import held_lanes, hold, reassign, with_demand
-from scnd_fast.experiments.robustness import Outcomes, StressTest
+from scnd_fast.experiments.robustness import Outcomes, StressTest, require_few_tests
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.design import Design
@@ -73,9 +73,11 @@ def stress_test(
     if (scenarios is None) == (noise is None):
         raise InputError("give either scenarios or noise")
     if noise is not None:
+        require_few_tests(checks.count("count", count), len(chosen))
         scenarios = Scenarios.draw(network, noise=noise, count=count, correlation=correlation, seed=seed)
     given = _scenarios(scenarios, network)
     names, demand = given.names, given.demand
+    require_few_tests(len(names), len(chosen))
     if checks.amount("quantile", quantile) > 1:
         raise InputError(f"quantile is {quantile:g}; it must be between 0 and 1")
     limit = None if time_limit is None else checks.amount("time_limit", time_limit, may_be_infinite=True)

@@ -15,7 +15,7 @@ from scnd_fast.experiments.journal import open_journal
 from scnd_fast.experiments.resuming import Execution, complete
 from scnd_fast.experiments.runs import Row, Run
 from scnd_fast.experiments.summary import further_objectives, summarise, summary_blocks
-from scnd_fast.io.files import PathLike, writable_folder
+from scnd_fast.io.files import PathLike, together, writable_folder
 from scnd_fast.io.network import load
 from scnd_fast.io.sheets import write_csv
 from scnd_fast.model import checks
@@ -141,5 +141,6 @@ def _write_summary(folder: Path, summary: list[Row], axes: Mapping[str, list[Any
     from scnd_fast.experiments.plot import draw_summary
     from scnd_fast.reports.figures import save_figure
 
-    write_csv(folder / "summary.csv", list(summary[0]), [list(line.values()) for line in summary])
-    save_figure(draw_summary(summary, axes, units), folder / "summary.png")
+    with together():
+        write_csv(folder / "summary.csv", list(summary[0]), [list(line.values()) for line in summary])
+        save_figure(draw_summary(summary, axes, units), folder / "summary.png")

@@ -6,13 +6,38 @@ import secrets
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
+from typing import NamedTuple
 
 from scnd_fast.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
 _ACCESS_LIST = "system.posix_acl_access"
+
+
+class _Move(NamedTuple):
+    draft: Path
+    target: Path
+    name: Path  # as the user gave it, before links were followed
+
+
+_waiting: ContextVar[list[_Move] | None] = ContextVar("waiting", default=None)
+
+
+@contextmanager
+def together() -> Iterator[None]:
+    """The files that this block writes take their places all at once at its end, or none of them does."""
+    moves: list[_Move] = []
+    token = _waiting.set(moves)
+    try:
+        yield
+        _move_all(moves)
+    finally:
+        _waiting.reset(token)
+        for move in moves:
+            _remove(move.draft)
 
 
 @contextmanager
@@ -32,7 +57,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
         with _copied_into(target, name) if special else _renamed_onto(target, name, before) as draft:
             yield draft
     except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror or error}") from None
+        raise _refusal(target, error) from None
 
 
 def write_text(path: PathLike, text: str, *, encoding: str = "utf-8") -> None:
@@ -65,10 +90,45 @@ def _renamed_onto(path: Path, name: str, before: os.stat_result | None) -> Itera
         yield draft
         if before is not None:
             _copy_permissions(target, before, draft)
-        draft.replace(target)
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+        if (moves := _waiting.get()) is None:
+            draft.replace(target)
+        else:
+            moves.append(_Move(draft, target, path))
+    except BaseException:
+        _remove(draft)
+        raise
+
+
+def _move_all(moves: list[_Move]) -> None:
+    """A move can fail, as onto a file that a spreadsheet has open on Windows. The earlier files are then put back."""
+    earlier = [draft.with_name(f"{draft.name}.old") for draft, _, _ in moves]
+    try:
+        for (draft, target, name), kept in zip(moves, earlier, strict=True):
+            try:
+                with suppress(FileNotFoundError):
+                    target.replace(kept)
+                draft.replace(target)
+            except OSError as error:
+                raise _refusal(name, error) from None
+    except BaseException:
+        for (draft, target, _), kept in reversed(list(zip(moves, earlier, strict=True))):
+            with suppress(OSError):
+                if kept.exists():
+                    kept.replace(target)
+                elif not draft.exists():
+                    target.unlink()
+        raise
+    for kept in earlier:
+        _remove(kept)
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+def _refusal(path: Path, error: OSError) -> InputError:
+    return InputError(f"cannot write {path}: {error.strerror or error}")
 
 
 @contextmanager

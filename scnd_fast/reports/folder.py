@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from scnd_fast.errors import InputError
-from scnd_fast.io.files import PathLike, writable_folder, write_text
+from scnd_fast.io.files import PathLike, together, writable_folder, write_text
 from scnd_fast.io.result_json import save_result
 from scnd_fast.io.sheets import write_csv_blocks, write_workbook
 from scnd_fast.model import checks
@@ -15,6 +15,8 @@ from scnd_fast.reports.overview import Overview
 from scnd_fast.reports.records import blocks, table_names
 from scnd_fast.reports.workbook import result_sheets
 
+_ALWAYS = ("front.json", "solution.json", "report.html")
+
 
 def prepare_folder(path: PathLike, network: Instance, *, geojson: bool = False) -> Path:
     """Create the folder, and raise if the result could not be written there or would replace a user's table."""
@@ -23,7 +25,7 @@ def prepare_folder(path: PathLike, network: Instance, *, geojson: bool = False) 
     folder = writable_folder(path)
     tables = [f"{table}.csv" for table in table_names(network)]
     for file in folder.iterdir():
-        if file.name in (*tables, "front.json", "solution.json", "report.html") and file.is_dir():
+        if file.name in (*tables, *_ALWAYS) and file.is_dir():
             raise InputError(f"cannot write {file}: it is a folder")
         if file.name.lower() in tables and not _is_result_table(file):
             raise InputError(f"{file} is not from an earlier result, and would be replaced; write to another folder")
@@ -33,19 +35,45 @@ def prepare_folder(path: PathLike, network: Instance, *, geojson: bool = False) 
 def write_folder(
     shown: Overview, path: PathLike, *, workbook: bool = False, geojson: bool = False, figures: str | None = None
 ) -> list[Path]:
-    """Write the result and return the paths. The JSON file comes first: all others can be redrawn from it."""
-    from scnd_fast.reports.page import report_html
+    """Write the result and return the paths.
 
+    If any file fails, an earlier result stays whole. The new one is then saved alone: the rest can be redrawn from it.
+    """
     if figures is not None:
         checks.choice("figures", figures, FIGURE_FORMATS)
-    folder, names = prepare_folder(path, shown.result.network, geojson=geojson), []
+    folder = prepare_folder(path, shown.result.network, geojson=geojson)
+    saved = folder / ("front.json" if isinstance(shown.result, Front) else "solution.json")
+    try:
+        with together():
+            save_result(shown.result, saved, choice=shown.choice)
+            return [saved, *_write_drawn(shown, folder, workbook, geojson, figures)]
+    except InputError as error:
+        raise InputError(f"{error}. Nothing in {folder} was replaced{_rescue(shown, saved)}") from None
+    except (Exception, KeyboardInterrupt):
+        _rescue(shown, saved)
+        raise
+
+
+def _rescue(shown: Overview, path: Path) -> str:
+    """Save the result where it mixes with no earlier one, and return the words that say so."""
+    if any(path.with_name(name).exists() for name in _ALWAYS):
+        path = path.with_suffix(".new.json")
+    try:
+        save_result(shown.result, path, choice=shown.choice)
+    except InputError:
+        return ""
+    return f"; the new result is in {path}, from which `scnd-fast report` writes the other files"
+
+
+def _write_drawn(shown: Overview, folder: Path, workbook: bool, geojson: bool, figures: str | None) -> list[Path]:
+    from scnd_fast.reports.page import report_html
+
+    paths = []
 
     def file(name: str) -> Path:
-        names.append(name)
-        return folder / name
+        paths.append(folder / name)
+        return paths[-1]
 
-    name = "front.json" if isinstance(shown.result, Front) else "solution.json"
-    save_result(shown.result, file(name), choice=shown.choice)
     for table in table_names(shown.result.network):
         write_csv_blocks(file(f"{table}.csv"), blocks(shown, table))
     write_text(file("report.html"), report_html(shown))
@@ -61,7 +89,7 @@ def write_folder(
         star = shown.front[shown.recommended]
         save_figure(comparison_figure(front=shown.front, star=star), file(f"comparison.{figures}"))
         save_figure(network_figure(star), file(f"network.{figures}"))
-    return [folder / name for name in names]
+    return paths
 
 
 def _is_result_table(file: Path) -> bool:

@@ -1,12 +1,13 @@
 import os
 import stat
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
 import scnd_fast as sf
 from scnd_fast.cli.main import main
-from scnd_fast.io.files import replacing, write_text
+from scnd_fast.io.files import replacing, together, write_text
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
 
@@ -90,3 +91,61 @@ def test_a_pipe_stays_a_pipe(tmp_path):
         read = pool.submit(pipe.read_text)
         write_text(pipe, "through")
         assert read.result() == "through" and pipe.is_fifo()
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+def refuse(monkeypatch, name, error):
+    """Fail as Windows does for a file that another program has open."""
+    replace = Path.replace
+
+    def refusing(source, target):
+        if name in (source.name, Path(target).name):
+            raise error
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", refusing)
+
+
+@pytest.mark.parametrize(
+    ("command", "last"),
+    [
+        ("front example:paper --out OUT --workbook", "results.xlsx"),
+        ("solve example:paper --out OUT", "report.html"),
+        ("stress example:paper --noise 0.1 --count 2 --workers 1 --out OUT", "outcomes.csv"),
+        ("convert example:paper OUT", "customers.csv"),
+    ],
+)
+def test_a_folder_that_cannot_be_written_whole_stays_as_it_was(tmp_path, monkeypatch, capsys, command, last):
+    words = [str(tmp_path) if word == "OUT" else word for word in command.split()]
+    assert main(words) == 0
+    before = contents(tmp_path)
+    refuse(monkeypatch, last, PermissionError(13, "Permission denied"))
+    assert main([*words, "--cost-rate", "7"]) != 0
+    assert f"cannot write {tmp_path / last}" in capsys.readouterr().err
+    assert {name: text for name, text in contents(tmp_path).items() if ".new." not in name} == before
+
+
+@pytest.mark.parametrize("earlier", [True, False])
+@pytest.mark.parametrize("error", [OSError(28, "No space left on device"), KeyboardInterrupt()])
+def test_a_result_whose_report_fails_is_saved_beside_the_earlier_one(tmp_path, monkeypatch, earlier, error):
+    network = sf.example("paper")
+    if earlier:
+        sf.solve(network).write(tmp_path)
+    before, best = contents(tmp_path), sf.solve(network.replace(cost_rate=7))
+    refuse(monkeypatch, "report.html", error)
+    with pytest.raises(sf.InputError if isinstance(error, OSError) else KeyboardInterrupt):
+        best.write(tmp_path)
+    rescued = tmp_path / ("solution.new.json" if earlier else "solution.json")
+    assert sf.load_result(rescued).design == best.design
+    assert contents(tmp_path) == before | {rescued.name: rescued.read_bytes()}
+
+
+def test_files_written_together_wait_for_the_last(tmp_path):
+    (tmp_path / "first").write_text("old")
+    with pytest.raises(ZeroDivisionError), together():
+        write_text(tmp_path / "first", "new")
+        write_text(tmp_path / "second", str(1 / 0))
+    assert contents(tmp_path) == {"first": b"old"}

@@ -1,13 +1,12 @@
 """A network as its tables. Optional columns and settings are written blank, so that they serve as a template."""
 
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from scnd_fast.errors import InputError
 from scnd_fast.io import records
 from scnd_fast.io.cells import Verbatim, is_total
-from scnd_fast.io.files import replacing, writable_folder
+from scnd_fast.io.files import together, writable_folder
 from scnd_fast.io.sheets import write_csv, write_workbook
 from scnd_fast.io.source import MAX_ROWS
 from scnd_fast.model.field import Table
@@ -27,9 +26,9 @@ def write_folder(network: Instance, path: Path) -> None:
     present = [name for name in ("customers", *_UPSTREAM) if (folder / f"{name}.csv").exists()]
     if network.plants is None and present != ["customers", *_UPSTREAM]:
         tables = {name: table for name, table in tables.items() if name not in _UPSTREAM or name not in present}
-    with ExitStack() as together:
+    with together():
         for name, (header, rows) in tables.items():
-            write_csv(together.enter_context(replacing(folder / f"{name}.csv")), header, rows)
+            write_csv(folder / f"{name}.csv", header, rows)
 
 
 def write_book(network: Instance, path: Path) -> None:

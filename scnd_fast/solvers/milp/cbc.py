@@ -90,7 +90,7 @@ def _build(model: Model, options: Options) -> Any:
 def _arguments(options: Options) -> list[str]:
     words = ["model.mps", "-timeMode", "elapsed", "-ratioGap", repr(options.gap)]
     if options.threads and options.threads > 1:
-        words += ["-threads", str(options.threads)]
+        words += ["-threads", str(options.usable_threads)]
     if not options.presolve:
         words += ["-presolve", "off", "-preprocess", "off"]
     if options.deadline < math.inf:

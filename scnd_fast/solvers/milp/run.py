@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.formulation import Rows
+from scnd_fast.solvers.machine import available_cores
 
 Ending = Literal["optimal", "infeasible", "cut_off", "time_limit", "interrupted", "stopped"]
 """The first three are proofs: "cut_off" says that no solution lies below the cutoff, and leaves open whether one lies
@@ -62,6 +63,11 @@ class Options(NamedTuple):
     @property
     def seconds_left(self) -> float:
         return max(self.deadline - time.perf_counter(), 0.0)
+
+    @property
+    def usable_threads(self) -> int | None:
+        """An engine starts every thread that it is given, however few cores there are."""
+        return self.threads and min(self.threads, max(available_cores(), 8))
 
     def reason_to_end(self, grace: float = 0.0) -> Ending | None:
         if self.stop is not None and self.stop.is_set():

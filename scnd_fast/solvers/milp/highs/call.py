@@ -161,7 +161,7 @@ def _load(model: Model, options: Options) -> Any:
         mip_rel_gap=float(options.gap),
         primal_feasibility_tolerance=options.tolerance,
         presolve="choose" if options.presolve else "off",
-        threads=options.threads or (available_cores() + 1) // 2,  # its own default, but mindful of a CPU quota
+        threads=options.usable_threads or (available_cores() + 1) // 2,  # its own default, within a CPU quota
         mip_heuristic_run_feasibility_jump=options.start is None and size >= _JUMP_COLUMNS,
     )
     if ((model.costs > 0) & (model.costs < _FAINT) & (model.upper > 1)).any():
