@@ -2,7 +2,6 @@
 
 import sys
 import warnings
-
 from collections.abc import Iterable, Mapping
 
 

@@ -5,10 +5,12 @@ import os
 import sys
 from typing import TYPE_CHECKING
 
-from scnd_fast.cli.inputs import TABLES, add_input_arguments, add_last_path, read_network
+from scnd_fast.cli.inputs import TABLES, add_input_arguments, add_last_path, read_network, reading_of
 from scnd_fast.cli.main import say
 from scnd_fast.cli.uncertainty import add_uncertainty_arguments, with_uncertainty
 from scnd_fast.errors import InputError
+from scnd_fast.io.reading import several
+from scnd_fast.io.source import split_path
 from scnd_fast.reports.text import counted
 
 if TYPE_CHECKING:
@@ -34,8 +36,9 @@ def run(arguments: argparse.Namespace) -> int:
     if has_places and arguments.output is None and arguments.out is None:
         arguments.input, arguments.output = None, arguments.input  # the tables are the input
     target = target_of(arguments)
-    sources = [source for name in ("input", "scenarios", *TABLES) if (source := getattr(arguments, name)) is not None]
-    if target is not None and any(_replaces(target, source) for source in sources):
+    sources = [source for name in ("input", "scenarios", *TABLES) for source in several(getattr(arguments, name))]
+    sources += reading_of(arguments).table_names
+    if target is not None and any(_replaces(target, split_path(source)[0]) for source in sources):
         raise InputError(f"writing {target} would replace the input, with any columns that are not read; name another")
     return deliver(with_uncertainty(read_network(arguments), arguments), arguments)
 

@@ -21,8 +21,16 @@ if TYPE_CHECKING:
 
 TABLES = ("customers", "sites", "lanes", "settings", "plants", "inbound")
 _READING = (
-    ("table", "TABLE=NAME", 'the sheet or file that holds a table or one field, such as lanes="Road km"'),
-    ("column", "FIELD=HEADER", "the column that holds a field, such as demand=POP2000 or sites.id=#2"),
+    (
+        "table",
+        "TABLE=NAME",
+        'the sheet or file that holds a table or one field, such as lanes="Road km" or sites=Data!E:G',
+    ),
+    (
+        "column",
+        "FIELD=HEADER",
+        "the column that holds a field, such as demand=POP2000, sites.id=#2 or sites.id=Plot+Size",
+    ),
     ("max-lane", "HEADER=LIMIT", "ban the lanes that have more in that column, such as hours=1.5"),
     ("skip-rows", "TABLE=ROWS", "rows to leave out, such as customers=41,42"),
     ("only", "TABLE.HEADER=VALUE", "keep the rows that have this value, such as lanes.mode=road"),
@@ -44,7 +52,9 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     )
     tables = parser.add_argument_group("tables in separate files, in place of INPUT or of its table of that name")
     for name in TABLES:
-        tables.add_argument(f"--{name}", metavar="FILE", help=f"the {name} table, as CSV or .xlsx")
+        tables.add_argument(
+            f"--{name}", action="append", metavar="FILE", help=f"the {name} table, as CSV or .xlsx; repeatable"
+        )
     add_reading_arguments(parser)
     add_rule_arguments(parser)
 
@@ -72,6 +82,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--sum-rows", action="store_true", help="add up the demand of rows that repeat a customer")
     group.add_argument("--skip-unknown", action="store_true", help="leave out lanes whose ids are not in the network")
     group.add_argument("--no-lane", metavar="WORDS", help="the words that ban a lane in a matrix, such as x,n/a")
+    group.add_argument("--in-order", action="store_true", help="a matrix's labels are not the ids; go by position")
     group.add_argument("--fill-down", action="store_true", help="a blank id stands for the one above")
     group.add_argument(
         "--candidates", type=int, metavar="N", help="without a table of sites: propose N among the customers' positions"
@@ -160,10 +171,23 @@ def reading_of(arguments: argparse.Namespace) -> Reading:
         if not re.fullmatch(r"[0-9]{1,9}( *, *[0-9]{1,9})*", numbers):
             raise InputError(f"--skip-rows {table}={numbers}: give row numbers, with commas between")
         skipped.setdefault(table, []).extend(map(int, numbers.split(",")))
-    plain = ("decimal", "encoding", "matrix", "sum_rows", "skip_unknown", "fill_down", "candidates", "no_lane")
+    named: dict[str, list[str]] = {}
+    for table, name in tables:
+        named[table] = [*named.get(table, ()), name] if name else []
+    plain = (
+        "decimal",
+        "encoding",
+        "matrix",
+        "sum_rows",
+        "skip_unknown",
+        "fill_down",
+        "candidates",
+        "no_lane",
+        "in_order",
+    )
     return Reading(
         columns=dict(columns),
-        tables=dict(tables),
+        tables={table: names[0] if len(names) == 1 else names or "" for table, names in named.items()},
         max_lane={title: _number(f"--max-lane {title}={limit}", limit) for title, limit in limits},
         skip_rows=skipped,
         only=dict(only),

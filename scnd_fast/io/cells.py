@@ -39,6 +39,11 @@ def needs_escape(text: str) -> bool:
     return isinstance(text, Verbatim) or core.startswith(("=", "+", "-", "@")) or core != core.strip()
 
 
+def escape(text: str) -> str:
+    """Return the cell that reads as this id."""
+    return f"'{text}" if needs_escape(text) or is_total(text.lstrip("'")) else text
+
+
 def is_escaped(cell: str) -> bool:
     return cell.startswith("'") and (needs_escape(cell[1:]) or is_total(cell.lstrip("'")))
 

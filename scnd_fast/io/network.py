@@ -43,6 +43,7 @@ def load(
     fill_down: bool = False,
     only: Mapping[str, Any] | None = None,
     no_lane: str | None = None,
+    in_order: bool = False,
     candidates: int | None = None,
     **changes: Any,
 ) -> Instance:
@@ -52,10 +53,12 @@ def load(
 
     Args:
         format: "json", "csv", "xlsx" or a benchmark format such as "holmberg". By default the path decides.
-        columns: the header that holds a field, such as `{"demand": "POP2000", "sites.id": "#2"}`.
+        columns: the header that holds a field, such as `{"demand": "POP2000", "sites.id": "#2"}`. An id may be made of
+            several columns, as in "Plot+Size".
         decimal: "." or ",", for tables whose numbers can be read both ways.
         encoding: of text files without a byte-order mark.
-        tables: the sheet or file that holds a table or one field, such as `{"lanes": "Road km"}`.
+        tables: the sheet or file that holds a table or one field, such as `{"lanes": "Road km"}`. It may be a
+            sheet of a folder's workbook ("haulage.xlsx!Road km"), a range ("Data!E1:G5"), or a list, whose rows join.
         matrix: what a matrix of lanes holds, such as "unit_cost"; by default "distance".
         sum_rows: add up the demand of rows that repeat a customer's id.
         max_lane: ban the lanes that have more in a column, such as `{"hours": 1.5}`.
@@ -64,6 +67,7 @@ def load(
         fill_down: a blank id stands for the one above, as in a pivot table.
         only: keep the rows that have a value in a column, such as `{"lanes.mode": "road"}`.
         no_lane: the words that ban a lane in a matrix, such as "x,n/a".
+        in_order: a matrix whose labels are not the ids has the places in the order of their tables.
         candidates: where there is no table of sites, propose this many among the customers' positions.
         changes: arguments of `Instance` that replace or complete the file's, such as `cost_rate=0.05`.
     """
@@ -92,6 +96,7 @@ def from_tables(
     fill_down: bool = False,
     only: Mapping[str, Any] | None = None,
     no_lane: str | None = None,
+    in_order: bool = False,
     candidates: int | None = None,
     **changes: Any,
 ) -> Instance:

@@ -20,7 +20,7 @@ _MAPPINGS = {
     "only": "columns of tables to values, as in {'lanes.mode': 'road'}",
     "skip_rows": "tables to lists of row numbers, as in {'customers': [42]}",
 }
-TABLE_OPTIONS = (*_MAPPINGS, "matrix", "sum_rows", "skip_unknown", "fill_down", "candidates", "no_lane")
+TABLE_OPTIONS = (*_MAPPINGS, "matrix", "sum_rows", "skip_unknown", "fill_down", "candidates", "no_lane", "in_order")
 """The choices that mean something for tables only."""
 
 
@@ -42,7 +42,7 @@ class Reading:
     columns: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
     encoding: str | None = None
-    tables: Mapping[str, str] = field(default_factory=dict)
+    tables: Mapping[str, Any] = field(default_factory=dict)
     matrix: str | None = None
     sum_rows: bool = False
     max_lane: Mapping[str, float] = field(default_factory=dict)
@@ -52,6 +52,7 @@ class Reading:
     candidates: int | None = None
     only: Mapping[str, Any] = field(default_factory=dict)
     no_lane: str = ""
+    in_order: bool = False
     tell: Note = _ignore
     note: Note = _ignore
     warn: Note = _ignore
@@ -73,6 +74,10 @@ class Reading:
     def no_lane_words(self) -> list[str]:
         return [word.strip().casefold() for word in self.no_lane.split(",") if word.strip()]
 
+    @property
+    def table_names(self) -> list[str]:
+        return [one for choice in self.tables.values() for one in several(choice) if isinstance(one, str)]
+
     def offer(self, condition: str, **options: Any) -> str:
         """Return a line of advice that ends in the flags to copy. `options` are keywords of `load`."""
         flags = " ".join(flag for option, value in options.items() for flag in _flags(option, value))
@@ -84,6 +89,13 @@ class Reading:
             if getattr(self, option):
                 cause = "has sites of its own" if option == "candidates" else "has no columns to map"
                 raise InputError(f"{source} {cause}; {_flag(option)} is for CSV files and workbooks")
+
+
+def several(choice: Any) -> list[Any]:
+    """Return the tables that a choice names: none, one, or a list of them. A list of dicts is one table."""
+    if isinstance(choice, list | tuple) and choice and not any(isinstance(one, Mapping) for one in choice):
+        return list(choice)
+    return [] if choice is None or (isinstance(choice, str) and not choice) else [choice]
 
 
 def _fits(option: str, value: Any) -> bool:

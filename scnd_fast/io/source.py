@@ -1,11 +1,13 @@
 """Read a file as text, within the size limits, and collect the faults found in it."""
 
 import codecs
+import os
 import re
 from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from scnd_fast.errors import InputError
 
@@ -36,6 +38,8 @@ class Faults:
     def __init__(self) -> None:
         self.shown: list[str] = []
         self.count = 0
+        self.wants: list[tuple[Any, list[str]]] = []
+        """Each table that lacks a column, with the fields that would do, so that advice can be given on it."""
         self._advice: dict[str, None] = {}
 
     def add(self, message: str) -> None:
@@ -130,3 +134,9 @@ def _western(data: bytes, source: str, note: Note | None) -> str:
     if note:
         note(f"{source} is not UTF-8 and was read as Windows-1252; if names look wrong, use --encoding")
     return text
+
+
+def split_path(text: str) -> tuple[str, str]:
+    """Split "haulage.xlsx!Road km" into the file and its part. A file's own name may hold a "!"."""
+    ends = [at for at, letter in enumerate(text) if letter == "!" and os.path.isfile(text[:at])]
+    return (text[: ends[0]], text[ends[0] + 1 :]) if ends and not os.path.exists(text) else (text, "")

@@ -76,7 +76,7 @@ def test_paths_that_hold_no_network(tmp_path):
         "p1": "--format",
         "old.xls": "save it as .xlsx",
         "cut.xlsx": "damaged",
-        ".": "has no customers.csv",
+        ".": "has no table named 'customers'",
     }
     for name, cause in causes.items():
         with pytest.raises(sf.InputError, match=cause):

@@ -2,17 +2,16 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from typing import Any
 
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import listed, quoted
 from scnd_fast.io.tables.cells.grid import Grid
-from scnd_fast.io.tables.columns import doubts, survey
+from scnd_fast.io.tables.columns import survey
 from scnd_fast.io.tables.columns.table import Table
 from scnd_fast.io.tables.contents import pairs
 from scnd_fast.io.tables.contents.places import Places
 from scnd_fast.io.tables.vocabulary import names, schema, units
-from scnd_fast.io.tables.vocabulary.schema import Columns
+from scnd_fast.io.tables.vocabulary.schema import Column, Columns
 from scnd_fast.model.origin import Origin
 from scnd_fast.model.scenarios import Scenarios
 
@@ -32,11 +31,11 @@ class Account:
         self._warnings: dict[str, None] = {}
         self._titles: dict[str, str] = {}
         self.reading = replace(reading, note=self._notes.setdefault, warn=self._warnings.setdefault)  # type: ignore[arg-type]
-        self.is_own, self.candidates, self._is_news = False, 0, False
+        self.is_own, self.candidates = False, 0
 
     def pass_on(self) -> None:
         """Tables that go by their own names, and of which everything is used, need no account."""
-        for line in self._lines if any(self._lines.values()) or self._warnings or self._is_news else ():
+        for line in self._lines if any(self._lines.values()) or self._warnings else ():
             self._listener.tell(line)
         for note in self._notes:
             self._listener.note(note)
@@ -55,7 +54,7 @@ class Account:
             if column.name not in given and not column.field.required
             if not places.is_filled(column.name)
         ]
-        defaults = [doubts.fallback(column) for column in absent]
+        defaults = [fallback(column) for column in absent]
         defaults += [f"{field} is given for all" for field in given if field in places.parts]
         size = f"{len(places.ids.ids):,} {name if len(places.ids.ids) > 1 else places.ids.kind}"
         if places.table is None:
@@ -107,41 +106,28 @@ class Account:
         self._lines[line] = is_news or bool(renamed or unused) or _is_renamed(table.grid, table.name)
         for field, column in table.columns.items():
             self._titles[f"{table.name}.{field}"] = table.titles[column]
-            if table.fields[field].is_recent and field not in (*table.settled, "demand_sd"):
-                self._of_recent(table, field, column)
 
-    def _of_recent(self, table: Table, field: str, column: int) -> None:
-        """`demand_sd` needs no word: it changes nothing until a reliability is asked for."""
-        values = [name for name in table.columns if table.fields[name].kind != "label"]
-        is_spelt_out = names.key(table.headers[column]) in table.fields[field].spellings
-        if survey.sample(table, column, 1) and is_spelt_out and (len(values) > 1 or "id" in table.fields):
-            remark = f"{table.grid.source}: {table.called(column)} counts as {field}"
-            self.of_unasked(
-                remark, table.offer("if that is right", {field: column}), columns=table.choices({field: None})
-            )
-
-    def of_unasked(self, remark: str, confirmation: str = "", **to_ignore: Any) -> None:
-        """Tell of what counts by its name, and was once ignored. Python prints no notes, so there it warns."""
-        remark += self.reading.offer("to ignore that", **to_ignore)
-        if self.is_own:
-            return
-        if self.reading.in_python:
-            self.reading.warn(remark + confirmation)
-        else:
-            self.reading.note(remark)
-            self._is_news = True
-
-    def settle_units(self, *, on_globe: bool) -> dict[str, str]:
-        """Return the settings that the headers' units give. `on_globe`: some lanes are measured from lat and lon."""
-        globe = {"lat and lon.distance": "km"} if on_globe and "lanes.distance" in self._titles else {}
+    def settle_units(self, on_globe: str) -> dict[str, str]:
+        """Return the settings that the headers' units give. `on_globe` is that of lanes from lat and lon."""
+        globe = {"lat and lon.distance": on_globe} if on_globe and "lanes.distance" in self._titles else {}
         settings, remarks = units.units_in(self._titles | globe)
         for remark in remarks:
-            self.reading.warn(remark.replace("lat and lon.distance", "distance from lat and lon"))
+            offer = self.reading.offer("to measure those in miles", miles=True) * ("lon.distance in 'km'" in remark)
+            self.reading.warn(remark.replace("lat and lon.distance", "distance from lat and lon") + offer)
         return settings
 
 
+def fallback(column: Column) -> str:
+    """Say what a field is when it has no column."""
+    assert column.field is not None
+    default = column.field.default
+    if column.field.unlimited:
+        return f"{column.name} is unlimited"
+    return f"{column.name} is " + ("not set" if default is None else f"{default:g}" if column.is_numeric else default)
+
+
 def _is_renamed(grid: Grid, table: str) -> bool:
-    return bool(grid.name) and table not in (names.key(grid.name), names.key(grid.name.rpartition(".")[0]))
+    return bool(grid.name) and table != names.key(grid.title)
 
 
 def _line(subject: str, remarks: Iterable[str]) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.tables.account import Account
-from scnd_fast.io.tables.review import review
+from scnd_fast.io.tables.advice.review import review
 from scnd_fast.io.tables.study import Study
 from scnd_fast.model.instance import Instance
 

@@ -1,6 +1,7 @@
 """The tables of one network, while they are read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,6 @@ from scnd_fast.io import records
 from scnd_fast.io.source import Faults, quoted
 from scnd_fast.io.tables.account import Account
 from scnd_fast.io.tables.cells.grid import Grid
-from scnd_fast.io.tables.columns import doubts
 from scnd_fast.io.tables.columns.ids import Ids
 from scnd_fast.io.tables.columns.table import Table
 from scnd_fast.io.tables.contents import demands, lanes, layout, positions, upstream
@@ -19,11 +19,12 @@ from scnd_fast.io.tables.contents.pairs import Pairs
 from scnd_fast.io.tables.contents.places import Places
 from scnd_fast.io.tables.contents.proposal import propose_sites
 from scnd_fast.io.tables.contents.settings import read_settings, split_changes
+from scnd_fast.io.tables.contents.unnamed import require_places
 from scnd_fast.io.tables.roles import check_skipped, claim_scenarios, open_roles, single_fields
 from scnd_fast.io.tables.sources.locate import Collection, by_role
-from scnd_fast.io.tables.spare.lacking import require_places
 from scnd_fast.io.tables.vocabulary import schema
-from scnd_fast.model.doubts import doubts as model_doubts
+from scnd_fast.model.checks import Floats
+from scnd_fast.model.doubts import doubts
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.lanes import require_size
 from scnd_fast.model.rules.scenarios import TABLE as SCENARIOS
@@ -32,7 +33,13 @@ _PLACES = ("customers", "sites")
 
 
 class Study:
-    """`values` are by the names of the declared fields. `chosen` are the roles that the caller has settled."""
+    """The strict reader: it goes by names, ids, shapes and the caller's choices.
+
+    Attributes:
+        values: by the names of the declared fields.
+        chosen: the roles that the caller has settled.
+        unnamed: the tables of places that are needed, and that no name or choice gives.
+    """
 
     def __init__(self, source: Path | None, given: Mapping[str, Any], account: Account, changes: Mapping[str, Any]):
         self.source, self.account, self.reading, self.faults = source, account, account.reading, Faults()
@@ -40,12 +47,12 @@ class Study:
         self.chosen |= by_role(self.reading.tables, "--table").keys()
         self.collection = None if source is None else Collection(source, self.reading)
         self.roles = open_roles(self.collection, given, self.reading, self.faults)
-        require_places(self.collection, self.roles, self.reading, self.faults)
+        self.unnamed = require_places(self.collection, self.roles, self.reading, self.faults)
         self.values, self.changes = self._settings(changes)
         self.settings_sound = not self.faults.count
         known = self.known
-        if self.collection is not None and upstream.claim_upstream(self.collection, self.roles, known, self.reading):
-            account.of_unasked("the tables plants and inbound count", tables={"plants": ""})
+        if self.collection is not None:
+            upstream.claim_upstream(self.collection, self.roles, known, self.reading)
         if isinstance(known.get("scenarios"), str):
             claim_scenarios(self.collection, self.roles, self.reading)
         check_skipped(self.roles, self.reading)
@@ -86,7 +93,8 @@ class Study:
         return values | settings, rest
 
     def read(self) -> None:
-        self._find_places()
+        if not self.unnamed:
+            self._find_places()
         if self.has_places:
             require_size(*(len(self.places[name].ids.ids) for name in _PLACES))
         if (grid := self.roles.get("scenarios")) is not None and "customers" in self.places:
@@ -107,7 +115,10 @@ class Study:
             )
         self._read_upstream()
         self._check_choices()
-        self._offer_to_ignore()
+        self._offer_to_ignore(lambda table, name: table.has_faults(table.columns[name]))
+        if not self.faults.count:
+            self._give_account()
+        self.account.of_unused([] if self.collection is None else self.collection.spare)
 
     def _find_places(self) -> None:
         for name in _PLACES:
@@ -137,7 +148,9 @@ class Study:
             else:
                 cause = f"there is no {name} table, nor a matrix or a list of lanes that names the {name}"
                 cause += " (a matrix has its ids along the top and down the left)" * bool(trial)
-                self.faults.add(cause + (layout.offer_ends(trial) if trial else ""))
+                self.faults.add(
+                    f"{cause}. Name its column with --column {table}.{kind}=HEADER, or a table with --table {name}=NAME"
+                )
                 return
 
     def _read_scenarios(self, grid: Grid) -> None:
@@ -152,7 +165,7 @@ class Study:
 
     def _propose_sites(self, customers: Places, count: int) -> None:
         require_size(len(customers.ids.ids), min(count, len(customers.ids.ids)))
-        if sites := propose_sites(customers, self.demand, count):
+        if sites := propose_sites(customers, self.amounts("customers", "demand", 1), count):
             self.places["sites"], self.account.candidates = sites, len(sites.ids.ids)
             self._read_fields("sites", sites)
 
@@ -166,7 +179,7 @@ class Study:
             wanted = {field: fields[field] for field in held}
             table = Table.of_fields(self.single[name][held[0]], name, self.reading, self.faults, wanted)
             places.join(table)
-            table.require(*held, offers=doubts.offers_for(table, held))
+            table.require(*held)
         elsewhere = {*self.single[name], *self.given(name), *self.values}
         for column in fields.values():
             if column.field is not None and column.name in places.parts:
@@ -181,14 +194,12 @@ class Study:
         return [c.name for c in fields if c.field is not None and c.field.name.partition(".")[0] in self.changes]
 
     def _report_required(self, places: Places, column: schema.Column) -> None:
-        kind, table = places.ids.kind, places.table
-        offers = "" if table is None else doubts.offers_for(table, [column.name])
-        if column.field is not None and column.field.flag:
-            offers += self.reading.offer(f"if every {kind} counts the same", **{column.name: 1})
-        if table is None:
-            self.faults.add(f"the {kind}s have no table, and so no {column.name}{offers}")
+        kind = places.ids.kind
+        if places.table is None:
+            self.faults.add(f"the {kind}s have no table, and so no {column.name}; name one with --table {kind}s=NAME")
+            self.faults.wants.append((None, [column.name]))
         else:
-            table.require(column.name, offers=offers)
+            places.table.require(column.name)
 
     @property
     def lane_setting(self) -> lanes.Setting:
@@ -198,7 +209,7 @@ class Study:
     def _read_lanes(self) -> None:
         self.parts = lanes.read_parts(self.lane_grid, self.single["lanes"], self.lane_setting) or []
         if self.parts:
-            self.lanes = lanes.build_lanes(self.parts, self.demand, self.lane_setting)
+            self.lanes = lanes.build_lanes(self.parts, self.amounts("customers", "demand", 1), self.lane_setting)
 
     def _read_upstream(self) -> None:
         own, single = self.roles.get("inbound"), self.single["inbound"]
@@ -219,8 +230,8 @@ class Study:
         if self.inbound:
             self.values["inbound"] = upstream.build_inbound(self.inbound, setting)
         elif first is None and xy is None and plants.table is not None and "geographic" in self.values:
-            offer = positions.offer_beside(plants.table, self.values["geographic"])
-            self.faults.add(f"{plants.table.place}: without an inbound table, the plants need positions{offer}")
+            kind = positions.GLOBE if self.values["geographic"] else positions.PLANE
+            positions.report_lacking(plants.table, "without an inbound table, the plants need positions", {kind})
 
     @property
     def tables(self) -> list[Table]:
@@ -229,21 +240,41 @@ class Study:
         owns = [places.table for places in self.places.values() if places.table]
         return list(dict.fromkeys([*owns, *parts, *(part.table for part in (*self.parts, *self.inbound))]))
 
-    def _offer_to_ignore(self) -> None:
-        """A column that earlier releases passed over may not be what its name now says."""
+    def _offer_to_ignore(self, is_at_fault: Callable[[Table, str], bool]) -> None:
+        """A column such as `status` or `min_load` may mean something else to its author."""
         for table in self.tables:
             for name, column in table.columns.items():
-                if table.fields[name].is_recent and name not in table.settled and table.has_faults(column):
+                is_optional = table.fields[name].is_recent or table.fields[name].kind == "word"
+                if is_optional and name not in table.settled and is_at_fault(table, name):
                     self.faults.advise(table.offer(f"to ignore the column {table.called(column)}", {name: None}))
 
-    @property
-    def demand(self) -> Any:
-        """Each customer's, or 1 where it is at fault, which is reported elsewhere."""
-        size = len(self.places["customers"].ids.ids)
+    def amounts(self, table: str, name: str, default: float) -> Floats:
+        """Return a field of the places, or the default where it is at fault, which is reported elsewhere."""
+        size = len(self.places[table].ids.ids) if table in self.places else 1
         try:
-            return np.broadcast_to(np.asarray(self.known.get("demand", 1), np.float64), size)
+            return np.broadcast_to(np.asarray(self.known.get(name, default), np.float64), size)
         except (TypeError, ValueError):
-            return np.ones(size)
+            return np.full(size, default)
+
+    @property
+    def is_measured(self) -> bool:
+        """Some distances come from the positions."""
+        size, own = len(self.values["customer_xy"]) * len(self.values["site_xy"]), self.lanes
+        given = 0 if own is None else int(np.count_nonzero(~np.isnan(own.distance) | ~own.allowed))
+        return given < size and "distance" not in self.changes
+
+    def _give_account(self) -> None:
+        tables = [places.table for places in self.places.values() if places.table is not None]
+        for table, twin in product(tables, tables):
+            table.shared.update(twin.columns.values() if twin.grid.source == table.grid.source else ())
+        for name, places in self.places.items():
+            self.account.of_places(name, places, self.fields[name], self.given(name))
+        for part in (*self.parts, *self.inbound):
+            self.account.of_pairs(part)
+        unit = "miles" if self.known.get("miles") else "km"
+        self.values = (
+            self.account.settle_units(unit if self.values.get("geographic") and self.is_measured else "") | self.values
+        )
 
     def _check_choices(self) -> None:
         """A header chosen without naming its table must be in some table. Customer and site may be an assignment's."""
@@ -264,8 +295,11 @@ class Study:
         try:
             network = records.build_network(self.values, self.lanes, self.changes)
         except InputError as error:
-            raise error if self.source is None else InputError(f"{self.source}: {error}") from None
+            cause = str(error)
+            self.faults.add(cause if self.source is None else f"{self.source}: {cause}")
+            self._offer_to_ignore(lambda _, name: name in cause)
+        self.faults.raise_any()
         given = [*self.changes, *([] if self.account.is_own else self.values)]
-        for doubt in model_doubts(network, [*given, *["plants"] * ("plant_xy" in given)]):
+        for doubt in doubts(network, [*given, *["plants"] * ("plant_xy" in given)]):
             self.reading.warn(doubt)
         return network.with_origin(self.account.origin())

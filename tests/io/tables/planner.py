@@ -51,6 +51,8 @@ def run(source, flags=(), command="convert"):
 def follow(source, *steps, flags=""):
     """Return the flags that the steps lead to. A step is text in a line of advice, or (text, the planner's number).
 
+    It may also be the planner's own choice of tables, among those that the message lists.
+
     On the way, every other piece of advice is tried too: it must be accepted, and settle its own question.
     """
     flags = shlex.split(flags)
@@ -60,7 +62,10 @@ def follow(source, *steps, flags=""):
             after = run(source, [*flags, *offered])
             assert line not in after.advice, after.err
             assert after.code == 0 or (after.code == now.code == 2 and "error: --" not in after.err), (line, after.err)
-        if step is not None:
+        if isinstance(step, dict):
+            assert all(name in now.err for name in step.values()), now.err
+            flags += [word for role, name in step.items() for word in ("--table", f"{role}={name}")]
+        elif step is not None:
             text, number = step if isinstance(step, tuple) else (step, None)
             matches = [offered for line, offered in now.advice.items() if text in line]
             assert matches, f"no advice has {text!r}:\n{now.err}"
@@ -73,6 +78,9 @@ def follow_in_python(source, *steps):
     """Return the network that the same steps lead to, by the keywords in errors and warnings."""
     options = dict(RATES)
     for step in steps:
+        if isinstance(step, dict):
+            options["tables"] = options.get("tables", {}) | step
+            continue
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", sf.InputWarning)
             try:

@@ -56,9 +56,13 @@ def test_a_header_cannot_steer_the_terminal(tmp_path):
 @pytest.mark.parametrize(
     ("texts", "cause"),
     [
-        ({"sites": "id,x,y,Zork\nS,0,0,500\n"}, "'Zork' is ignored though it holds numbers"),
+        ({"sites": "id,x,y,Zork\nS,0,0,500\n"}, "'Zork' holds numbers that the result leaves out"),
         ({"sites": "id,x,y,exclusive_group\nS,0,0,Köln\nT,6,8,Ko\u0308ln\n"}, "are spelt differently"),
         ({"sites": "id,x,y,exclusive_group\nS,0,0,Plot 1\nT,6,8,plot  1.\n"}, "are spelt differently"),
+        ({"lanes": "to,from,km,unit_cost,capacity\nA,S,1,2,30\n"}, "leaves out the numbers in 'capacity'"),
+        ({"customers": "id,x,y,demand,price\nA,0,0,10,25\n"}, "leaves out the numbers in 'price'"),
+        ({"customers": "id,x,y,demand,cena\nA,0,0,10,25\n"}, "leaves out the numbers in 'cena'"),
+        ({"hubs": "id,capacity,fixed_cost\nH,50,9\nK,70,4\n"}, "leaves out the numbers in 'hubs.csv'"),
         ({"sites": "id,x,y\nS,9000,9000\nT,9001,9000\n"}, "far from every customer"),
         ({"sites": "id\nS\nT\n", "lanes": ",S\nA,1\nB,2\n"}, "no lane from 'T'"),
         ({"spare": "a,b,c\nA,S,15\nA,T,7\nB,S,9\n"}, "'spare.csv' is ignored, though it holds the ids"),

@@ -67,6 +67,12 @@ CASES = [
         "match by that",
         site_ids=["S", "T"],
     ),
+    case(
+        "spare lanes by name",
+        PLACED | {"sites": "id,town,x,y\n1,S,0,0\n2,T,6,8\n", "roads": listed("customer,site,km")},
+        ["match by that", "holds the distance"],
+        distance=KM,
+    ),
     case("lanes of others", UNPLACED | {"lanes": listed("customer,site,km") + "Z,S,far\n"}, "unknown", distance=KM),
     case("a wider matrix", UNPLACED | {"lanes": ",S,T,U\nA,1,2,9\nB,3,4,9\nC,5,6,9\nZ,1,,1\n"}, "unknown", distance=KM),
     case("unknown measure", UNPLACED | {"lanes": listed("customer,site,Strecke")}, "is the distance", distance=KM),
@@ -85,7 +91,7 @@ CASES = [
         "both prices", PLACED | {"lanes": listed("customer,site,cost,unit_cost", 1, 1)}, "use unit", lane_cost=PER_UNIT
     ),
     case("the whole price", PLACED | {"lanes": listed("customer,site,cost,unit_cost", 1, 1)}, "use cost", lane_cost=KM),
-    case("not that price", PLACED | {"lanes": listed("customer,site,km,unit_cost", 1, 1)}, "ignore", lane_cost=None),
+    case("a price by its name", PLACED | {"lanes": listed("customer,site,km,unit_cost", 1, 1)}, [], lane_cost=PER_UNIT),
     case("a matrix of prices", UNPLACED | {"lanes": "€ per t" + MATRIX}, "unit_cost", lane_cost=PER_UNIT),
     case("a matrix of hours", UNPLACED | {"lanes": "Hours" + MATRIX}, "the distance", distance=KM),
     case(
@@ -102,7 +108,8 @@ CASES = [
     case(
         "a matrix of times",
         UNPLACED | {"lanes": MATRIX, "drive time": MATRIX},
-        [("the time", 5)],
+        [],
+        "--table lanes.time='drive time' --max-lane time=5",
         allowed=[[True, True], [True, True], [True, False]],
     ),
     case(
@@ -115,8 +122,13 @@ CASES = [
         "ids as floats", UNPLACED | {"sites": "id\n7\n8\n", "lanes": MATRIX.replace("S,T", "7.0,8.0")}, [], distance=KM
     ),
     case("dashes for units", UNPLACED | {"lanes": MATRIX.replace("A,", "-,-,-\nA,")}, [], distance=KM),
-    case("a rate", UNPLACED | {"lanes": listed("to,from,km,Cost (€/tkm)", 1, 2)}, "and of distance", lane_cost=BY_RATE),
-    case("no rate", UNPLACED | {"lanes": listed("to,from,km,Cost (€/km)", 3, 1)}, "whole cost", lane_cost=KM),
+    case(
+        "a rate",
+        UNPLACED | {"lanes": listed("to,from,km,Cost (€/tkm)", 1, 2)},
+        [],
+        "--column lanes.cost_rate=#4",
+        lane_cost=BY_RATE,
+    ),
     case(
         "words in a matrix",
         UNPLACED | {"lanes": ",S,T\nA,1,-\nB,X,4\nC,5,n/a\n"},
@@ -138,7 +150,8 @@ CASES = [
     case(
         "one table of nodes",
         {"nodes": "id,type,x,y,demand,capacity\nA,shop,0,0,10,\nB,shop,3,4,20,\nS,depot,1,1,,50\n"},
-        ["what they hold", "customers are the rows with 'shop'", "sites are the rows with 'depot'"],
+        [],
+        "--table customers=nodes --table sites=nodes --only customers.type=shop --only sites.type=depot",
         demand=[10, 20],
         capacity=[50],
     ),
@@ -151,7 +164,7 @@ CASES = [
     case(
         "a tableau",
         {"plan": "€/t,S,T,Demand\nA,1,2,10\nB,3,4,20\nC,5,6,5\nCapacity,30,25\nFixed cost,7,8\n"},
-        ["what they hold", "unit_cost"],
+        [{"lanes": "plan"}, "unit_cost"],
         lane_cost=PER_UNIT,
         capacity=[30, 25],
         fixed_cost=[7, 8],
@@ -189,11 +202,15 @@ CASES = [
         distance=[[0, 2], [1, 0]],
     ),
     case("a matrix alone", {"lanes": MATRIX}, ["counts the same", "they are sites"], distance=np.transpose(KM)),
-    case("a list alone", {"lanes": listed("shop,hub,km")}, ["'shop' holds", "counts the same"], distance=KM),
-    case("no sites", {"customers": UNPLACED["customers"], "lanes": MATRIX}, [], distance=KM),
     case(
-        "ids from the lanes", {"lanes": MATRIX, "old": "k,v\nA,1\nB,2\nC,3\n"}, ["from the lanes", "same"], distance=KM
+        "a list alone",
+        {"lanes": listed("shop,hub,km")},
+        "counts the same",
+        "--column lanes.customer=shop --column lanes.site=hub",
+        distance=KM,
     ),
+    case("no sites", {"customers": UNPLACED["customers"], "lanes": MATRIX}, [], distance=KM),
+    case("ids from the lanes", {"lanes": MATRIX, "old": "k,v\nA,1\nB,2\nC,3\n"}, "same", distance=KM),
     case(
         "demand apart",
         PLACED | {"customers": "id,x,y\nA,0,0\nB,3,4\n", "orders": "shop,tonnes\nA,1\nB,2\nA,4\n"},

@@ -54,7 +54,7 @@ def load(tmp_path):
         ("lanes", "customer,site,road\nA,S,1\n", "no column for distance"),
         ("lanes", "customer,site,allowed\nA,S,perhaps\n", "not true or false"),
         ("lanes", ",S,T,U\nA,1,2,3\n", "column 4: there is no site with id 'U'"),
-        ("lanes", "a,b,c\nA,S,1\n", "A list of lanes needs"),
+        ("lanes", "a,b,c\nA,S,1\n", "no column for distance or unit_cost or cost"),
         ("settings", "cost_rate,1\n", "emission_rate is missing.* --emission-rate"),
         ("settings", "max_opne,1\ncost_rate,1\n", "row 1: unknown setting 'max_opne'. Did you mean 'max_open'"),
         ("settings", "cost_rate,0,05\n", "split in two"),

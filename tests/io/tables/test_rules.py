@@ -5,7 +5,7 @@ import pytest
 
 import scnd_fast as sf
 from tests.io.samples import write_texts
-from tests.io.tables.planner import RATES, follow, follow_in_python, run
+from tests.io.tables.planner import RATES, follow, run
 
 BASE = {"customers": "id,x,y,demand\nA,0,0,10\nB,3,4,20\n", "sites": "id,x,y,capacity\nS,0,0,50\nT,6,8,50\n"}
 PLANTS = "id,supply\nP,40\nQ,\n"
@@ -80,13 +80,12 @@ def test_flags_set_the_rules(tmp_path):
         ({"sites": "id,x,y,capacity,closing_cost\nS,0,0,50,5\nT,6,8,50,\n"}, "closing_cost"),
         ({"sites": "id,x,y,capacity,exclusive_group\nS,0,0,50,a\nT,6,8,50,a\n"}, "exclusive_group"),
         ({"customers": "id,x,y,demand,shortage_cost\nA,0,0,10,\nB,3,4,20,9\n"}, "shortage_cost"),
-        ({"plants": PLANTS, "inbound": INBOUND}, "plants"),
+        ({"plants": PLANTS.replace("Q,", "Q,9"), "inbound": INBOUND}, "plants"),
     ],
 )
-def test_what_was_once_ignored_does_not_count_in_silence(texts, field, tmp_path):
-    assert getattr(said(tmp_path, **texts).network, field) is not None
-    assert run(tmp_path, follow(tmp_path, "to ignore that")).network == PLAIN
-    assert follow_in_python(tmp_path, "to ignore that") == PLAIN
+def test_a_standard_name_counts_in_silence(texts, field, tmp_path):
+    done = said(tmp_path, **texts)
+    assert getattr(done.network, field) is not None and done.err == ""
 
 
 @pytest.mark.parametrize("cell", ["see contract", "99"])
@@ -109,7 +108,7 @@ def test_what_may_mean_something_else_waits_to_be_asked_for(texts, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("texts", "step", "changes"),
+    ("texts", "flag", "changes"),
     [
         (
             {
@@ -121,16 +120,20 @@ def test_what_may_mean_something_else_waits_to_be_asked_for(texts, tmp_path):
         ),
         (
             {"sites": "id,x,y,capacity,fixed_risk\nS,0,0,50,5\nT,6,8,50,3\n", "lanes": "to,from,km,risk\nA,S,0,4\n"},
-            "to count that",
+            "--extra-objective risk",
             {"extra": {"risk": sf.Terms(fixed=[5, 3], lane=np.ma.masked_invalid([[4, np.nan], [np.nan] * 2]))}},
         ),
-        ({"sites": "id,x,y,capacity,Minimum tonnes\nS,0,0,50,5\nT,6,8,50,3\n"}, "the min_load", {"min_load": [5, 3]}),
-        ({"sites": "id,x,y,capacity,Closure fee\nS,0,0,50,5\nT,6,8,50,3\n"}, "the closing", {"closing_cost": [5, 3]}),
+        (
+            {"sites": "id,x,y,capacity,Minimum tonnes\nS,0,0,50,5\nT,6,8,50,3\n"},
+            "--column sites.min_load=#5",
+            {"min_load": [5, 3]},
+        ),
     ],
 )
-def test_advice_leads_to_the_rules(texts, step, changes, tmp_path):
-    write_texts(tmp_path, **BASE | texts)
-    assert run(tmp_path, follow(tmp_path, step)).network == PLAIN.replace(**changes) == follow_in_python(tmp_path, step)
+def test_a_rule_that_is_left_out_is_warned_of_until_a_flag_brings_it_in(texts, flag, changes, tmp_path):
+    before, after = said(tmp_path, **texts), run(tmp_path, flag)
+    assert before.warnings
+    assert after.network == PLAIN.replace(**changes) and not after.warnings
 
 
 @pytest.mark.parametrize(
@@ -146,7 +149,7 @@ def test_advice_leads_to_the_rules(texts, step, changes, tmp_path):
             [40, np.inf],
         ),
         ({"inbound": INBOUND}, "", ["inbound lanes"], [[1, 2], [None, 4]], [np.inf] * 2),
-        ({"mills": PLACED}, "", ["the plants"], [[0, 10], [5, 5]], [40, np.inf]),
+        ({"mills": PLACED}, "--table plants=mills --inbound-cost-rate 1", [], [[0, 10], [5, 5]], [40, np.inf]),
         (
             {"plants": "id,Breite,Länge\nP,0.01,0.01\n"},
             "--inbound-cost-rate 0",

@@ -7,17 +7,32 @@ import pytest
 from tests.io.tables import trades
 from tests.io.tables.planner import assert_same, follow, follow_in_python, run, write_book
 
-TABLES = "what they hold"
 STEPS = {
-    "brewery": [TABLES, "skip totals", "is the demand", "is the fixed_cost", "is the capacity"],
+    "brewery": [
+        {"customers": "Kunden", "sites": "Standorte"},
+        *("skip totals", "is the demand", "holds the unit_cost", "is the fixed_cost", "is the capacity"),
+    ],
     "clinics": [
-        *(TABLES, "that is right", "'Population 2024' is the demand", "is the distance"),
+        {"customers": "Catchment", "sites": "Proposed posts", "lanes": "Access survey"},
+        *("that is right", "'Population 2024' is the demand", "is the distance"),
         *("is the fixed_cost", "is the capacity", ("a limit of your own", 120)),
     ],
-    "grocer": [TABLES, "is the demand", "add up", "handling_cost='Handling", "fixed_cost=", "capacity=", "unit_cost="],
-    "grain": [TABLES, "the settings", "is the demand", "is the fixed_cost", "x is the longitude"],
-    "lockers": [TABLES, "that is right", "is the demand", "fixed_cost=rent_yr", "capacity=n_doors"],
-    "thesis": [TABLES, "is the demand", "fixed_cost=f", "holds the unit_cost", "capacity=K"],
+    "grocer": [
+        {"customers": "FY26 Store Volume", "sites": "DC Options", "lanes": "Carrier Bid"},
+        *("is the demand", "add up", "handling_cost='Handling", "fixed_cost=", "capacity=", "unit_cost="),
+    ],
+    "grain": [
+        {"customers": "Delivery points", "sites": "Delivery points"},
+        *("the settings", "is the demand", "is the fixed_cost", "x is the longitude"),
+    ],
+    "lockers": [
+        {"customers": "blocks_joined", "sites": "locker_pts", "lanes": "od_matrix"},
+        *("that is right", "is the demand", "fixed_cost=rent_yr", "capacity=n_doors"),
+    ],
+    "thesis": [
+        {"customers": "d_i", "sites": "f_j"},
+        *("is the demand", "holds the unit_cost", "fixed_cost=f", "capacity=K"),
+    ],
 }
 DIALECTS = {
     "comma": ("utf-8", ",", "."),

@@ -21,7 +21,8 @@ _NOT_UNITS = {*names.UNLIMITED, *names.NO_ROAD, "n/a", "na", "none", "null", "na
 def find_header(grid: Grid, fields: Columns, chosen: Chosen) -> int:
     """Return the first row that names the most fields. With too few names to go by, the table's shape decides."""
     spellings = [set(column.spellings) for column in fields.values() if not column.on_request]
-    spellings += [{names.key(header)} for header, _ in chosen.values() if header and not header.startswith("#")]
+    titles = [part for title, _ in chosen.values() for part in {title, *title.split("+")}]
+    spellings += [{names.key(title)} for title in titles if title and not title.startswith("#")]
     known = set().union(*spellings)
     other_starts = set("0123456789") - {word[:1] for word in known}
     scores = []
@@ -124,6 +125,6 @@ def _may_be_whole(field: Column, title: str) -> bool:
     return basis != "unit" or names.key(title) == names.key(field.name)
 
 
-def shown(headers: Sequence[str]) -> str:
-    named = [quoted(header) for header in headers if header]
+def shown(cells: Sequence[Any]) -> str:
+    named = [quoted(text) for text in map(text_of, cells) if text]
     return ", ".join(named[:30]) + (", ..." if len(named) > 30 else "") or "no names"

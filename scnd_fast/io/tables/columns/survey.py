@@ -22,7 +22,8 @@ def sample(table: Table, column: int, most: int = GLANCE_ROWS) -> list[Any]:
     """Return the first cells that are not blank."""
     if column not in table.samples:
         cells = (row[column] for row in table.rows if column < len(row) and row[column] != "")
-        table.samples[column] = list(islice(filterfalse(is_blank, cells), GLANCE_ROWS))
+        filled = filterfalse(is_blank, table.cells(column) if column in table.joined else cells)
+        table.samples[column] = list(islice(filled, GLANCE_ROWS))
     return table.samples[column][:most]
 
 
@@ -40,17 +41,11 @@ def is_amount(cell: Any) -> bool:
 def numbers(table: Table, column: int) -> Floats:
     """Return a rough reading of the first numbers; none unless the column is mostly numbers."""
     cells = [cell for cell in sample(table, column) if text_of(cell).casefold() not in names.UNLIMITED + names.NO_ROAD]
-    values = [_roughly(cell) for cell in cells if numerals.is_number(cell)]
+    values = [roughly(cell) for cell in cells if numerals.is_number(cell)]
     return np.array(values if 2 * len(values) > len(cells) else [])
 
 
-def largest(table: Table, column: int) -> float:
-    """Return about the largest of the first numbers."""
-    values = numbers(table, column)
-    return float(f"{values[np.isfinite(values)].max(initial=0):.6g}")
-
-
-def _roughly(cell: Any) -> float:
+def roughly(cell: Any) -> float:
     if not isinstance(cell, str):
         return value if isinstance(value := numerals.number_in(cell), float) else np.inf
     readings = numerals.parse(cell)

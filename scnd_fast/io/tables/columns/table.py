@@ -17,7 +17,7 @@ from scnd_fast.io.tables.cells.decimals import Decimals
 from scnd_fast.io.tables.cells.grid import Grid, Unreadable, is_blank, text_of
 from scnd_fast.io.tables.columns import header
 from scnd_fast.io.tables.columns.ids import Ids
-from scnd_fast.io.tables.vocabulary import names, schema, wording
+from scnd_fast.io.tables.vocabulary import names, schema
 from scnd_fast.model.checks import LARGEST, Floats
 
 _SHOWN_PER_COLUMN = 20
@@ -31,7 +31,8 @@ class Table:
         fields: those that were looked for.
         columns: the column of each field that was found.
         settled: the fields whose column, or lack of one, is the caller's choice.
-        shared: the columns that serve another table, which is read from the same rows.
+        shared: the columns that are accounted for otherwise, as by another table that is read from the same rows.
+        joined: for a column past the real ones, those that its ids are made of.
         samples: the first cells of those columns that have been surveyed.
         numeric: the columns whose numbers show which decimal mark the table uses.
     """
@@ -47,6 +48,7 @@ class Table:
         self.columns: dict[str, int] = {}
         self.settled: set[str] = set()
         self.shared: set[int] = set()
+        self.joined: dict[int, list[int]] = {}
         self.samples: dict[int, list[Any]] = {}
         self.numeric: Sequence[int] = range(len(self.headers))
         self._reported: Counter[int | None] = Counter()
@@ -76,6 +78,7 @@ class Table:
             table.headers, table.titles = [""] * len(grid.rows[at]), [""] * len(grid.rows[at])
         table.name, table.fields = name, fields
         table.skip_units()
+        table._join([title for field, (title, _) in chosen.items() if fields[field].kind == "label"])
         table._match({**chosen, **{field: (f"#{column + 1}", True) for field, column in (known or {}).items()}})
         table.numeric = [column for field, column in table.columns.items() if fields[field].is_numeric]
         return table
@@ -93,6 +96,15 @@ class Table:
                     self.titles[column] += f" ({unit})"
             self.rows, self.numbers = self.rows[1:], self.numbers[1:]
 
+    def _join(self, titles: list[str]) -> None:
+        """Add a column for each title such as "Plot+Size"."""
+        for title in [title for title in titles if "+" in title and title not in self.headers]:
+            if all(found := [header.find_column(self.headers, part.strip()) for part in title.split("+")]):
+                self.joined[len(self.headers)] = [columns[0] for columns in found]
+                self.shared.update(columns[0] for columns in found)
+                self.headers.append(title)
+                self.titles.append(title)
+
     def _match(self, chosen: header.Chosen) -> None:
         found, self.settled = header.match_columns(self.headers, self.titles, self.fields, chosen)
         self.columns = {field: columns[0] for field, columns in found.items()}
@@ -107,6 +119,8 @@ class Table:
 
     @property
     def contents(self) -> str:
+        if self.at < 0 and self.rows:
+            return f"there is no header, and the first row has {header.shown(self.rows[0])}"
         return f"the header has {header.shown(self.headers)}"
 
     def called(self, column: int) -> str:
@@ -125,15 +139,14 @@ class Table:
     def offer(self, condition: str, columns: Mapping[str, int | None]) -> str:
         return self.reading.offer(condition, columns=self.choices(columns))
 
-    def unit(self, column: int) -> str:
-        return wording.unit_in(self.titles[column])
-
-    def require(self, *fields: str, offers: str = "") -> bool:
-        """Report those of the fields that have no column, and return whether all have one."""
+    def require(self, *fields: str, any_one: bool = False) -> bool:
+        """Report those of the fields that have no column, and return whether all have one. `any_one` would do."""
         missing = [field for field in fields if field not in self.columns]
-        for field in missing:
-            advice = offers or f". Name its column with --column {self.name}.{field}=HEADER"
-            self.faults.add(f"{self.place}: there is no column for {field}; {self.contents}{advice}")
+        for wanted in [missing] if any_one else [[field] for field in missing]:
+            flag = f"--column {self.name}.{wanted[0]}={'HEADER' if any(self.headers) else '#NUMBER'}"
+            cause = f"there is no column for {' or '.join(wanted)}; {self.contents}. Name its column with {flag}"
+            self.faults.add(f"{self.place}: {cause}")
+            self.faults.wants.append((self, wanted))
         return not missing
 
     def offer_to_skip(self) -> None:
@@ -173,6 +186,9 @@ class Table:
         self._no_records.append(self.numbers[row])
 
     def cells(self, column: int) -> list[Any]:
+        if column in self.joined:
+            parts = zip(*map(self.cells, self.joined[column]), strict=True)
+            return [" ".join(filter(None, map(text_of, cells))) for cells in parts]
         try:
             return list(map(itemgetter(column), self.rows))
         except IndexError:
@@ -181,11 +197,11 @@ class Table:
     def check_widths(self, used: Iterable[int]) -> None:
         """Report text rows whose cells have slipped, as after an unquoted 1,234 or in a file that was cut off."""
         widths = Counter(map(len, self.rows))
-        named = max((column + 1 for column, title in enumerate(self.headers) if title), default=0)
-        named = named or len(self.headers)
+        real = self.headers[: len(self.headers) - len(self.joined)]
+        named = max((column + 1 for column, title in enumerate(real) if title), default=len(real))
         if not self.grid.delimited or set(widths) <= {named}:
             return
-        usual, last = widths.most_common(1)[0][0], max(used, default=0)
+        usual, last = widths.most_common(1)[0][0], max((max(self.joined.get(c, [c])) for c in used), default=0)
         # A short row is suspect only where the other rows never leave the last column that is read blank.
         always_filled = usual > last and not any(is_blank(row[last]) for row in self.rows if last < len(row))
         may_hide = any(is_blank(row[named - 1]) for row in self.rows if len(row) == usual >= named)
@@ -225,14 +241,6 @@ class Table:
     def _may_continue(self, row: int) -> bool:
         """The row is not the first, nor a lone number at the foot of the table."""
         return row > 0 and (row + 1 < len(self.rows) or sum(not is_blank(cell) for cell in self.rows[row]) > 1)
-
-    def distinct_labels(self, column: int) -> list[str]:
-        labels = self.labels(column)
-        first: dict[str, int] = {}
-        for row, label in enumerate(labels):
-            if label and first.setdefault(label, row) != row:
-                self.fault(row, column, f"the id {quoted(label)} is repeated from row {self.numbers[first[label]]}")
-        return labels
 
     def indices(self, column: int, ids: Ids, *, may_be_blank: bool = False) -> NDArray[np.int64]:
         """Match a column to known ids; -1 where it has none. Each unknown id is reported once."""

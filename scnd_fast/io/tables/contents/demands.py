@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scnd_fast.errors import InputError
 from scnd_fast.io.cells import is_total
@@ -21,7 +20,7 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.model.scenarios import Scenarios
 
 _WORDS = re.compile(r"[^\W\d]\D*")
-_ROUNDED = 0.02  # how far probabilities that were rounded for show may miss their total
+_SHARE = re.compile(r"0?[.,]\d+|[\d.,]+ ?%")
 _NOT_SCENARIOS = {
     word for field in ("id", *schema.POSITIONS) for word in schema.columns_of("customers")[field].spellings
 }
@@ -90,21 +89,11 @@ def _long(table: Table, customers: Ids, weighted: bool) -> Scenarios:
         for row in rows[chances[rows] != probability[scenario[rows]]].tolist():
             table.fault(row, column, f"scenario {quoted(labels[row])} has another probability in an earlier row")
     elif weighted and "probability" not in table.settled:
-        _doubt_spare_chances(table, np.unique(scenario, return_index=True)[1])
+        for column in [c for c in survey.spare(table) if _SHARE.fullmatch(text_of(survey.sample(table, c)[0]))]:
+            offer = table.offer("if it is the probability", {"probability": column})
+            table.reading.warn(f"{table.called(column)} is ignored, so the scenarios are equally likely{offer}")
     _note_unused(table, survey.spare(table))
     return Scenarios(demand, probability, names=tuple(order))
-
-
-def _doubt_spare_chances(table: Table, first_rows: NDArray[np.intp]) -> None:
-    """Warn of a column whose values in the scenarios' first rows add up to 1, or to 100."""
-    quiet = Table(table.grid, table.at, table.reading, Faults())
-    quiet.rows = [table.rows[row] for row in first_rows]
-    for column in survey.spare(table):
-        total = _chances(quiet, column).sum()
-        if np.isclose(total, [1, 100], rtol=_ROUNDED).any():
-            offer = table.offer("if it is the probability", {"probability": column}) * bool(np.isclose(total, 1))
-            remark = f"{table.called(column)} is ignored, so the scenarios are equally likely"
-            table.reading.warn(f"{table.grid.source}: {remark}{offer}")
 
 
 def _note_unused(table: Table, columns: list[int]) -> None:
@@ -119,7 +108,9 @@ def _row_per_scenario(table: Table, customers: Ids, chances: int | None, weighte
     labelled = customers.index_in_header(table.headers[0]) < 0 and chances != 0
     columns = matrix.columns_of_ids(table, customers, 0 if labelled else -1, other=chances)
     matrix.report_absent(table, np.array(list(columns)), customers, "no column")
-    labels = table.distinct_labels(0) if labelled else [str(row + 1) for row in range(len(table.rows))]
+    labels = table.labels(0) if labelled else [str(row + 1) for row in range(len(table.rows))]
+    own = Ids("scenario", labels)
+    matrix.report_repeats(table, 0, np.array(list(map(own.index, labels)), np.int64), own)
     demand = np.column_stack([table.amounts(columns[index], "demand") for index in sorted(columns)])
     return Scenarios(
         demand, _chances(table, chances) if weighted and chances is not None else None, names=tuple(labels)

@@ -11,12 +11,12 @@ from scnd_fast.io.reading import Reading
 from scnd_fast.io.records import Lanes
 from scnd_fast.io.source import Faults, did_you_mean, quoted
 from scnd_fast.io.tables.cells.grid import Grid
-from scnd_fast.io.tables.columns import doubts, header, survey
+from scnd_fast.io.tables.columns import header
 from scnd_fast.io.tables.columns.table import Table
 from scnd_fast.io.tables.contents import pairs
 from scnd_fast.io.tables.contents.layout import Ends
 from scnd_fast.io.tables.contents.pairs import Pairs, Values
-from scnd_fast.io.tables.vocabulary import schema, wording
+from scnd_fast.io.tables.vocabulary import schema
 from scnd_fast.model.checks import Floats
 
 
@@ -79,16 +79,15 @@ def _read(grid: Grid, fields: schema.Columns, holds: str, setting: Setting, else
     _prefer_chosen(table)
     given = {name for name in (*table.columns, *(elsewhere or ())) if setting.fields[name].kind != "label"}
     if elsewhere is None and not given:
-        table.require(holds, offers=doubts.offers_for(table, [holds]))
+        table.require(holds)
     elif elsewhere is not None and not (given if setting.located else given & set(MEASURES)):
-        offers = doubts.offers_for(table, MEASURES) + offer_limits(table)
-        table.require("distance", offers=f". A list of lanes needs distances or prices{offers}")
+        table.require(*MEASURES, any_one=True)
     else:
         return pairs.read_list(table, setting.ends)
     return None
 
 
-MEASURES = ("distance", "cost", "unit_cost")
+MEASURES = ("distance", "unit_cost", "cost")
 """Without positions, lanes need one of these."""
 
 
@@ -98,18 +97,6 @@ def _prefer_chosen(table: Table) -> None:
         if field.per_unit in table.settled & table.columns.keys() and field.name not in table.settled:
             table.columns.pop(field.name, None)
             table.settled.add(field.name)
-
-
-def offer_limits(table: Table) -> str:
-    timed = [column for column in survey.spare_amounts(table) if wording.measure(table.titles[column]) == "time"]
-    limits = {column: survey.largest(table, column) for column in timed[:2]}
-    return "".join(
-        table.reading.offer(
-            f"to ban the lanes with {table.called(column)} over {limit:g}, or over a limit of your own",
-            max_lane={table.reference(column): limit},
-        )
-        for column, limit in limits.items()
-    )
 
 
 def build_lanes(parts: list[Pairs], demand: Floats, setting: Setting) -> Lanes:
@@ -188,40 +175,3 @@ def _check_distances(own: Pairs, allowed: NDArray[np.bool_], distance: Floats, c
             table.columns.get(what, table.columns.get(f"unit_{what}")),
             f"the lane has no {what}; give one, or set allowed to false",
         )
-
-
-def matrix_options(table: Table, fields: schema.Columns) -> list[str]:
-    """Return the fields that a matrix seems to hold, by its caption."""
-    text = pairs.caption(table)
-    said, basis = wording.measure(text), wording.basis(text)
-    for field in fields.values():
-        if field.per_unit and said is not None and wording.measure(field.name) == said and basis != "distance":
-            return [field.per_unit] if basis == "unit" else [field.per_unit, field.name]
-    return ["distance"]
-
-
-def _offer_matrix(fields: list[str], reading: Reading) -> str:
-    return "".join(reading.offer(f"if it holds the {name}", matrix=name) for name in dict.fromkeys(fields))
-
-
-def _is_named(grid: Grid) -> bool:
-    return schema.key(grid.name.rpartition(".")[0] or grid.name) in ("lanes", "lane")
-
-
-def doubt_matrix(part: Pairs, setting: Setting, *, has_places: bool) -> None:
-    """`has_places`: a table of customers or of sites says which ids are which."""
-    table, reading, (customers, sites) = part.table, setting.reading, setting.ends
-    assert part.layout is not None
-    held, caption = matrix_options(table, setting.fields), pairs.caption(table)
-    is_odd = held != ["distance"] or wording.measure(caption) == "time"
-    if table.grid.role == "lanes" and not reading.matrix:
-        remark = f"{table.grid.source} is read as distances"
-        if is_odd:
-            reading.warn(f"{remark}, but is headed {quoted(caption)}{_offer_matrix([*held, 'distance'], reading)}")
-        elif table.grid.name and wording.measure(caption) is None and not _is_named(table.grid):
-            reading.note(remark + _offer_matrix(["unit_cost", "cost"], reading))
-    is_open = not has_places or (set(customers.ids) == set(sites.ids) and len(sites.ids) > 1)
-    corner = schema.key(table.headers[0]) in table.fields["customer"].synonyms or "customer" in table.settled
-    if is_open and not part.layout.turned and not corner:
-        offer = reading.offer("if they are sites", columns={"lanes.site": "#1"})
-        (reading.note if has_places else reading.warn)(f"{table.grid.source}: rows are read as customers{offer}")

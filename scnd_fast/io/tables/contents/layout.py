@@ -5,9 +5,10 @@ from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
 
+from scnd_fast.io.cells import escape
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import Faults
-from scnd_fast.io.tables.cells.grid import Grid, text_of
+from scnd_fast.io.tables.cells.grid import Grid, is_blank, text_of
 from scnd_fast.io.tables.columns import header, matrix, survey
 from scnd_fast.io.tables.columns.ids import Ids
 from scnd_fast.io.tables.columns.table import Table
@@ -43,7 +44,7 @@ def find_layout(trial: Table, ends: Ends) -> Matrix | list[dict[str, int]]:
     first, second = (_header_of(trial.grid, *order) for order in permutations(ends))
     if not (first[0] or second[0]):
         return ways
-    turned = first[0] > second[0] or (first == second and _corner_says(trial, second[1], kinds[1]))
+    turned = first[0] > second[0] or (first == second and _runs_down(trial, second[1], ends))
     return Matrix((first if turned else second)[1], turned)
 
 
@@ -60,6 +61,13 @@ def _header_of(grid: Grid, across: Ids, down: Ids) -> tuple[int, int]:
     count, at = matrix.header_of_ids(grid, across)
     is_record = count and down.index(text_of(grid.rows[at][0])) >= 0 and at > header.first_full_row(grid)
     return (0, 0) if is_record else (count, at)
+
+
+def _runs_down(trial: Table, at: int, ends: Ends) -> bool:
+    """Whether the rows are the second end's, where the header fits both: by the corner, or else by the side."""
+    side = [text_of(row[0]) for row in trial.grid.rows[at + 1 :]]
+    is_shown = _fit(side, ends[1]) and len(side) == len(ends[1].ids) and not _fit(side, ends[0])
+    return _corner_says(trial, at, ends[1].kind) or (is_shown and not _corner_says(trial, at, ends[0].kind))
 
 
 def _corner_says(trial: Table, at: int, kind: str) -> bool:
@@ -122,15 +130,42 @@ def own_ends(trial: Table, known: Mapping[str, Ids]) -> dict[str, list[str]] | N
     return max(ways, key=lambda way: sum(ids.index(label) >= 0 for kind, ids in known.items() for label in way[kind]))
 
 
-def offer_ends(trial: Table) -> str:
-    """Return advice on a list whose ends have no known header. The first end usually has more places."""
-    kinds = schema.TABLES[trial.name].ends
-    named = [trial.columns[kind] for kind in kinds if kind in trial.columns]
-    repeating = [column for column in survey.label_columns(trial) if not survey.is_unique(trial, column)]
-    pair = sorted([*named, *repeating][:2], key=lambda column: -len(set(survey.labels_in(trial, column))))
-    ways = [dict(zip(kinds, order, strict=True)) for order in permutations(pair, 2) if len(named) < 2]
-    ways = [way for way in ways if all(trial.columns.get(kind, column) == column for kind, column in way.items())]
-    return "".join(trial.offer(f"if {trial.called(way[kinds[0]])} holds the {kinds[0]}s", way) for way in ways)
+def with_ids(trial: Table, ends: Ends, *, relabel: bool) -> tuple[Grid, Matrix] | None:
+    """Give ids, in the order of their tables, to a matrix that has a row and a column for each.
+
+    It has numbers alone. Or, to `relabel` it, it has labels along the top or down the side that are not the ids.
+    """
+    grid, at = trial.grid, header.first_full_row(trial.grid)
+    top, side = list(map(text_of, grid.rows[at][1:])), [text_of(row[0]) for row in grid.rows[at + 1 :]]
+    is_bare = survey.is_amount(grid.rows[at][0]) and all(is_blank(cell) or survey.is_amount(cell) for cell in top)
+    is_bare &= not grid.headed and not any(_fit(top, one) and _fit(side, other) for one, other in permutations(ends))
+    is_bare &= not any(trial.fields[name].kind != "label" for name in trial.settled & trial.columns.keys())
+    if is_bare:
+        first, corner, across = at, "", list(range(max(map(len, grid.rows[at:]))))
+        top, side = [""] * len(across), [""] * (len(grid.rows) - at)
+    elif relabel and (shape := own_matrix(trial)):
+        table, column, across = shape
+        first, corner = len(grid.rows) - len(table.rows), table.headers[column]
+        top, side = [table.headers[c] for c in across], list(map(text_of, table.cells(column)))
+    else:
+        return None
+    ways = [turned for turned in (0, 1) if (len(side), len(top)) == (len(ends[turned].ids), len(ends[1 - turned].ids))]
+    fits = {turned: (_fit(side, ends[turned]), _fit(top, ends[1 - turned])) for turned in ways}
+    if not ways or any(map(all, fits.values())):
+        return None
+    turned = max(ways, key=lambda way: (any(fits[way]), way == _corner_says(trial, at, ends[1].kind)))
+    side = side if fits[turned][0] else list(ends[turned].ids)
+    top = top if fits[turned][1] else list(ends[1 - turned].ids)
+    rows = [[corner, *map(escape, top)]]
+    for label, row in zip(side, grid.rows[first:], strict=True):
+        rows.append([escape(label), *(row[c] for c in across[: len(row)] if c < len(row))])
+    numbers = [*grid.numbers[: at + 1], *grid.numbers[first:]]
+    return replace(grid, rows=[*grid.rows[:at], *rows], numbers=numbers, by_order=True), Matrix(at, bool(turned))
+
+
+def _fit(labels: Sequence[str], ids: Ids) -> bool:
+    """Each label is an id, and none repeats."""
+    return len({ids.index_in_header(label) for label in labels} - {-1}) == len(labels) > 0
 
 
 def _distinct(labels: Sequence[str]) -> list[str]:

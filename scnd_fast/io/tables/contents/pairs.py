@@ -11,11 +11,12 @@ from scnd_fast.io.reading import Reading
 from scnd_fast.io.records import repeated_lanes
 from scnd_fast.io.source import Faults, quoted
 from scnd_fast.io.tables.cells.grid import Grid, text_of
-from scnd_fast.io.tables.columns import matrix, subsets, survey
+from scnd_fast.io.tables.columns import matrix, survey
+from scnd_fast.io.tables.columns.rows import advise_on_repeats
 from scnd_fast.io.tables.columns.table import Table
 from scnd_fast.io.tables.contents import layout
 from scnd_fast.io.tables.contents.layout import Ends, Matrix
-from scnd_fast.io.tables.vocabulary import names, schema
+from scnd_fast.io.tables.vocabulary import names, schema, wording
 
 _MOST_WORDS = 4
 Values = dict[str, NDArray[Any]]
@@ -41,6 +42,15 @@ def open_pairs(
     """Return the table, a list with its ends among its columns, or a matrix. `None` after a fault."""
     trial = Table.trial(grid, name, reading, fields)
     found = layout.find_layout(trial, ends)
+    if ordered := layout.with_ids(trial, ends, relabel=reading.in_order):
+        grid, found = ordered
+        reading.note(f"{grid.source} is matched by position, to the {ends[0].kind}s and {ends[1].kind}s in their order")
+    elif (
+        not reading.skip_unknown
+        and (isinstance(found, Matrix) or not found)
+        and layout.with_ids(trial, ends, relabel=True)
+    ):
+        faults.advise(reading.offer(f"if {grid.source} has the places in the order of their tables", in_order=True))
     if isinstance(found, Matrix):
         table = Table(grid, found.at, reading, faults)
         table.name, table.fields, table.settled = name, fields, trial.settled
@@ -59,13 +69,9 @@ def open_pairs(
         faults.add(
             f"{trial.place}: {trial.contents}. A list of {name} needs a column of {kinds[0]} ids, such as "
             f"{ends[0].ids[0]!r}, and one of {kinds[1]} ids, such as {ends[1].ids[0]!r}; a matrix needs them along the "
-            f"top and left. No column holds both kinds{_first_row(trial)}"
+            f"top and left, or else {len(ends[0].ids):,} × {len(ends[1].ids):,} numbers alone"
         )
     return None
-
-
-def _first_row(table: Table) -> str:
-    return f": the first row has {', '.join(repr(text_of(c)[:30]) for c in table.rows[0][:6])}" if table.rows else ""
 
 
 def read_list(table: Table, ends: Ends) -> Pairs:
@@ -74,7 +80,7 @@ def read_list(table: Table, ends: Ends) -> Pairs:
     for row, earlier in (repeats := repeated_lanes(first, second)):
         table.fault(row, None, f"this lane is repeated from row {table.numbers[earlier]}")
     if repeats:
-        subsets.advise_on_repeats(table, [table.columns[ids.kind] for ids in ends])
+        advise_on_repeats(table, [table.columns[ids.kind] for ids in ends])
     rows = np.flatnonzero((first >= 0) & (second >= 0))
     table.pass_over(np.flatnonzero((first < 0) | (second < 0)).tolist() if table.reading.skip_unknown else ())
     values: Values = {}
@@ -137,7 +143,7 @@ def merged(parts: list[Pairs], width: int, *, union: bool) -> tuple[NDArray[np.i
 def caption(table: Table) -> str:
     """Return what stands over a matrix and in its corner, after the name of its sheet: all that says what it holds."""
     above = [cell for row in table.grid.rows[max(table.at - 3, 0) : table.at] for cell in row[:5]]
-    units = [table.unit(len(table.titles) - 1)] if table.titles != table.headers else []
-    texts = [table.grid.name.rpartition(".")[0] or table.grid.name, *map(text_of, above), *table.titles[:1], *units]
+    units = [wording.unit_in(table.titles[-1])] if table.titles != table.headers else []
+    texts = [table.grid.title, *map(text_of, above), *table.titles[:1], *units]
     texts.append(table.grid.remark)
     return " ".join(filter(None, texts))

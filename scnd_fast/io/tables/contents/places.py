@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from scnd_fast.io.source import quoted
 from scnd_fast.io.tables.cells.grid import Unreadable, is_blank, text_of
-from scnd_fast.io.tables.columns import matrix, subsets, survey
+from scnd_fast.io.tables.columns import matrix, survey
 from scnd_fast.io.tables.columns.ids import Ids
+from scnd_fast.io.tables.columns.rows import advise_on_repeats
 from scnd_fast.io.tables.columns.table import Table
 from scnd_fast.io.tables.vocabulary import names, schema, wording
 from scnd_fast.model.checks import LARGEST, Floats
@@ -127,7 +128,7 @@ def _amounts(table: Table, field: schema.Column, cells: list[Any], place: NDArra
 
 def _words(table: Table, column: schema.Column, cells: list[Any]) -> Sequence[Any]:
     assert column.field is not None
-    at, field, before = table.columns[column.name], column.field, table.faults.count
+    at, field = table.columns[column.name], column.field
     if field.kind == "text":
         read = [text_of(cell) or field.default for cell in cells]
         for row, cell in enumerate(cells):
@@ -138,8 +139,6 @@ def _words(table: Table, column: schema.Column, cells: list[Any]) -> Sequence[An
     else:
         expected = f"{', '.join(field.words[:-1])} or {field.words[-1]}"
         read = table.words(at, {"": field.default} | {word: word for word in field.words}, expected, cells)
-    if table.faults.count > before:
-        table.faults.advise(table.offer(f"to ignore the column {table.called(at)}", {column.name: None}))
     return read
 
 
@@ -195,7 +194,7 @@ def _report_repeats(part: Part, column: int, ids: Ids) -> bool:
         return False
     if _sums(table) and _rows_agree(table, column) is not False:
         table.faults.advise(table.reading.offer(f"to add up the rows of each {ids.kind}", sum_rows=True))
-    subsets.advise_on_repeats(table, [column])
+    advise_on_repeats(table, [column])
     return True
 
 

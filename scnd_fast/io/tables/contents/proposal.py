@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from scnd_fast.io.cells import is_total, needs_escape
+from scnd_fast.io.cells import escape
 from scnd_fast.io.tables.cells.grid import Grid
 from scnd_fast.io.tables.columns.table import Table
 from scnd_fast.io.tables.contents import positions
@@ -25,8 +25,7 @@ def propose_sites(customers: Places, demand: Floats, count: int) -> Places | Non
     if len(chosen) < count:
         reading.note(f"the customers have only {len(chosen):,} different positions, so there are as many candidates")
     reading.note("any proof holds for the proposed candidates; a site elsewhere may do better")
-    ids = [customers.ids.ids[customer] for customer in chosen]
-    ids = [f"'{name}" if needs_escape(name) or is_total(name.lstrip("'")) else name for name in ids]
+    ids = [escape(customers.ids.ids[customer]) for customer in chosen]
     rows = [("id", *axes), *zip(ids, *xy[chosen].T.tolist(), strict=True)]
     grid = Grid("the customers' positions", [*rows], list(range(len(rows))), headed=True, name="proposed")
     return Places.of_table(Table.of_fields(grid, "sites", replace(reading, columns={}), faults), may_number=False)

@@ -13,7 +13,7 @@ from scnd_fast.errors import InputError
 from scnd_fast.io.plants import Inbound
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.tables.cells.grid import Grid
-from scnd_fast.io.tables.columns import doubts
+from scnd_fast.io.tables.columns import survey
 from scnd_fast.io.tables.columns.table import Table
 from scnd_fast.io.tables.contents import layout, pairs
 from scnd_fast.io.tables.contents.lanes import Setting
@@ -27,8 +27,8 @@ TABLES = ("plants", "inbound")
 RATES = tuple(field for field in declared("settings") if field.name.startswith("plants."))
 
 
-def claim_upstream(collection: Collection, roles: Roles, known: Mapping[str, Any], reading: Reading) -> bool:
-    """Give the tables their roles if they count. Return whether they do so by their names alone."""
+def claim_upstream(collection: Collection, roles: Roles, known: Mapping[str, Any], reading: Reading) -> None:
+    """Give the tables their roles if they count."""
     named: dict[str, Grid] = {}
     for table in [table for table in TABLES if table not in roles]:
         with suppress(InputError):
@@ -37,14 +37,13 @@ def claim_upstream(collection: Collection, roles: Roles, known: Mapping[str, Any
     for table in [table for table, grid in named.items() if len(grid.rows) == 1]:
         collection.used.add(named.pop(table).name)  # a template's header
     if "plants" in known or roles.get("plants", True) is None:
-        return False
+        return
     is_asked = any(known.get(word) is not None for rate in RATES for word in (rate.name, rate.column))
     is_asked |= any(grid is not None for role, grid in roles.items() if role.partition(".")[0] in TABLES)
     is_found = len(named) == len(TABLES) and _holds_pairs(named["inbound"], reading)
     for table in [table for table in TABLES if table not in roles] if is_asked or is_found else ():
         if name := collection.named(table):
             claim(collection, roles, table, name, reading)
-    return is_found and not is_asked
 
 
 def _holds_pairs(grid: Grid, reading: Reading) -> bool:
@@ -67,8 +66,8 @@ def read_parts(own: Grid | None, single: Mapping[str, Grid], setting: Setting) -
             parts.append(pairs.read_matrix(table, found, ends, holds or _held(table)))
             continue
         lacks_values = table.columns.keys() == labels.keys() and (holds or not located)
-        if lacks_values and (offers := doubts.offers_for(table, _amounts(wanted))):
-            table.require(holds or "distance", offers=offers)
+        if lacks_values and survey.spare_amounts(table):
+            table.require(*_amounts(wanted), any_one=True)
         else:
             parts.append(pairs.read_list(table, ends))
     return parts

@@ -1,4 +1,4 @@
-"""Text tables, separated by commas, semicolons, tabs or bars."""
+"""Text tables, separated by commas, semicolons, tabs, bars or spaces."""
 
 import csv
 import io
@@ -11,10 +11,12 @@ from itertools import compress, count, islice
 from scnd_fast.errors import InputError
 from scnd_fast.io.source import MAX_CELLS, MAX_ROWS
 from scnd_fast.io.tables.cells.grid import HEADER_ROWS, Grid
+from scnd_fast.io.tables.cells.numerals import is_number
 from scnd_fast.io.tables.vocabulary import names, schema
 
 _SEPARATORS = "\t;|,"  # in a tie the comma loses, as it also occurs inside numbers
 _SAMPLE = 2**18
+_WORD, _PHRASE = re.compile(r'"[^"]*"|\S+'), re.compile(r"\S+(?: \S+)*")
 
 
 def read_delimited(text: str, source: str) -> Grid:
@@ -30,11 +32,14 @@ def read_delimited(text: str, source: str) -> Grid:
     if lines > MAX_ROWS + HEADER_ROWS or lines + text.count(separator) > MAX_CELLS:
         raise InputError(f"{source} is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells for one table")
     with _cells_up_to(len(text)):
-        records = _records(text, separator, source)
+        is_spaced = not declared and _is_spaced(text[:_SAMPLE])
+        records = _spaced(text, source) if is_spaced else _records(text, separator, source)
     filled = list(map(str.strip, map("".join, records)))
     rows, numbers = list(compress(records, filled)), list(compress(count(1), filled))
-    commas = separator != "," or '"' in text
-    return Grid(source, rows, numbers, delimited=True, dot_is_decimal=separator == ",", may_hold_commas=commas)
+    commas = is_spaced or separator != "," or '"' in text
+    return Grid(
+        source, rows, numbers, delimited=True, dot_is_decimal=separator == "," or is_spaced, may_hold_commas=commas
+    )
 
 
 @contextmanager
@@ -58,6 +63,48 @@ def _fit(sample: str, separator: str) -> tuple[int, int]:
         rows.extend(row for row in islice(reader, HEADER_ROWS) if len(row) > 1)
     known = max((len(schema.known_words().intersection(map(names.key, row[:50]))) for row in rows), default=0)
     return known, max(Counter(map(len, rows)).values(), default=0)
+
+
+def _is_spaced(sample: str) -> bool:
+    """There is no other separator, and the rows have numbers that are no part of a name, as that in "DC 1" is."""
+    lines = [line.strip() for line in sample.splitlines()[:HEADER_ROWS] if line.strip()]
+    if not lines or re.search(r"[\t;|]|(?<!\d),|,(?!\d)", "\n".join(lines)):
+        return False
+    rows = [words for words in map(_WORD.findall, lines) if _numbers(words[1:])]
+    is_one_column = any(names.key(line) in schema.known_words() for line in lines[:3])
+    are_names = len({words[0] for words in rows}) < len(rows) and any(len(one) == 2 > _numbers(one) for one in rows)
+    return 2 * len(rows) >= len(lines) and not is_one_column and not are_names
+
+
+def _numbers(words: Sequence[str]) -> int:
+    return sum(map(is_number, words))
+
+
+def _spaced(text: str, source: str) -> list[Sequence[str]]:
+    """Split at each space or, where names hold one, at two or more. An aligned header goes by the columns below it."""
+    lines = text.splitlines()
+    filled = [at for at, line in enumerate(lines) if line.strip()]
+    for pattern in (_WORD, _PHRASE):
+        rows: list[Sequence[str]] = [tuple(word.strip('"') for word in pattern.findall(line)) for line in lines]
+        width = len(rows[filled[-1]])
+        head = max((at for at in filled if len(rows[at]) != width), default=-1)
+        below = next(at for at in filled if at > head)
+        is_record = head >= 0 and 0 < _numbers(rows[below]) <= _numbers(rows[head]) < len(rows[head])
+        if width > 1 and not is_record and sum(at <= head and _numbers(rows[at]) > 1 for at in filled) < 2:
+            if head >= 0 and _numbers(rows[below]) and "  " in lines[below]:
+                rows[head] = _above(lines[head], [found.span() for found in pattern.finditer(lines[below])])
+            return rows
+    raise InputError(
+        f"{source} is parted by spaces, but its rows differ in length; put quotes around names with spaces"
+    )
+
+
+def _above(line: str, spans: list[tuple[int, int]]) -> list[str]:
+    titles = [""] * len(spans)
+    for word in _WORD.finditer(line):
+        gaps = [max(start - word.end(), word.start() - end) for start, end in spans]
+        titles[gaps.index(min(gaps))] += f" {word[0]}"
+    return titles
 
 
 def _records(text: str, separator: str, source: str) -> list[Sequence[str]]:

@@ -12,14 +12,15 @@ import zlib
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 from xml.parsers import expat
 
 from scnd_fast.errors import InputError
-from scnd_fast.io.cells import is_total, needs_escape
+from scnd_fast.io.cells import escape
 from scnd_fast.io.source import MAX_BYTES, MAX_CELLS
-from scnd_fast.io.tables.cells.grid import Grid, Unreadable, is_blank, text_of
+from scnd_fast.io.tables.cells.grid import Grid, Unreadable, column_at, is_blank, text_of
 from scnd_fast.io.tables.cells.numerals import is_number
 
 Attributes = dict[str, str]
@@ -47,6 +48,7 @@ class Workbook:
             raise InputError(f"{source} is an old .xls workbook or has a password; save it as .xlsx without one")
         with self._reading():
             self._archive = zipfile.ZipFile(io.BytesIO(data))
+            self._members = {_part_name(member.filename): member for member in self._archive.infolist()}
             main = next(part for kind, part in self._relations("").values() if kind == "officeDocument")
             relations, elements = self._relations(main), self._elements(main)
             self._parts = dict(relations.values())
@@ -76,13 +78,13 @@ class Workbook:
             raise InputError(f"{self.source} is damaged, or is not an .xlsx workbook; save it again as .xlsx") from None
 
     def _parse(self, part: str, start: Any, end: Any = None, text: Any = None) -> None:
-        if self._archive.getinfo(part).file_size > MAX_BYTES:
+        if self._members[part].file_size > MAX_BYTES:
             raise InputError(f"{self.source} has a part past the limit of {MAX_BYTES >> 20} MB when unpacked")
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartDoctypeDeclHandler = _refuse_doctype
         parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
-        with self._archive.open(part) as file:
+        with self._archive.open(self._members[part]) as file:
             while chunk := file.read(2**20):
                 parser.Parse(chunk, False)
         parser.Parse(b"", True)
@@ -98,7 +100,7 @@ class Workbook:
         return {
             link["Id"]: (
                 link["Type"].rpartition("/")[2],
-                posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/"),
+                _part_name(link["Target"], folder),
             )
             for tag, link in self._elements(posixpath.join(folder, "_rels", f"{name}.rels"))
             if tag == "Relationship"
@@ -143,7 +145,7 @@ class Workbook:
             return _DATE if style.date else number
         if kind in ("s", "str", "inlineStr"):
             text = self._strings[int(stored)] if kind == "s" else _unescaped(stored)
-            return f"'{text}" if style.verbatim and (needs_escape(text) or is_total(text.lstrip("'"))) else text
+            return escape(text) if style.verbatim else text
         if kind == "b":
             return stored in ("1", "true")
         return _DATE if kind == "d" else Unreadable(f"the cell holds the error {stored[:20]!r}")
@@ -190,7 +192,7 @@ class _SheetReader:
             tag = _local(tag)
         if tag == "c":
             self.cell, self.formula = attributes, False
-            self.column = _column(attributes["r"].rstrip("0123456789")) if "r" in attributes else self.column + 1
+            self.column = column_at(attributes["r"].rstrip("0123456789")) if "r" in attributes else self.column + 1
         elif tag == "row":
             self.number, self.column = int(attributes.get("r", self.number + 1)), -1
         elif tag == "f":
@@ -227,7 +229,7 @@ class _SheetReader:
     def _merge(self, area: str) -> None:
         """A word merged downwards belongs to each row. A number might be each cell's, or shared among them."""
         (letters, top), *_, (last_letters, bottom) = re.findall(r"([A-Z]+)(\d+)", area) * 2
-        rows, left, right = self.grid.rows, _column(letters), _column(last_letters)
+        rows, left, right = self.grid.rows, column_at(letters), column_at(last_letters)
         first, end = bisect_left(self.grid.numbers, int(top)), bisect_right(self.grid.numbers, int(bottom))
         if first >= end or left >= len(rows[first]):
             return
@@ -255,15 +257,13 @@ def _put(row: list[Any], column: int, value: Any) -> None:
         row[column] = value
 
 
+def _part_name(path: str, folder: str = "") -> str:
+    """Letter case does not count in the name of a part, and some programs write backslashes."""
+    return posixpath.normpath(posixpath.join(folder, unquote(path).replace("\\", "/"))).lstrip("/").lower()
+
+
 def _local(tag: str) -> str:
     return tag.rpartition(":")[2]
-
-
-@cache
-def _column(letters: str) -> int:
-    if not re.fullmatch("[A-Z]{1,3}", letters):
-        raise ValueError(letters)
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
 def _unescaped(text: str) -> str:

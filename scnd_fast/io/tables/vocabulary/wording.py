@@ -39,7 +39,7 @@ _STEMS: dict[Measure, str] = {
 }
 _UNITS: dict[Measure, frozenset[str]] = {
     "money": _CURRENCIES,
-    "time": _HOURS - {"min", "second"} | {"day"},
+    "time": _HOURS - {"h", "min", "second"} | {"day"},
     "distance": _DISTANCES,
     "quantity": _QUANTITIES - {"to"} | {"max", "cap", "limit", "size"},
 }
@@ -72,7 +72,7 @@ def measure(title: str) -> Measure | None:
     for kind, stems in _STEMS.items():
         if re.search(stems, " ".join(head)) or any(_among(word, _UNITS.get(kind, ())) for word in head):
             return kind
-    return "time" if unit_in(title).casefold() in _HOURS else None
+    return "time" if unit_in(title).casefold() in _HOURS or "h" in head else None
 
 
 def basis(title: str) -> Basis:
