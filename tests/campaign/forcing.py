@@ -1,4 +1,4 @@
-"""Where the campaign reaches inside the product: to force the search for large networks, and to see HiGHS called."""
+"""Where the campaign reaches inside the product: to force the search for large networks, or a hand-over to HiGHS."""
 
 from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
@@ -8,6 +8,30 @@ import numpy as np
 from scnd_fast.solvers.large import entry, search, turns
 from scnd_fast.solvers.large.problem import Problem
 from scnd_fast.solvers.milp.driver import Solver
+from scnd_fast.solvers.native.flows.team import Router
+
+_IMPATIENCE = {
+    "whole network": {"handover._FIRST_AT": 0.0},
+    "one set": {
+        "flows.team._FIRST_NODES": 1,
+        "flows.team._NODES_BEFORE_HIGHS": 1,
+        "flows.team.Router.quick": Router.quick.replace(nodes=1),
+        "loads.worker._DIVE_NODES": 1,
+        "loads.worker._DIVE_NODES_PER_SITE": 0,
+        "loads.worker.LoadWorker.grow_tree": lambda *_: False,
+        "loads.one_layer.RIVAL_FROM": 0,
+        "loads.several_layers.RIVAL_FROM": 0,
+    },
+}
+
+
+@contextmanager
+def early_handover(draws):
+    """Make the search give up at once. Where it does so by itself, the reference seldom gets to a verdict."""
+    with ExitStack() as stack:
+        for name, value in _IMPATIENCE[draws.pick("whole network", "one set", "one set")].items():
+            stack.enter_context(patch(f"scnd_fast.solvers.native.{name}", value))
+        yield
 
 
 @contextmanager

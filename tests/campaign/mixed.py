@@ -13,11 +13,13 @@ SCENARIO_CUSTOMERS = 30
 USUAL_ODDS = 2
 FLOW_RULES = ("split", "plants")
 """The other slice has these only on a handful of customers, so here they have three times their odds."""
-TWISTS = ("cap of 0", "no road", "huge supply", "one large customer", "long run")
-BRIEF, LONG = 0.2, 2.5
-"""Seconds for a call. The long ones reach each hand-over to HiGHS. What a call claims by then is judged."""
-LONG_RUNS, CAPPED, FRONTS, ON_HIGHS = 0.08, 0.3, 0.25, 0.1
-"""The shares of seeds with a long run, with caps near where they bind, with a front, and with `engine="highs"`."""
+TWISTS = ("cap of 0", "no road", "huge supply", "one large customer", "long run", "early hand-over")
+BRIEF, IMPATIENT_SECONDS, LONG = 0.2, 0.5, 2.5
+"""Seconds for a call. The long ones outlast the waits before HiGHS is asked. What a call claims by then is judged."""
+LONG_RUNS, IMPATIENT = 0.06, 0.2
+"""The shares of seeds with a long run, and with a search that hands over to HiGHS at once."""
+CAPPED, FRONTS, ON_HIGHS = 0.3, 0.25, 0.1
+"""The shares of seeds with caps near where they bind, with a front, and with `engine="highs"`."""
 _MAY_BE_ZERO = ("unserved_share", "demand_share_beyond")
 _ORDINARY = {
     "distance": ("plane", "plane", "rounded plane", "any"),
@@ -25,13 +27,17 @@ _ORDINARY = {
     "fixed": ("any", "any", "whole", "equal", "near 1e8"),
     "capacity": ("loose", "snug", "snug", "tight", "equal", "odd"),
 }
-_HARD = _ORDINARY | {"demand": ("thousands", "any"), "capacity": ("tight", "equal", "snug")}
+_HARD = _ORDINARY | {"demand": ("thousands", "any"), "fixed": ("any", "equal")}
+_HARD_RULES = (("resources",), ("resources", "min_load"), ("reliability",), ("plants",), ("plants",))
+"""A run that is meant to reach HiGHS has one of these, which make a single set of sites hard to assign."""
+_HARD_SIZE = (30, 60), (5, 8), (4, 6)
 
 
 class MixedDraws(Draws):
     def __init__(self, rng):
         super().__init__(rng)
         self.is_long = self.twist("long run", LONG_RUNS)
+        self.is_impatient = not self.is_long and self.twist("early hand-over", IMPATIENT)
         self.theme = _HARD if self.is_long else self.pick(STYLES, _ORDINARY, _ORDINARY)
         self._has_large_customer = self.twist("one large customer", 0.2)
 
@@ -47,6 +53,12 @@ class MixedDraws(Draws):
         no_road = self.rng.random(distance.shape) < self.pick(0.05, 0.2, 0.4)
         return np.where(no_road, self.pick(99999, 999999, 1e7), distance)
 
+    def capacity(self, demand):
+        if not self.is_long:
+            return super().capacity(demand)
+        even = max(demand.sum() / self.most, demand.max())
+        return even * self.pick(1.005, 1.02, 1.05) * self.rng.uniform(0.99, 1.01, self.sites)
+
     def demand(self):
         demand = super().demand()
         if self._has_large_customer:
@@ -57,10 +69,11 @@ class MixedDraws(Draws):
 def draw_network(draws, forced=()):
     objectives = networks.draw_objectives(draws, forced)
     wanted = [*forced, *(module.NEEDS for module in objectives.values() if hasattr(module, "NEEDS"))]
-    rules = _rules(draws, wanted)
+    rules = _rules(draws, [*wanted, *draws.pick(*_HARD_RULES)] if draws.is_long or draws.is_impatient else wanted)
     if "shortage_cost" in rules and draws.chance(0.6):
         objectives["unserved_share"] = features.all_objectives()["unserved_share"]
-    customers, sites, most = (draws.between(*span) for span in (CUSTOMERS, SITES, MOST_OPEN))
+    spans = _HARD_SIZE if draws.is_long else (CUSTOMERS, SITES, MOST_OPEN)
+    customers, sites, most = (draws.between(*span) for span in spans)
     customers = min(customers, SCENARIO_CUSTOMERS) if "reassigned_scenarios" in rules else customers
     drawn = networks.filled(draws, "mixed", (customers, sites, most), objectives, rules)
     draws.traits.add(f"rules: {len(rules)}")
@@ -82,12 +95,13 @@ def draw_question(draws, drawn, engine):
     if draws.chance(FRONTS):
         question = draw_front(draws, drawn)
     else:
-        on_highs = engine == "native" and not draws.is_long and draws.chance(ON_HIGHS)
+        on_highs = engine == "native" and not (draws.is_long or draws.is_impatient) and draws.chance(ON_HIGHS)
         question = draw_solve(draws, drawn, "highs" if on_highs else engine)
     if question.stop:
         return question
-    options = question.options | {"time_limit": LONG if draws.is_long else BRIEF}
-    return question._replace(options=options, stop="time_limit")
+    patience = {"time_limit": IMPATIENT_SECONDS if draws.is_impatient else BRIEF}
+    patience = {"time_limit": LONG, "threads": 2} if draws.is_long else patience
+    return question._replace(options=question.options | patience, stop="time_limit")
 
 
 def _rules(draws, wanted):
@@ -96,4 +110,6 @@ def _rules(draws, wanted):
         [getattr(rule, "ODDS", USUAL_ODDS) * (3 if name in FLOW_RULES else 1) for name, rule in every.items()]
     )
     order = draws.rng.choice(list(every), len(every), replace=False, p=odds / odds.sum()).tolist()
+    if draws.is_long or draws.is_impatient:
+        order = [name for name in order if name not in features.further_rules()]
     return networks.compatible([*wanted, *order], most=max(count, len(wanted)))

@@ -39,6 +39,7 @@ def test_no_claim_under_mixed_rules_is_false():
     expected = [
         *(f"twist: {name}" for name in mixed.TWISTS),
         *(f"mixed: {name}" for name in features.further_rules()),
+        *(f"hand-over: {task}" for task in ("whole network", "one set's flows", "one set's assignment")),
         *(f"rules: {count}" for count in range(2, 6)),
     ]
     assert [key for key in expected if not counts[key]] == []

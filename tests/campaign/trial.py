@@ -69,9 +69,10 @@ class Trial:
         model = Model(drawn.net | {"limits": caps} if caps else drawn.net)
         search = partial(milp.counterexample, most_boxes=MIXED_BOXES, seconds=MIXED_SECONDS)
         with self._recording(question):
-            with forcing.counting_handovers() as handovers:
+            early = forcing.early_handover(draws) if draws.is_impatient else nullcontext()
+            with early, forcing.counting_handovers() as handovers:
                 found = self._ask(question, product.instance(model.net), model)
-            if "strategy: highs" not in found.notes and "engine" not in question.options:
+            if any(note.startswith("strategy: ") and note != "strategy: highs" for note in found.notes):
                 self.counts.update(handovers)
             for claim in found.claims[: 1 + draws.chance(MIXED_TIES)]:
                 self._search(search, model, claim, found.plans)
