@@ -32,6 +32,7 @@ sf.Instance.from_lat_lon([[1, 1]], [[2, 2]], demand=1, mile=True)  # wrong
 sf.load("network", format="excel")  # wrong
 sf.generate(customers=5, sites=2, layout="ring")  # wrong
 sf.example("europa")  # wrong
+best.design.records("site")  # wrong
 """
 
 

@@ -63,7 +63,7 @@ def instance_from_dict(data: Any, source: str = "instance", *, changes: Mapping[
         network = records.build_network(*_contents(data, changes or {}), changes or {})
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    for doubt in doubts(network, changes or ()):
+    for doubt in doubts(network, ["distance_unit", *(changes or ())]):
         warn(doubt)
     return network
 

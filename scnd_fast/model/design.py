@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -137,7 +137,7 @@ class Design:
         """Return fixed and transport parts, distances, fairness, and the share of demand `within` a distance."""
         return measures.measures(self, within=within)
 
-    def records(self, table: str = "sites") -> list[dict[str, Any]]:
+    def records(self, table: Literal["sites", "assignments", "inbound", "scenarios"] = "sites") -> list[dict[str, Any]]:
         """Return the rows of "sites" (load, utilisation) or "assignments", ready for a data frame."""
         return presenter().records(self, table)
 

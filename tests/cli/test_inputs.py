@@ -88,7 +88,12 @@ def test_what_may_be_misread_gets_a_note(run, tmp_path):
     write_texts(tmp_path, sites="id,x,y,capacity,fixd_cost\nS,0,0,,1\nT,0,0,5,1\n", lanes_2026="customer,site\n")
     (tmp_path / "customers.csv").write_bytes("id,x,y,demand\nGenève,0,0,1\n".encode("cp1252"))
     notes = run("convert . --cost-rate 1 --emission-rate 1").err
-    for remark in ("'fixd_cost' is ignored", "nothing from 'lanes_2026.csv'", "Windows-1252", "blank, so unlimited"):
+    for remark in (
+        "'fixd_cost' holds numbers that the result leaves out",
+        "nothing from 'lanes_2026.csv'",
+        "Windows-1252",
+        "blank, so unlimited",
+    ):
         assert remark in notes
 
 

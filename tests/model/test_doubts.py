@@ -55,6 +55,10 @@ def test_also_by_a_new_network_by_a_file_and_by_a_sweep(tmp_path):
         sf.save(PRICED, tmp_path / form)
         with pytest.warns(sf.InputWarning, match="cost_rate has no effect"):
             sf.load(tmp_path / form, cost_rate=3)
+        with pytest.warns(sf.InputWarning, match="only a label"):
+            sf.save(NETWORK.replace(distance_unit="mi"), tmp_path / form)
+        with pytest.warns(sf.InputWarning, match="only a label"):
+            sf.load(tmp_path / form)
     with pytest.warns(sf.InputWarning, match="cost_rate has no effect") as caught:
         sf.sweep(PRICED, vary={"cost_rate": [0, 1, 2]}, workers=1)
     assert len(caught) == 1
@@ -79,3 +83,11 @@ def test_miles(form, listed, tmp_path, monkeypatch):
     sf.save(network, tmp_path / form)
     assert sf.load(tmp_path / form) == network and sf.load(tmp_path / form, miles=False) == in_km
     assert "miles" in str(sf.evaluate(network, [0, 1, 0]))
+
+
+def test_the_search_for_large_networks_measures_in_miles_too():
+    places = np.random.default_rng(0).uniform(40, 50, (20_000, 2))
+    in_km = sf.Instance.from_lat_lon(places, places[:400], demand=1, max_open=3, cost_rate=1, emission_rate=0)
+    km, miles = (sf.solve(network, eps=0.2) for network in (in_km, in_km.replace(miles=True)))
+    assert miles.lower_bound * 1.609344 <= km.value and km.lower_bound <= miles.value * 1.609344
+    assert miles.lower_bound < miles.value <= 1.2 * miles.lower_bound

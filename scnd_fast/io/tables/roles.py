@@ -96,8 +96,10 @@ def _cast(grids: list[Grid], role: str, reading: Reading) -> Grid:
         grid.role, size, last = role, size + len(grid.rows), max(grid.numbers[-1:], default=last)
         if skipped:
             _keep(grid, [at for at, number in enumerate(grid.numbers) if number not in skipped])
-    dropped, filled = size - sum(len(grid.rows) for grid in grids), [grid for grid in grids if grid.rows]
-    grid = rows.joined(filled, reading) if len(filled) > 1 else [*filled, *grids][0]
+        if len(grids) > 1 and not grid.rows:
+            raise InputError(f"{grid.source} is empty, without even a header")
+    dropped = size - sum(len(grid.rows) for grid in grids)
+    grid = rows.joined(grids, reading) if len(grids) > 1 else grids[0]
     size = len(grid.rows) + dropped
     for target, value in reading.only.items():
         if (title := str(target).removeprefix(f"{role}.")) != target and not _is_field_role(target, role, reading):

@@ -299,7 +299,7 @@ class Study:
             self.faults.add(cause if self.source is None else f"{self.source}: {cause}")
             self._offer_to_ignore(lambda _, name: name in cause)
         self.faults.raise_any()
-        given = [*self.changes, *([] if self.account.is_own else self.values)]
+        given = ["distance_unit", *self.changes, *([] if self.account.is_own else self.values)]
         for doubt in doubts(network, [*given, *["plants"] * ("plant_xy" in given)]):
             self.reading.warn(doubt)
         return network.with_origin(self.account.origin())

@@ -62,6 +62,7 @@ def test_a_header_cannot_steer_the_terminal(tmp_path):
         ({"lanes": "to,from,km,unit_cost,capacity\nA,S,1,2,30\n"}, "leaves out the numbers in 'capacity'"),
         ({"customers": "id,x,y,demand,price\nA,0,0,10,25\n"}, "leaves out the numbers in 'price'"),
         ({"customers": "id,x,y,demand,cena\nA,0,0,10,25\n"}, "leaves out the numbers in 'cena'"),
+        ({"sites": "id,x,y,capacity,Least tonnes\nS,0,0,50,5\n"}, "leaves out the numbers in 'Least tonnes'"),
         ({"hubs": "id,capacity,fixed_cost\nH,50,9\nK,70,4\n"}, "leaves out the numbers in 'hubs.csv'"),
         ({"sites": "id,x,y\nS,9000,9000\nT,9001,9000\n"}, "far from every customer"),
         ({"sites": "id\nS\nT\n", "lanes": ",S\nA,1\nB,2\n"}, "no lane from 'T'"),

@@ -1,10 +1,16 @@
 """Each piece of advice is run, and gives the network that it promises."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+import scnd_fast as sf
+from scnd_fast.cli.main import COMMANDS
 from tests.io.samples import write_texts
 from tests.io.tables.planner import follow, follow_in_python, run, write_book
+from tests.test_released import arguments
 
 PLACED = {"customers": "id,x,y,demand\nA,0,0,10\nB,3,4,20\nC,6,8,5\n", "sites": "id,x,y\nS,0,0\nT,6,8\n"}
 UNPLACED = {"customers": "id,demand\nA,10\nB,20\nC,5\n", "sites": "id\nS\nT\n"}
@@ -156,6 +162,13 @@ CASES = [
         capacity=[50],
     ),
     case(
+        "two years and no header",
+        PLACED | {"customers": "B,1,1,2026,3\nA,0,0,2025,1\nA,0,0,2026,2\n"},
+        "'2026'",
+        "--column customers.x=#2 --column customers.y=#3 --column demand=#5",
+        demand=[3, 2],
+    ),
+    case(
         "namesakes",
         PLACED | {"customers": "city,x,y,demand\nPortland,0,0,1\nPortland,9,9,2\n"},
         "to be numbered",
@@ -209,6 +222,12 @@ CASES = [
         "--column lanes.customer=shop --column lanes.site=hub",
         distance=KM,
     ),
+    case(
+        "sites by their ids",
+        {"customers": UNPLACED["customers"], "lanes": MATRIX, "plots": "where,capacity\nT,9\nS,40\n"},
+        "holds the sites",
+        capacity=[9, 40],
+    ),
     case("no sites", {"customers": UNPLACED["customers"], "lanes": MATRIX}, [], distance=KM),
     case("ids from the lanes", {"lanes": MATRIX, "old": "k,v\nA,1\nB,2\nC,3\n"}, "same", distance=KM),
     case(
@@ -241,6 +260,13 @@ CASES = [
         "use lat and lon",
         site_xy=[[8, 7]],
     ),
+    case(
+        "some lanes in miles",
+        {"customers": SYDNEY, "sites": "id,lat,lon\nS,-33.8,151\n", "lanes": "customer,site,miles\nA,S,14\n"},
+        "--miles",
+        miles=True,
+        distance_unit="miles",
+    ),
     case("a plane after all", FINLAND, "on a plane", geographic=False),
     case("y for longitude", FINLAND, "y is the longitude", site_xy=[[61.12, 25.73], [61.31, 22.47]]),
     case(
@@ -268,3 +294,13 @@ def test_a_workbook_given_as_one_table_offers_its_sheets(tmp_path):
     (folder := tmp_path / "tables").mkdir()
     flags = follow(write_texts(folder, **UNPLACED), "'Road km'", flags=f"--lanes '{book}'")
     assert run(folder, flags).network.distance.tolist() == KM
+
+
+def test_every_flag_that_the_source_names_is_taken_by_some_command():
+    taken = {flag for command in ("", *COMMANDS) for flag in arguments(command)}
+    root = Path(sf.__file__).parent
+    sources = (
+        path.read_text(encoding="utf-8") for part in ("io", "model", "cli") for path in (root / part).rglob("*.py")
+    )
+    named = {flag for text in sources for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]*[a-z]", text)}
+    assert len(named) > 30 and named <= taken

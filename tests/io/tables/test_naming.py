@@ -39,6 +39,7 @@ def test_two_tables_of_sites_are_joined(hired, tmp_path):
 @pytest.mark.parametrize(
     ("hired", "said"),
     [
+        ("", "hired.csv is empty"),
         ("id,x,y,capacity\nT,6,8,25\n", "hired.csv has no 'fixed_cost', which is therefore blank"),
         ("id,x,y,capacity,fixed_cost\n\nT,6,8,big,9\n", "row 3 of hired.csv, column 'capacity'"),
         ("id,x,y,capacity,fixed_cost\nS,6,8,25,9\n", "repeated from row 2 of own.csv"),
@@ -136,7 +137,7 @@ def test_names_with_spaces_are_not_parted_in_silence(tmp_path):
     assert refused.code == 2 and "put quotes around names" in refused.err
 
 
-@pytest.mark.parametrize("lanes", ["1 2\n3 4\n5 6\n", "1,3,5\n2,4,6\n", "Road distances\n1;2\n3;4\n5;6\n"])
+@pytest.mark.parametrize("lanes", ["1 2\n3 4\n5 6\n", "1,3,5,\n2,4,6,\n", "Road distances\n1;2\n3;4\n5;6\n"])
 @pytest.mark.parametrize("places", [UNPLACED, {"customers": "id,demand\n1,1\n2,1\n3,1\n", "sites": "id\n1\n2\n"}])
 def test_a_matrix_without_ids_goes_by_its_shape(lanes, places, tmp_path):
     done = run(write_texts(tmp_path, **places, lanes=lanes))
@@ -185,3 +186,16 @@ def test_a_price_that_looks_per_unit_is_doubted_wherever_it_stands(texts, flags,
 def test_one_sign_alone_is_no_doubt(fixed, prices, tmp_path):
     lanes = "customer,site,cost\n" + "".join(f"{name},S,{price}\n" for name, price in zip("ABC", prices, strict=True))
     assert run(write_texts(tmp_path, **UNPLACED | {"sites": f"id,fixed_cost\nS,{fixed}\n"}, lanes=lanes)).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("sites", "lanes", "distance"),
+    [
+        ("id\nS\nT\n", ",T\n1,3\n2,4\n", [[np.inf, 3], [np.inf, 4]]),
+        ("id\n1\n2\n", "0,2\n1,5\n", [[np.inf, 5], [np.inf, np.inf]]),
+        ("Depot Nr\nDC 1\n", "0,1,2\nDC 1,3,4\n", [[3], [4]]),
+    ],
+)
+def test_a_matrix_with_ids_is_never_taken_for_a_bare_one(sites, lanes, distance, tmp_path):
+    write_texts(tmp_path, customers="id,demand\n1,1\n2,1\n", sites=sites, lanes=lanes)
+    assert run(tmp_path).network.distance.tolist() == distance

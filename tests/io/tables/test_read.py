@@ -49,6 +49,7 @@ def load(tmp_path):
         ("sites", "id,x,y,status\nS,0,0,maybe\n", "'maybe' is not candidate, open or closed"),
         ("sites", "id,x,y,fixed_cost\nS,0,0,$5\nT,0,0,€5\n", "mixes"),
         ("lanes", "", "is empty"),
+        ("lanes", "km,P1,P2\n", "the ids of the matrix do not match"),
         ("lanes", "customer,site,distance\nA,s,1\n", "no site with id 's'. Did you mean 'S'"),
         ("lanes", "customer,site,distance\nA,S,1\nA,S,2\n", "row 3: this lane is repeated from row 2"),
         ("lanes", "customer,site,road\nA,S,1\n", "no column for distance"),

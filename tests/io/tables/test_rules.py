@@ -148,7 +148,7 @@ def test_a_rule_that_is_left_out_is_warned_of_until_a_flag_brings_it_in(texts, f
             [[2, 4], [None, 8]],
             [40, np.inf],
         ),
-        ({"inbound": INBOUND}, "", ["inbound lanes"], [[1, 2], [None, 4]], [np.inf] * 2),
+        ({"inbound": INBOUND}, "--table inbound=inbound", [], [[1, 2], [None, 4]], [np.inf] * 2),
         ({"mills": PLACED}, "--table plants=mills --inbound-cost-rate 1", [], [[0, 10], [5, 5]], [40, np.inf]),
         (
             {"plants": "id,Breite,Länge\nP,0.01,0.01\n"},

@@ -32,9 +32,7 @@ def _score(table: Table, column: int, name: str, study: Study) -> float | None:
     """Rate a column as a field by its header's name, by what it measures, and by its numbers. `None` rules it out."""
     field, title, values = table.fields[name], table.titles[column], survey.numbers(table, column)
     said, needed, basis = wording.measure(title), wording.measure(name), wording.basis(title)
-    by_name = wording.resembles(
-        title, (name.removeprefix("unit_"), *(word for word in field.synonyms if len(word) > 4))
-    )
+    by_name = wording.resembles(title, [name.removeprefix("unit_")])
     is_per_unit = any(name == other.per_unit for other in table.fields.values())
     if (field.is_recent and not (is_per_unit and needed) and not by_name) or (said and needed and said != needed):
         return None
@@ -68,7 +66,7 @@ def grows(prices: Floats, demands: Floats) -> bool:
 
 
 def _grows(table: Table, column: int, study: Study) -> bool:
-    """A column of anything but the lanes is taken to."""
+    """Only a list of lanes can show that its prices do not grow."""
     if "customer" not in table.columns or "customers" not in study.places:
         return True
     ids, demand = study.places["customers"].ids, study.amounts("customers", "demand", 1)
@@ -106,7 +104,7 @@ def _spellings(table: Table) -> Iterator[str]:
 
 
 def _passed_over(table: Table, study: Study) -> Iterator[str]:
-    """Numbers that no field can hold are some other model's rule, unless the caller chose others in their place."""
+    """Numbers that no field can hold are some other model's rule, unless the caller chose another demand."""
     closed = {*table.settled, *study.given(table.name), *study.single[table.name]}
     declined = {word for name in closed & table.fields.keys() for word in table.fields[name].spellings}
     table.shared.update(column for column, title in enumerate(table.headers) if names.key(title) in declined)
@@ -121,7 +119,7 @@ def _passed_over(table: Table, study: Study) -> Iterator[str]:
         if (kept := table.columns.get(fields[0])) is not None:
             offers += table.offer(f"if {table.called(kept)} is right", {fields[0]: kept})
         yield f"{table.called(column)} holds numbers that the result leaves out, while {states}{offers}"
-    answered = {column for column, _ in ranked(table, closed & table.fields.keys(), study)} - found.keys()
+    answered = {column for column, _ in ranked(table, closed & {"demand"}, study)} - found.keys()
     if rest := [column for column in survey.spare_amounts(table) if column not in (*shown, *answered)]:
         offers = ""
         for column in [c for c in rest if table.name == "lanes" and wording.measure(table.titles[c]) == "time"]:

@@ -7,6 +7,7 @@ from scnd_fast.io.source import listed, quoted
 from scnd_fast.io.tables.advice.columns import grows
 from scnd_fast.io.tables.columns.table import Table
 from scnd_fast.io.tables.contents import pairs
+from scnd_fast.io.tables.sources.locate import by_role
 from scnd_fast.io.tables.study import Study
 from scnd_fast.io.tables.vocabulary import schema, wording
 
@@ -82,7 +83,7 @@ def _doubt_prices(study: Study, own: Lanes) -> None:
     if "cost" in table.columns:
         options = {"columns": table.choices({"cost": None, "unit_cost": table.columns["cost"]})}
     if table.grid.role != "lanes":
-        tables = {"lanes.cost": "", "lanes.unit_cost": table.grid.name}
+        tables = {table.grid.role: "", "lanes.unit_cost": by_role(study.reading.tables, "--table")[table.grid.role]}
         options = {"tables": tables, "columns": options.get("columns", {})}
     study.reading.warn(
         f"{table.grid.source}: cost is read as the price of a customer's whole demand, but it does not grow with the "

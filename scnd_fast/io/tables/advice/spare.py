@@ -87,12 +87,8 @@ def _uses_of(study: Study, grid: Grid) -> tuple[str | None, Uses]:
     """Return what a spare table holds that the network lacks, and the ways to read it. `None`: no more need be said."""
     if "settings" not in study.roles and _holds_settings(grid):
         return "settings", {"settings": {"tables": {"settings": grid.name}}}
-    inbound = Table.trial(grid, "inbound", Reading())
-    if plants := study.places.get("plants"):
-        is_inbound = not study.inbound and layout.holds_both(inbound, (plants.ids, study.places["sites"].ids))
-    else:
-        is_inbound = "site" in inbound.columns and "plant" in map(schema.key, inbound.headers)
-    if is_inbound and len(grid.rows) > 1 and "plants" not in study.chosen - study.places.keys():
+    plants, inbound = study.places.get("plants"), Table.trial(grid, "inbound", Reading())
+    if plants and not study.inbound and layout.holds_both(inbound, (plants.ids, study.places["sites"].ids)):
         return "lanes from plants", {"inbound lanes": {"tables": {"inbound": grid.name}}}
     trial = Table.trial(grid, "lanes", Reading(), study.fields["lanes"])
     if not study.reading.candidates and layout.holds_both(trial, study.lane_setting.ends):
@@ -141,6 +137,9 @@ def _place_uses(study: Study, grid: Grid, name: str) -> Uses:
     column = survey.best_fit(table, places.ids)
     if column is None or survey.fit(table, column, places.ids) < (1.3 if len(grid.rows) < GLANCE_ROWS else 0.5):
         return {}
+    if places.table is None and name not in study.chosen and survey.fit(table, column, places.ids) == 2:
+        more: dict[str, Any] = {"columns": table.choices({"id": column})} if table.columns.get("id") != column else {}
+        return {name: {"tables": {name: grid.name}, **more}}
     table.columns = {field: c for field, c in table.columns.items() if c != column} | {"id": column}
     lacking = [field for field in fields if field not in study.given(name) and not places.is_filled(field)]
     found = [(c, field) for field, c in table.columns.items() if field in lacking and fields[field].kind == "amount"]

@@ -23,6 +23,7 @@ def rows_with(grid: Grid, title: str, value: object) -> list[int]:
     heads = [header.first_full_row(grid), *range(len(grid.top))] if grid.rows else []
     found = ((at, header.find_column(list(map(text_of, grid.rows[at])), title)) for at in heads)
     at, columns = next(((at, columns) for at, columns in found if columns), (0, []))
+    at -= header.lacks_header(grid, at) if columns and title.startswith("#") else 0
     if not columns:
         raise InputError(f"{flag}: {grid.source} has no column {quoted(title)}")
     texts = [text_of(row[columns[0]]) if columns[0] < len(row) else "" for row in grid.rows[at + 1 :]]

@@ -137,11 +137,13 @@ def with_ids(trial: Table, ends: Ends, *, relabel: bool) -> tuple[Grid, Matrix] 
     """
     grid, at = trial.grid, header.first_full_row(trial.grid)
     top, side = list(map(text_of, grid.rows[at][1:])), [text_of(row[0]) for row in grid.rows[at + 1 :]]
-    is_bare = survey.is_amount(grid.rows[at][0]) and all(is_blank(cell) or survey.is_amount(cell) for cell in top)
-    is_bare &= not grid.headed and not any(_fit(top, one) and _fit(side, other) for one, other in permutations(ends))
+    is_bare = survey.is_amount(grid.rows[at][0]) and 2 * sum(map(survey.is_amount, top)) >= sum(map(bool, top))
+    is_bare &= not grid.headed and all(is_blank(cell) for title in grid.rows[:at] for cell in title[1:])
+    is_bare &= not any(_fit(top, one) and _fit(side, other) for one, other in permutations(ends))
     is_bare &= not any(trial.fields[name].kind != "label" for name in trial.settled & trial.columns.keys())
     if is_bare:
-        first, corner, across = at, "", list(range(max(map(len, grid.rows[at:]))))
+        filled = {column for row in grid.rows[at:] for column, cell in enumerate(row) if not is_blank(cell)}
+        first, corner, across = at, "", list(range(max(filled) + 1))
         top, side = [""] * len(across), [""] * (len(grid.rows) - at)
     elif relabel and (shape := own_matrix(trial)):
         table, column, across = shape
@@ -185,6 +187,6 @@ def mismatch(trial: Table, ends: Ends) -> str | None:
     if other.index_in_header(top) >= 0:
         return None
     causes = [other.mismatch("along the top", top)]
-    if survey.fit(table, side, down) < 0.5:
+    if survey.sample(table, side) and survey.fit(table, side, down) < 0.5:
         causes.insert(0, down.mismatch("down the side", text_of(survey.sample(table, side, 1)[0])))
     return f"{table.place}: the ids of the matrix do not match. " + "\n  ".join(c[0].upper() + c[1:] for c in causes)

@@ -12,7 +12,7 @@ from scnd_fast.errors import InputError
 from scnd_fast.io.source import MAX_CELLS, MAX_ROWS
 from scnd_fast.io.tables.cells.grid import HEADER_ROWS, Grid
 from scnd_fast.io.tables.cells.numerals import is_number
-from scnd_fast.io.tables.vocabulary import names, schema
+from scnd_fast.io.tables.vocabulary import names, schema, wording
 
 _SEPARATORS = "\t;|,"  # in a tie the comma loses, as it also occurs inside numbers
 _SAMPLE = 2**18
@@ -68,12 +68,13 @@ def _fit(sample: str, separator: str) -> tuple[int, int]:
 def _is_spaced(sample: str) -> bool:
     """There is no other separator, and the rows have numbers that are no part of a name, as that in "DC 1" is."""
     lines = [line.strip() for line in sample.splitlines()[:HEADER_ROWS] if line.strip()]
-    if not lines or re.search(r"[\t;|]|(?<!\d),|,(?!\d)", "\n".join(lines)):
+    if not lines or re.search(r"(?m)[\t;|]|(?<!\d),|,(?!\d)|^\S*,\S*$", "\n".join(lines)):
         return False
     rows = [words for words in map(_WORD.findall, lines) if _numbers(words[1:])]
     is_one_column = any(names.key(line) in schema.known_words() for line in lines[:3])
-    are_names = len({words[0] for words in rows}) < len(rows) and any(len(one) == 2 > _numbers(one) for one in rows)
-    return 2 * len(rows) >= len(lines) and not is_one_column and not are_names
+    if any(len(words) == 2 and not is_number(words[0]) for words in rows):
+        is_one_column |= wording.is_key(lines[0]) or len({words[0] for words in rows}) < len(rows)
+    return 2 * len(rows) >= len(lines) and not is_one_column
 
 
 def _numbers(words: Sequence[str]) -> int:

@@ -6,7 +6,6 @@ These cues rank advice, and stop a price per unit from passing for a whole lane'
 import re
 import unicodedata
 from collections.abc import Iterable
-from difflib import get_close_matches
 from typing import Literal
 
 Measure = Literal["money", "emissions", "time", "distance", "quantity"]
@@ -101,12 +100,8 @@ def is_tag(title: str) -> bool:
 
 
 def resembles(title: str, names: Iterable[str]) -> bool:
-    """The header holds all the words of one of the names, or is a misspelling of one."""
-    parts, wanted = words(title), [words(name) for name in names]
-    if any(name and set(name) <= set(parts) for name in wanted):
-        return True
-    joined, long = "".join(parts), [text for name in wanted if len(text := "".join(name)) > 4]
-    return any(name in joined for name in long) or bool(get_close_matches(joined, long, n=1, cutoff=0.8))
+    """The header holds all the words of one of the names."""
+    return any(set(words(name)) <= set(words(title)) for name in names)
 
 
 def _is_sign(word: str) -> bool:
