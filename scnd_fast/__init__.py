@@ -14,11 +14,15 @@ if TYPE_CHECKING:
     from scnd_fast import paper as paper
     from scnd_fast import reports as reports
     from scnd_fast.api.front import pareto_front as pareto_front
+    from scnd_fast.api.questions.alternatives import alternatives as alternatives
+    from scnd_fast.api.questions.explain import explain as explain
     from scnd_fast.api.solve import solve as solve
     from scnd_fast.experiments.appraisal import appraise as appraise
+    from scnd_fast.experiments.cases import cases as cases
     from scnd_fast.experiments.scenarios import stress_test as stress_test
     from scnd_fast.experiments.sweep import sweep as sweep
     from scnd_fast.io.examples import example as example
+    from scnd_fast.io.milp.write import save_model as save_model
     from scnd_fast.io.network import from_tables as from_tables
     from scnd_fast.io.network import load as load
     from scnd_fast.io.network import save as save
@@ -48,15 +52,19 @@ _HOMES = {
     "Scenarios": "model.scenarios",
     "Solution": "model.results",
     "Terms": "model.objectives.priced",
+    "alternatives": "api.questions.alternatives",
     "appraise": "experiments.appraisal",
+    "cases": "experiments.cases",
     "evaluate": "model.evaluation",
     "example": "io.examples",
+    "explain": "api.questions.explain",
     "from_tables": "io.network",
     "generate": "model.generate",
     "load": "io.network",
     "load_result": "io.result_json",
     "pareto_front": "api.front",
     "save": "io.network",
+    "save_model": "io.milp.write",
     "solve": "api.solve",
     "stress_test": "experiments.scenarios",
     "sweep": "experiments.sweep",

@@ -1,11 +1,11 @@
 """The `Presenter` of designs and results."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from scnd_fast.io.files import PathLike
 from scnd_fast.io.result_json import save_result
-from scnd_fast.model.choosing import Choice
 from scnd_fast.model.design import Design
 from scnd_fast.model.results import Front, Solution
 from scnd_fast.reports import folder, notebook, terminal
@@ -32,7 +32,5 @@ def save(result: Front | Solution, path: PathLike) -> None:
     save_result(result, path)
 
 
-def write(
-    result: Front | Solution, path: PathLike, choice: Choice | None, within: float | None, **extras: Any
-) -> list[Path]:
-    return folder.write_folder(overview(result, choice=choice, within=within), path, **extras)
+def write(result: Front | Solution, path: PathLike, shown: Mapping[str, Any], **extras: Any) -> list[Path]:
+    return folder.write_folder(overview(result, **shown), path, **extras)

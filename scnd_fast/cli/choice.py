@@ -12,6 +12,25 @@ OBJECTIVE_NAMES = f"{', '.join(BUILT_IN)}, or one of your own"
 WEIGHTS = "C,E,D|NAME=W,..."
 
 
+def add_goal_arguments(parser: argparse.ArgumentParser, title: str = "goal") -> Any:
+    """Add what `objective_of` reads, and --scale. Return their group."""
+    group = parser.add_argument_group(title)
+    goal = group.add_mutually_exclusive_group()
+    goal.add_argument("--objective", type=objective_name, metavar="NAME", help=f"{OBJECTIVE_NAMES} (default: cost)")
+    goal.add_argument("--weights", type=weights, metavar=WEIGHTS, help="minimise the sum of weight x objective / scale")
+    group.add_argument(
+        "--scale",
+        type=weights,
+        metavar=WEIGHTS,
+        help="default: each objective with all sites open and every customer at its best site",
+    )
+    return group
+
+
+def objective_of(arguments: argparse.Namespace) -> str | Weights:
+    return arguments.weights or arguments.objective or "cost"
+
+
 def add_choice_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("choosing a design (default: the best compromise)")
     goal = group.add_mutually_exclusive_group()
@@ -28,6 +47,9 @@ def add_choice_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=MAX",
         help="choose among designs within a cap; alone, emissions=900 picks the cheapest of those (repeatable)",
     )
+
+
+def add_listing_arguments(parser: argparse.ArgumentParser) -> None:
     listing = parser.add_argument_group("listing")
     length = listing.add_mutually_exclusive_group()
     length.add_argument("--show", type=int, metavar="N", help="list N well-spread designs (default: 12)")

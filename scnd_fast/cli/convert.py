@@ -1,10 +1,11 @@
-"""`scnd-fast convert`: any network, with its rules, as JSON, CSV files or a workbook."""
+"""`scnd-fast convert`: any network, with its rules, as JSON, CSV files or a workbook; or its MILP."""
 
 import argparse
 import os
 import sys
 from typing import TYPE_CHECKING
 
+from scnd_fast.cli.choice import add_goal_arguments, objective_of
 from scnd_fast.cli.inputs import TABLES, add_input_arguments, add_last_path, read_network, reading_of
 from scnd_fast.cli.main import say
 from scnd_fast.cli.uncertainty import add_uncertainty_arguments, with_uncertainty
@@ -24,11 +25,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_target_arguments(parser: argparse.ArgumentParser) -> None:
-    add_last_path(parser, "output", "NAME.json, NAME.xlsx, or a folder for CSV files (default: print JSON)")
+    kinds = "NAME.json, NAME.xlsx, a folder for CSV files, or NAME.mps or NAME.lp for the MILP"
+    add_last_path(parser, "output", f"{kinds} (default: print JSON)")
     group = parser.add_argument_group("output")
     group.add_argument("--out", metavar="OUTPUT", help="the same as OUTPUT")
-    group.add_argument("--to", choices=("json", "csv", "xlsx"), help="the format, if the name does not tell it")
+    group.add_argument(
+        "--to", choices=("json", "csv", "xlsx", "mps", "lp"), help="the format, if the name does not tell it"
+    )
     group.add_argument("--json", action="store_true", help="print the network as JSON, also when writing OUTPUT")
+    add_goal_arguments(parser, "the goal of a MILP")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -54,11 +59,18 @@ def target_of(arguments: argparse.Namespace) -> str | None:
 
 def deliver(network: "Instance", arguments: argparse.Namespace) -> int:
     from scnd_fast.io.instance_json import instance_text
+    from scnd_fast.io.milp.write import FORMATS, model_format, save_model
     from scnd_fast.io.network import save
 
     target = target_of(arguments)
+    is_model = target is not None and (arguments.to or model_format(target)) in FORMATS
+    if not is_model and (stray := [flag for flag in ("objective", "weights", "scale") if getattr(arguments, flag)]):
+        raise InputError(f"--{stray[0]} goes with a MILP, such as model.mps or model.lp")
     if target is not None:
-        save(network, target, format=arguments.to)
+        if is_model:
+            save_model(network, target, objective_of(arguments), scale=arguments.scale, format=arguments.to)
+        else:
+            save(network, target, format=arguments.to)
         size = f"{counted(network.num_customers, 'customer')} and {counted(network.num_sites, 'site')}"
         say(f"wrote {size} to {target}")
     if target is None or arguments.json:

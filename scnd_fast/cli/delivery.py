@@ -3,12 +3,13 @@
 import argparse
 import shutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from scnd_fast.cli.main import say
+from scnd_fast.cli.questions import answered, was_interrupted
 from scnd_fast.cli.uncertainty import appraised
 from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
 from scnd_fast.io.result_json import result_lines
@@ -17,10 +18,13 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front, Solution, require_baseline
 from scnd_fast.reports import summary, terminal, text
+from scnd_fast.reports.answers import answer_blocks, answer_records
+from scnd_fast.reports.blocks import Block
 from scnd_fast.reports.design_summary import design_blocks
 from scnd_fast.reports.figure_formats import FIGURE_FORMATS
 from scnd_fast.reports.folder import prepare_folder, write_folder
 from scnd_fast.reports.overview import Overview, overview
+from scnd_fast.reports.records import strict
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +36,8 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--figures", choices=FIGURE_FORMATS, help="with --out: also the comparison and network figures")
     group.add_argument("--baseline", metavar="FILE", help="today's assignment; show each design's change against it")
     group.add_argument("--within", type=float, metavar="D", help="report the share of demand served within distance D")
-    parser.set_defaults(show=None, all=False, details=False, abatement=False, by_sites=False)
+    group.add_argument("--explain", action="store_true", help="add each site's penalty and break-even fixed cost")
+    parser.set_defaults(alternatives=None, show=None, all=False, details=False, abatement=False, by_sites=False)
 
 
 def prepare(arguments: argparse.Namespace, network: Instance) -> Design | None:
@@ -41,6 +46,8 @@ def prepare(arguments: argparse.Namespace, network: Instance) -> Design | None:
         checks.count("--show", arguments.show)
     if arguments.within is not None:
         checks.amount("--within", arguments.within)
+    if arguments.alternatives is not None:
+        checks.count("--alternatives", arguments.alternatives)
     baseline = None
     if arguments.baseline is not None:
         from scnd_fast.cli.inputs import read_assignment
@@ -65,6 +72,7 @@ def deliver(result: Front | Solution, arguments: argparse.Namespace, criteria: M
     with suppress(KeyboardInterrupt):
         result = appraised(result, arguments, choice)
     shown = replace(overview(result, choice=choice, within=arguments.within), by_sites=arguments.by_sites)
+    shown = answered(shown, arguments)
     try:
         written = _write(shown, arguments)
     finally:
@@ -73,6 +81,8 @@ def deliver(result: Front | Solution, arguments: argparse.Namespace, criteria: M
         say(f"wrote {', '.join(written)} in {arguments.out}")
     if unmet is not None:
         raise unmet
+    if was_interrupted(shown):
+        raise KeyboardInterrupt
 
 
 def _write(shown: Overview, arguments: argparse.Namespace) -> list[str]:
@@ -84,7 +94,8 @@ def _write(shown: Overview, arguments: argparse.Namespace) -> list[str]:
 
 def _print(shown: Overview, arguments: argparse.Namespace) -> None:
     if arguments.json:
-        sys.stdout.writelines(result_lines(shown.result, choice=shown.choice))
+        answers = {name: list(map(strict, records)) for name, records in answer_records(shown).items()}
+        sys.stdout.writelines(result_lines(shown.result, choice=shown.choice, more=answers))
     else:
         most = None if arguments.all else arguments.show or summary.SHOWN_DESIGNS
         asked = arguments.all or arguments.show is not None
@@ -93,5 +104,9 @@ def _print(shown: Overview, arguments: argparse.Namespace) -> None:
             blocks += design_blocks(shown.choice.design, within=shown.within, asked=shown.objectives)
         if shown.choice is not None and arguments.abatement:
             blocks += summary.abatement_blocks(shown, most=None if arguments.all else summary.SHOWN_DESIGNS * 2)
-        print(terminal.render(blocks, columns=shutil.get_terminal_size((text.WIDTH, 24)).columns))
+        print_blocks([*blocks, *(block for _, answer in answer_blocks(shown) for block in answer)])
     sys.stdout.flush()
+
+
+def print_blocks(blocks: Iterable[Block]) -> None:
+    print(terminal.render(blocks, columns=shutil.get_terminal_size((text.WIDTH, 24)).columns))

@@ -3,7 +3,13 @@
 import argparse
 
 import scnd_fast as sf
-from scnd_fast.cli.choice import OBJECTIVE_NAMES, add_choice_arguments, choice_criteria, objective_name
+from scnd_fast.cli.choice import (
+    OBJECTIVE_NAMES,
+    add_choice_arguments,
+    add_listing_arguments,
+    choice_criteria,
+    objective_name,
+)
 from scnd_fast.cli.delivery import add_output_arguments, deliver, prepare
 from scnd_fast.cli.inputs import add_input_arguments, read_network
 from scnd_fast.cli.main import INTERRUPTED
@@ -21,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_uncertainty_arguments(parser, appraises=True)
     add_search_arguments(parser)
     add_choice_arguments(parser)
+    add_listing_arguments(parser)
     add_output_arguments(parser)
 
 

@@ -3,7 +3,7 @@
 import argparse
 
 import scnd_fast as sf
-from scnd_fast.cli.choice import OBJECTIVE_NAMES, WEIGHTS, objective_name, weights
+from scnd_fast.cli.choice import add_goal_arguments, objective_of
 from scnd_fast.cli.delivery import add_output_arguments, deliver, prepare
 from scnd_fast.cli.inputs import add_input_arguments, read_network
 from scnd_fast.cli.main import INTERRUPTED
@@ -14,24 +14,16 @@ from scnd_fast.model.goal import make_goal
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
-    group = parser.add_argument_group("goal")
-    goal = group.add_mutually_exclusive_group()
-    goal.add_argument("--objective", type=objective_name, metavar="NAME", help=f"{OBJECTIVE_NAMES} (default: cost)")
-    goal.add_argument("--weights", type=weights, metavar=WEIGHTS, help="minimise the sum of weight x objective / scale")
-    group.add_argument(
-        "--scale",
-        type=weights,
-        metavar=WEIGHTS,
-        help="default: each objective with all sites open and every customer at its best site",
-    )
+    group = add_goal_arguments(parser)
     group.add_argument("--engine", choices=("native", "cbc", "highs"), default="native", help="default: native")
+    group.add_argument("--alternatives", type=int, metavar="N", help="also list the N best distinct sets of sites")
     add_uncertainty_arguments(parser, appraises=True)
     add_search_arguments(parser)
     add_output_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    options, objective = search_options(arguments), arguments.weights or arguments.objective or "cost"
+    options, objective = search_options(arguments), objective_of(arguments)
     network = with_uncertainty(read_network(arguments), arguments)
     make_goal(network, objective, arguments.scale)
     baseline = prepare(arguments, network)

@@ -1,10 +1,10 @@
-"""What `sweep` and `stress` share: where the work runs, and how far it has got."""
+"""What the commands of many searches share: where the work runs, and how far it has got."""
 
 import argparse
 import logging
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -36,6 +36,21 @@ def worker_options(arguments: argparse.Namespace, unit: str) -> Iterator[dict[st
             yield options | {"executor": executor}
     finally:
         logging.disable(logging.NOTSET)
+        counter.close()
+
+
+@contextmanager
+def counting(unit: str, *, quiet_seconds: float) -> Iterator[Callable[[int, int], None]]:
+    """Yield a `progress` function that says nothing about work which ends this soon."""
+    counter = _Counter(unit)
+
+    def show(done: int, total: int) -> None:
+        if time.monotonic() - counter.start >= quiet_seconds:
+            counter.show(done, total)
+
+    try:
+        yield show
+    finally:
         counter.close()
 
 

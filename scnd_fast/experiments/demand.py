@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from scnd_fast.errors import InfeasibleError, NoDesignError
 from scnd_fast.model.cases import case_of
 from scnd_fast.model.checks import Floats, Indices
@@ -26,14 +28,14 @@ def with_demand(network: Instance, demand: Floats, sites: Sequence[int] | None =
     return case_of(network, demand).replace(**changes)
 
 
-def scaled_demand(network: Instance, factor: float) -> Instance:
-    """Return the network with every demand times the factor: in each scenario, its spread, and of each resource."""
+def scaled_demand(network: Instance, factor: float | Floats) -> Instance:
+    """Return the network with every demand times its factor: in each scenario, its spread, and of each resource."""
     scenarios, spread = network.scenarios, network.demand_sd
     return case_of(network, network.demand * factor).replace(
         limits=network.limits,
         scenarios=scenarios and replace(scenarios, demand=scenarios.demand * factor),
         demand_sd=None if spread is None else spread * factor,
-        reliability=network.reliability if factor else None,
+        reliability=network.reliability if np.any(factor) else None,
         resources={name: replace(one, demand=one.demand * factor) for name, one in network.resources.items()},
     )
 

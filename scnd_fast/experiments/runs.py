@@ -91,13 +91,16 @@ def perform(run: Run) -> Row:
         outcome = _call(method, network, run.parameters)
     except Exception as error:
         seconds = None if start is None else max(_clock() - start, 0.0)
-        status = {InfeasibleError: "infeasible", NoDesignError: "no_design"}.get(type(error), "failed")
-        message = f"{type(error).__name__}: {error}" if status == "failed" else str(error)
-        return empty_row(run, status, message) | {"seconds": seconds}
+        return failed_row(run, error) | {"seconds": seconds}
     seconds = max(_clock() - start, 0.0)
     broken = [violation for design in outcome.designs for violation in design.violations]
     row = empty_row(run, outcome.status, f"breaks {broken[0]}" if broken else None)
     return row | _figures(network, outcome, names) | {"seconds": seconds}
+
+
+def failed_row(run: Run, error: Exception) -> Row:
+    status = {InfeasibleError: "infeasible", NoDesignError: "no_design"}.get(type(error), "failed")
+    return empty_row(run, status, f"{type(error).__name__}: {error}" if status == "failed" else str(error))
 
 
 def empty_row(run: Run, status: str, message: str | None) -> Row:

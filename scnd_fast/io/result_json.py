@@ -35,9 +35,18 @@ def result_to_dict(result: Front | Solution) -> dict[str, Any]:
     return _fields(result, None) | {"designs": [design_to_dict(design, _objectives(result)) for design in result]}
 
 
-def result_lines(result: Front | Solution, *, choice: Choice | None = None, network: bool = False) -> Iterator[str]:
-    """Yield strict JSON with one field or design a line, so that a large front is never held as text."""
-    fields, further = _fields(result, choice, network), _objectives(result)
+def result_lines(
+    result: Front | Solution,
+    *,
+    choice: Choice | None = None,
+    network: bool = False,
+    more: Mapping[str, Any] | None = None,
+) -> Iterator[str]:
+    """Yield strict JSON with one field or design a line, so that a large front is never held as text.
+
+    `more` are further keys to print, which no reader takes back.
+    """
+    fields, further = _fields(result, choice, network) | dict(more or {}), _objectives(result)
     if network:
         from scnd_fast.io.instance_json import instance_to_dict
 
@@ -116,6 +125,7 @@ def _fields(result: Front | Solution, choice: Choice | None, with_network: bool 
     if isinstance(result, Solution):
         fields |= {"value": finite(result.value), "lower_bound": finite(result.lower_bound)}
         fields |= {"weights": list(map(float, result.weights)), "scale": list(map(float, result.scale))}
+        fields |= {"rank": result.rank} if result.rank > 1 else {}
     fields["seconds"] = float(result.seconds)
     fields["statistics"] = {key: np.asarray(count).item() for key, count in result.statistics.items()}
     if choice is not None:
@@ -217,4 +227,5 @@ def _solution(document: Mapping[str, Any], network: Instance, shared: Mapping[st
     if bound > value * (1 + AGREEMENT):
         raise InputError(f"lower_bound is {bound:.10g}, above the value of {value:.10g}")
     factors: dict[str, Any] = {"weights": goal.weights, "scale": goal.scale, "objective_names": goal.names}
-    return Solution(design=design, value=value, lower_bound=bound, **factors, **shared)
+    rank = checks.count("rank", document.get("rank", 1))
+    return Solution(design=design, value=value, lower_bound=bound, rank=rank, **factors, **shared)

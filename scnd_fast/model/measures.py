@@ -76,26 +76,26 @@ def surcharges(design: "Design", objective: str) -> dict[str, float]:
     return {rule.surcharge_names[objective]: rule.surcharge(design, objective) for rule in rules}
 
 
+def parts(design: "Design", name: str) -> dict[str, float]:
+    """Return what "cost" or "emissions" is made of, under names such as "fixed_cost" and "transport_cost"."""
+    network, total, further = design.network, getattr(design, name), surcharges(design, name)
+    fixed = float(getattr(network, f"fixed_{name}")[design.is_open].sum())
+    handling = float(getattr(network, f"handling_{name}") @ design.loads)
+    transport = total - fixed - handling - sum(further.values())
+    transport = transport if transport >= total * FIT else 0.0  # not the rounding's residue
+    return {f"fixed_{name}": fixed, f"transport_{name}": transport, f"handling_{name}": handling} | further
+
+
 def measures(design: "Design", *, within: float | None = None) -> dict[str, Any]:
     """Return the shares, distances, fairness and resilience of a design, by name.
 
     In a network without distances, the measures of service are left out.
     """
-    network, sites = design.network, list(design.open_sites)
-    found: dict[str, Any] = {"sites_open": len(sites)}
-    for name, fixed_terms, handling_rates in (
-        ("cost", network.fixed_cost, network.handling_cost),
-        ("emissions", network.fixed_emissions, network.handling_emissions),
-    ):
-        total, fixed = getattr(design, name), float(fixed_terms[sites].sum())
-        handling = float(handling_rates @ design.loads)
-        further = surcharges(design, name)
-        transport = total - fixed - handling - sum(further.values())
-        found[f"fixed_{name}"] = fixed
-        found[f"transport_{name}"] = transport if transport >= total * FIT else 0.0  # not the rounding's residue
-        found[f"handling_{name}"] = handling
-        found |= further
-        found[f"fixed_{name}_share"] = ratio(fixed, total)
+    network = design.network
+    found: dict[str, Any] = {"sites_open": len(design.open_sites)}
+    for name in ("cost", "emissions"):
+        found |= parts(design, name)
+        found[f"fixed_{name}_share"] = ratio(found[f"fixed_{name}"], getattr(design, name))
     if network.shortage_cost is not None:
         found["unserved_share"] = design.value("unserved_share")
     if network.has_distances or within is not None:
@@ -124,9 +124,8 @@ def change(design: "Design", baseline: "Design", names: Sequence[str] = ()) -> d
     found: dict[str, Any] = {}
     for name in names or design.network.standard_objectives:
         before, after = baseline.value(name), design.value(name)
-        difference = 0.0 if math.isclose(after, before, rel_tol=EQUAL) else after - before
-        found[f"{name}_change"] = difference
-        found[f"{name}_change_share"] = ratio(difference, before) if difference else 0.0
+        found[f"{name}_change"] = step = difference(after, before)
+        found[f"{name}_change_share"] = ratio(step, before) if step else 0.0
     found["sites_opened"] = len(set(design.open_sites) - set(baseline.open_sites))
     found["sites_closed"] = len(set(baseline.open_sites) - set(design.open_sites))
     found["customers_moved"] = int(np.count_nonzero(design.assignment != baseline.assignment))
@@ -137,6 +136,11 @@ def open_shares(network: Instance, designs: Sequence["Design"]) -> Floats:
     """Return, for each site, the share of the designs in which it is open."""
     opened = np.array([site for design in designs for site in design.open_sites], dtype=np.int64)
     return np.bincount(opened, minlength=network.num_sites) / max(len(designs), 1)
+
+
+def difference(after: float, before: float) -> float:
+    """Values that count as equal, infinite ones too, differ by 0."""
+    return 0.0 if math.isclose(after, before, rel_tol=EQUAL) else after - before
 
 
 def ratio(part: float, whole: float) -> float | None:

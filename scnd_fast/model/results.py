@@ -15,10 +15,12 @@ from scnd_fast.model import choosing, measures, site_sets
 from scnd_fast.model.appraisal import Appraisal
 from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.design import Design
+from scnd_fast.model.explanation import Explanation
 from scnd_fast.model.goal import Goal, Weights
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import STANDARD
 from scnd_fast.model.presenter import presenter
+from scnd_fast.model.ranking import Ranking
 
 Status = Literal["proven", "time_limit", "interrupted", "heuristic"]
 _ABOUT_THE_RUN = ("seconds", "statistics", "route", "ties_settled")
@@ -58,6 +60,8 @@ class _Result:
         workbook: bool = False,
         geojson: bool = False,
         figures: str | None = None,
+        explanation: Explanation | None = None,
+        alternatives: Ranking | None = None,
     ) -> list[Path]:
         """Write the JSON result, the CSV tables and report.html into a folder, and return their paths.
 
@@ -65,8 +69,10 @@ class _Result:
             choice: the design to recommend, in place of the best compromise.
             workbook, geojson: also write results.xlsx, or network.geojson for a lat/lon network.
             figures: "png", "svg" or "pdf", to also write the comparison and the network drawing.
+            explanation, alternatives: what `explain` and `alternatives` returned, for the report and for tables.
         """
-        return presenter().write(self, folder, choice, within, workbook=workbook, geojson=geojson, figures=figures)
+        shown = {"choice": choice, "within": within, "explanation": explanation, "alternatives": alternatives}
+        return presenter().write(self, folder, shown, workbook=workbook, geojson=geojson, figures=figures)
 
     @property
     def _result(self) -> "Front | Solution":
@@ -194,6 +200,7 @@ class Solution(_Result):
         value: the sum of weight × objective / scale; for a named objective, that objective.
         lower_bound: proven: no feasible design has a lower value.
         objective_names: what `weights` and `scale` run over.
+        rank: its place among `alternatives`. Above 1, `lower_bound` leaves out the sets of sites that come before it.
     """
 
     design: Design
@@ -203,6 +210,7 @@ class Solution(_Result):
     seconds: float
     weights: tuple[float, ...] = (1.0, 0.0, 0.0)
     scale: tuple[float, ...] = (1.0, 1.0, 1.0)
+    rank: int = 1
     objective_names: tuple[str, ...] = STANDARD
     statistics: Mapping[str, int] = field(default_factory=dict)
 

@@ -6,14 +6,15 @@ from pathlib import Path
 from scnd_fast.errors import InputError
 from scnd_fast.io.files import PathLike, together, writable_folder, write_text
 from scnd_fast.io.result_json import save_result
-from scnd_fast.io.sheets import write_csv_blocks, write_workbook
+from scnd_fast.io.sheets import write_csv, write_csv_blocks, write_workbook
 from scnd_fast.model import checks
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front
+from scnd_fast.reports.answers import answer_records
 from scnd_fast.reports.figure_formats import FIGURE_FORMATS
 from scnd_fast.reports.overview import Overview
 from scnd_fast.reports.records import blocks, table_names
-from scnd_fast.reports.workbook import result_sheets
+from scnd_fast.reports.workbook import record_sheet, result_sheets
 
 _ALWAYS = ("front.json", "solution.json", "report.html")
 
@@ -27,7 +28,7 @@ def prepare_folder(path: PathLike, network: Instance, *, geojson: bool = False) 
     for file in folder.iterdir():
         if file.name in (*tables, *_ALWAYS) and file.is_dir():
             raise InputError(f"cannot write {file}: it is a folder")
-        if file.name.lower() in tables and not _is_result_table(file):
+        if file.name.lower() in tables and not is_result_table(file):
             raise InputError(f"{file} is not from an earlier result, and would be replaced; write to another folder")
     return folder
 
@@ -76,6 +77,10 @@ def _write_drawn(shown: Overview, folder: Path, workbook: bool, geojson: bool, f
 
     for table in table_names(shown.result.network):
         write_csv_blocks(file(f"{table}.csv"), blocks(shown, table))
+    for table, records in answer_records(shown).items():
+        if (folder / f"{table}.csv").exists() and not is_result_table(folder / f"{table}.csv"):
+            raise InputError(f"{folder / table}.csv is not from an earlier result, and would be replaced")
+        write_csv(file(f"{table}.csv"), *record_sheet(records))
     write_text(file("report.html"), report_html(shown))
     if workbook:
         write_workbook(file("results.xlsx"), result_sheets(shown))
@@ -92,9 +97,9 @@ def _write_drawn(shown: Overview, folder: Path, workbook: bool, geojson: bool, f
     return paths
 
 
-def _is_result_table(file: Path) -> bool:
+def is_result_table(file: Path, first_column: bytes = b"design|rank") -> bool:
     try:
         with file.open("rb") as stream:
-            return re.match(rb'(\xef\xbb\xbf)?"?design"?[,;\t]', stream.read(16)) is not None
+            return re.match(rb'(\xef\xbb\xbf)?"?(%b)"?[,;\t]' % first_column, stream.read(16)) is not None
     except OSError:
         return False

@@ -5,10 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from scnd_fast.errors import InputError
 from scnd_fast.model import checks, choosing, measures, site_sets
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.choosing import Choice, rounded_up
 from scnd_fast.model.design import Design
+from scnd_fast.model.explanation import Explanation
+from scnd_fast.model.goal import Goal
+from scnd_fast.model.ranking import Ranking
 from scnd_fast.model.results import Front, Solution
 from scnd_fast.reports.caveats import caveats
 from scnd_fast.reports.quantities import quantity, with_unit
@@ -16,7 +20,7 @@ from scnd_fast.reports.text import counted, number, percent
 from scnd_kernels.tolerance import EQUAL
 
 SHOWN_DESIGNS = 12
-_STOPS = {"time_limit": "Stopped at the time limit. ", "interrupted": "Interrupted. ", "heuristic": "Heuristic. "}
+STOPS = {"time_limit": "Stopped at the time limit. ", "interrupted": "Interrupted. ", "heuristic": "Heuristic. "}
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Overview:
     choice: Choice | None
     within: float | None
     by_sites: bool = False
+    explanation: Explanation | None = None
+    alternatives: Ranking | None = None
 
     @cached_property
     def front(self) -> Front:
@@ -126,7 +132,7 @@ class Overview:
         """What is proven, in plain words."""
         result = self.result
         claim = _front_claim(result) if isinstance(result, Front) else _solution_claim(result)
-        return _STOPS.get(result.status, "") + claim
+        return STOPS.get(result.status, "") + claim
 
     @property
     def recommendation(self) -> str:
@@ -149,10 +155,30 @@ class Overview:
         )
 
 
-def overview(result: Front | Solution, *, choice: Choice | None = None, within: float | None = None) -> Overview:
-    """Check the options. A front's recommended design is its compromise unless another is chosen."""
+def overview(
+    result: Front | Solution,
+    *,
+    choice: Choice | None = None,
+    within: float | None = None,
+    explanation: Explanation | None = None,
+    alternatives: Ranking | None = None,
+) -> Overview:
+    """Check the options. A front's recommended design is its compromise unless another is chosen or explained."""
     reach = None if within is None else checks.amount("within", within)
-    return Overview(result, choosing.recommended(result, choice), reach)
+    if not isinstance(explanation, Explanation | None) or not isinstance(alternatives, Ranking | None):
+        raise InputError("explanation and alternatives must be what explain() and alternatives() returned")
+    choice = choosing.recommended(result, choice or (explanation.choice if explanation else None))
+    shown = Overview(result, choice, reach, explanation=explanation, alternatives=alternatives)
+    if explanation is not None and explanation.design != shown.front[shown.recommended]:
+        raise InputError("the explanation is of another design than the one that is recommended")
+    if alternatives is not None and alternatives[0].network != result.network:
+        raise InputError("the alternatives are of another network")
+    return shown
+
+
+def goal_phrase(goal: Goal) -> str:
+    """Such as "the least cost"."""
+    return f"the least {next(iter(goal.mix))}" if list(goal.mix.values()) == [1] else f"the weights {goal.phrase}"
 
 
 def _front_claim(front: Front) -> str:
@@ -171,6 +197,9 @@ def _solution_claim(solution: Solution) -> str:
     unit = quantity(solution.network, name).unit if named else ""
     goal = name if named else f"the sum with weights {solution.goal.phrase}"
     value = f"{goal} is {with_unit(f'{solution.value:,.10g}', unit)}"
+    if solution.rank > 1 and math.isfinite(solution.eps):
+        near = f" within {rounded_up(solution.eps)}" * (solution.eps > EQUAL)
+        return f"Proven{near} to come after {counted(solution.rank - 1, 'other set')} of sites: {value}."
     if solution.eps <= EQUAL:
         return f"Proven optimal: {value}, and no feasible design has less."
     if math.isfinite(solution.eps):

@@ -1,8 +1,8 @@
 """What each objective and measure is called, its unit, and how its values are written."""
 
 import math
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -96,6 +96,15 @@ def shared_quantity(networks: Iterable[Instance | None], name: str) -> Quantity:
         return found.pop()
     known = BUILT_IN.get(name)
     return Quantity(name, name, "amount", "") if known is None else Quantity(name, known.heading, known.unit, "")
+
+
+def headline_figures(objectives: Iterable[str], figures: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Return the objectives; cost and emissions each with those of their parts that some of the figures have."""
+    keys = []
+    for name in objectives:
+        parts = [f"{part}_{name}" for part in PARTS if name in ("cost", "emissions")]
+        keys += [name, *(key for key in parts if any(one.get(key) for one in figures))]
+    return keys
 
 
 def titled(label: str, unit: str) -> str:

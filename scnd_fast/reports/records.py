@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from scnd_fast.io.design_json import finite
 from scnd_fast.io.sheets import Columns, cells
 from scnd_fast.model import checks, measures
 from scnd_fast.model.design import Design
@@ -34,6 +35,11 @@ def blocks(shown: Overview, table: str, designs: Iterable[int] | None = None) ->
 def flat(record: Mapping[str, Any]) -> Record:
     """Return a record for a file, with each list of ids joined in one cell."""
     return {key: " | ".join(map(str, value)) if isinstance(value, list) else value for key, value in record.items()}
+
+
+def strict(record: Mapping[str, Any]) -> Record:
+    """Return a record for JSON, which has no infinity."""
+    return {key: finite(value) if isinstance(value, float) else value for key, value in record.items()}
 
 
 def design_records(design: Design, table: str) -> Iterator[Record]:

@@ -19,9 +19,10 @@ class Notation(NamedTuple):
 
 
 def signed(opens: Sequence[str], closes: Sequence[str], most: int = _LISTED_SITES) -> str:
-    """Write the ids of the sites that open and close, as in "+Lyon -Turin"."""
+    """Write the ids of the sites that open and close, as in "+Lyon -Turin"; of more than `most`, the counts."""
     words = [sign + printable(site) for sign, sites in (("+", opens), ("-", closes)) for site in sites]
-    return " ".join(words[:most]) + f" and {len(words) - most:,} more" * (len(words) > most) or "same sites"
+    counts = " ".join(f"{sign}{len(sites)}" for sign, sites in (("+", opens), ("-", closes)) if sites)
+    return f"{counts} sites" if len(words) > most else " ".join(words) or "same sites"
 
 
 def whole_lists(front: Front, indices: Sequence[int]) -> Notation:

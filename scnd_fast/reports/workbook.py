@@ -8,14 +8,13 @@ from typing import Any
 from scnd_fast.io.sheets import Columns, Formatted, cells
 from scnd_fast.model import measures, site_sets
 from scnd_fast.model.design import Design
-from scnd_fast.model.instance import Instance
+from scnd_fast.reports.answers import answer_records
 from scnd_fast.reports.appraisal_summary import appraisal_blocks
 from scnd_fast.reports.design_summary import broken_rules
 from scnd_fast.reports.overview import SHOWN_DESIGNS, Overview
-from scnd_fast.reports.quantities import PARTS, quantity, units
+from scnd_fast.reports.quantities import headline_figures, quantity, units
 from scnd_fast.reports.records import blocks, flat, table_names
 from scnd_fast.reports.text import printable
-from scnd_kernels.tolerance import EQUAL
 
 SHEET_ROWS = 100_000
 """The shortlist is cut further where a sheet would be longer. The CSV files always hold every design."""
@@ -29,6 +28,7 @@ def result_sheets(shown: Overview) -> dict[str, Sheet]:
     sheets: dict[str, Sheet] = {}
     if shown.leads_with_sites:
         sheets["networks"] = record_sheet(front.networks(), without=["designs"])
+    sheets |= {name: record_sheet(records) for name, records in answer_records(shown).items()}
     sheets["designs"] = column_sheet(blocks(shown, "designs"))
     for table in table_names(front.network)[1:]:
         rows_each = len(next(blocks(shown, table, [shown.recommended]))["design"]) or 1
@@ -68,24 +68,16 @@ def figure_cell(kind: str, value: float | None, *, signed: bool = False) -> Any:
     return Formatted(value, f"+{pattern};-{pattern};{pattern}" if signed else pattern)
 
 
-def headline_figures(network: Instance, objectives: Sequence[str], figures: Sequence[Mapping[str, Any]]) -> list[str]:
-    """Return the objectives, cost and emissions each with the parts that some design has, and the service."""
-    keys = []
-    for name in objectives:
-        parts = [f"{part}_{name}" for part in PARTS if name in ("cost", "emissions")]
-        keys += [name, *(key for key in parts if any(one.get(key) for one in figures))]
-    return list(dict.fromkeys([*keys, "sites_open", *["mean_distance"] * network.has_distances]))
-
-
 def _totals(shown: Overview) -> Iterator[Row]:
     network, baseline = shown.front.network, shown.front.baseline
     ours = shown.figures[shown.recommended]
     theirs = {} if baseline is None else shown.figures_of(baseline)
-    for key in headline_figures(network, shown.objectives, [ours, theirs]):
+    further = ["sites_open", *["mean_distance"] * network.has_distances]
+    for key in dict.fromkeys([*headline_figures(shown.objectives, [ours, theirs]), *further]):
         kind, after, before = quantity(network, key), ours[key], theirs.get(key)
         row = [kind.title, figure_cell(kind.kind, after)]
         if before is not None and after is not None:
-            change = 0.0 if math.isclose(after, before, rel_tol=EQUAL) else after - before
+            change = measures.difference(after, before)
             row += [figure_cell(kind.kind, before), figure_cell(kind.kind, change, signed=True)]
             row += [None if kind.kind == "share" else figure_cell("share", measures.ratio(change, before), signed=True)]
         yield row

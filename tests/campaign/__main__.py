@@ -23,12 +23,15 @@ def main():
     parser.add_argument("--with", dest="forced", default="", metavar="A,B", help="features that every network has")
     parser.add_argument("--engine", default="native", choices=ENGINES, help='of solve; "large" is for fronts too')
     parser.add_argument("--mixed", action="store_true", help="15 to 60 customers, under two to five rules")
+    parser.add_argument("--board", action="store_true", help="judge explain and alternatives")
     parser.add_argument("--workers", type=int, default=os.cpu_count(), help="by default, one for each core")
     parser.add_argument("--fail-fast", action="store_true", help="stop at the first failing seed")
     parser.add_argument("--until-refuted", action="store_true", help="the same, but go on after errors and crashes")
     parser.add_argument("--save", type=Path, metavar="FOLDER", help="in a replay, write each call's network there")
     arguments = parser.parse_args()
-    settings = Settings(tuple(filter(None, arguments.forced.split(","))), arguments.engine, arguments.mixed)
+    settings = Settings(
+        tuple(filter(None, arguments.forced.split(","))), arguments.engine, arguments.mixed, arguments.board
+    )
     if unknown := set(settings.forced) - set(features.everything()):
         parser.error(f"no feature is called {min(unknown)}; there are {', '.join(features.everything())}")
     if arguments.last is None:

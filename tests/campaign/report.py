@@ -15,7 +15,7 @@ def replay(seed, settings):
 def flags(settings):
     words = [f"--with={','.join(settings.forced)}"] if settings.forced else []
     words += [f"--engine={settings.engine}"] if settings.engine != Settings().engine else []
-    return words + ["--mixed"] * settings.mixed
+    return words + ["--mixed"] * settings.mixed + ["--board"] * settings.board
 
 
 def failure(outcome, settings):

@@ -10,6 +10,7 @@ import numpy as np
 
 from tests.campaign import forcing, mixed, networks, product, properties
 from tests.campaign.answers import Answer, Disagreement, answer, refute
+from tests.campaign.board import trial as board
 from tests.campaign.draws import Draws
 from tests.campaign.questions import draw_front, draw_solve
 from tests.campaign.reference import milp
@@ -30,12 +31,14 @@ class Settings(NamedTuple):
     forced: tuple[str, ...] = ()  # features that every network has
     engine: str = "native"
     mixed: bool = False  # the networks of mixed.py
+    board: bool = False  # the questions of board/
 
 
 SLICES = {
     "small": (range(3000), Settings()),
     "large": (range(300), Settings(engine="large")),
     "mixed": (range(120), Settings(mixed=True)),
+    "board": (range(300), Settings(board=True)),
 }
 """The seeds that `make test` runs."""
 
@@ -55,7 +58,9 @@ class Trial:
         self.draws = (mixed.MixedDraws if settings.mixed else Draws)(np.random.default_rng(seed))
         large = settings.engine == "large"
         with self._recording("the campaign itself"), forcing.large_search(self.draws) if large else nullcontext():
-            if settings.mixed:
+            if settings.board:
+                self._by_board(*board.draw(self.draws, settings.forced))
+            elif settings.mixed:
                 self._by_milp(mixed.draw_network(self.draws, settings.forced))
             else:
                 drawn = networks.draw_network(self.draws, settings.forced)
@@ -76,6 +81,14 @@ class Trial:
                 self.counts.update(handovers)
             for claim in found.claims[: 1 + draws.chance(MIXED_TIES)]:
                 self._search(search, model, claim, found.plans)
+
+    def _by_board(self, model, names, options):
+        self.asked.append((model.net, f"the questions about solve({options})"))
+        with self._recording(self.asked[0][1]):
+            try:
+                board.ask(self.draws, model, names, options, self.counts)
+            except Undecided:
+                self.counts["claims undecided"] += 1
 
     def _by_reference(self, drawn):
         draws, model = self.draws, Model(drawn.net)

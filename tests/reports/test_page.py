@@ -350,3 +350,39 @@ def test_the_shortlist_leads_with_the_sets_of_sites_that_many_designs_share(show
     wait_for(page, other["design"])
     page.uncheck("#by-sites")
     assert len(cells(page, "shortlist")) == 12
+
+
+def opened(show, tmp_path):
+    """Reload the report that the test has written over the fixture's."""
+    written = (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = show(small_front())
+    (tmp_path / "report.html").write_text(written, encoding="utf-8")
+    page.reload()
+    return page
+
+
+def test_the_report_explains_each_site_and_lists_the_alternatives(show, tmp_path):
+    ranking = sf.alternatives(hostile_front().network, 3)
+    ranking[0].write(tmp_path, explanation=sf.explain(ranking[0]), alternatives=ranking)
+    page = opened(show, tmp_path)
+    page.wait_for_selector("body[data-drawn]")
+    second, why = (page.locator("section.summary", has_text=title) for title in ("comes second", "Why these sites"))
+    assert second.locator("tbody tr").count() == 3 and "transport cost" in why.inner_text()
+    assert sorted(why.locator("tbody td:first-child").all_inner_texts()) == sorted(HOSTILE[:3])
+    assert page.evaluate("window.pwned") is None
+
+
+def test_the_report_of_cases_switches_between_them(show, tmp_path):
+    network = sf.example("europe")
+    variants = {"none": {"max_open": 2}, HOSTILE[1]: {"status": {"Duisburg": "closed"}}}
+    comparison = sf.cases(network, variants, workers=1, out=tmp_path)
+    page = opened(show, tmp_path)
+    page.wait_for_selector("body[data-drawn]")
+    assert "Infeasible: max_open is 2" in page.inner_text("#lead")
+    assert page.locator("#case option").all_inner_texts() == ["base", HOSTILE[1]]
+    page.select_option("#case", "1")
+    page.locator("#changes", has_text="Closes Duisburg").wait_for()
+    assert [row[0] for row in cells(page, "loads")] == list(comparison[HOSTILE[1]].solution.design.open_site_ids)
+    sf.cases(network.replace(max_open=1), {"none": {"max_open": 2}}, workers=1, out=tmp_path)
+    page.reload()
+    assert "infeasible" in page.inner_text("#lead") and not page.locator("main").is_visible()

@@ -1,6 +1,7 @@
 """The tables of one network, while they are read."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -302,4 +303,5 @@ class Study:
         given = ["distance_unit", *self.changes, *([] if self.account.is_own else self.values)]
         for doubt in doubts(network, [*given, *["plants"] * ("plant_xy" in given)]):
             self.reading.warn(doubt)
-        return network.with_origin(self.account.origin())
+        spare = {name: places.spare_columns() for name, places in self.places.items()}
+        return network.with_origin(replace(self.account.origin(), columns=spare))

@@ -16,7 +16,9 @@ async function inflated(item) {
 }
 
 const byId = (id) => document.getElementById(id);
-const data = await inflated(JSON.parse(byId("data").textContent));
+const pages = JSON.parse(byId("data").textContent); // one for each case; the address ends in its number
+const page = pages[Number(location.hash.slice(1))] ?? pages[0];
+const data = await inflated(page);
 const { network, lanes, values, quantities } = data;
 const BASELINE = data.count;
 const EQUAL = 1e-9;

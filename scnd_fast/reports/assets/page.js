@@ -77,6 +77,13 @@ function showHeader() {
   for (const id of ["notes", "warnings", "origin"]) paragraphs(id, data[id]);
 }
 
+function addCases() {
+  byId("case-label").hidden = page.case === undefined;
+  byId("case").append(...pages.map((one, at) => new Option(one.case, at, false, one === page)));
+  byId("case").onchange = () => void (location.hash = byId("case").value);
+  addEventListener("hashchange", () => location.reload());
+}
+
 function addReferences() {
   const options = new Map(data.hasBaseline ? [[BASELINE, "the baseline"]] : []);
   options.set(data.recommended, data.recommendation ? "the recommended design" : "the design found");
@@ -138,6 +145,7 @@ byId("service-card").hidden = !network.hasDistances;
 byId("origin-card").hidden = !data.origin.length;
 showHeader();
 showAppraisal();
+addCases();
 addReferences();
 addControls();
 addMapControls();

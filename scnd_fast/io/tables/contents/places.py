@@ -17,6 +17,7 @@ from scnd_fast.io.tables.vocabulary import names, schema, wording
 from scnd_fast.model.checks import LARGEST, Floats
 
 _BOUNDS = {"x": LARGEST, "y": LARGEST, "lon": 360.0, "lat": 90.0}
+_MOST_SPARE = 30  # columns; a wider table is a matrix
 _NUMBERED = {"customer": "C", "site": "DC", "plant": "P"}
 
 
@@ -31,7 +32,7 @@ class Places:
     """`table` is the places' own, if they have one. `parts` says where each field is, there or in another table."""
 
     def __init__(self, ids: Ids, own: Part | None = None) -> None:
-        self.ids, self.table = ids, own and own.table
+        self.ids, self.own, self.table = ids, own, own and own.table
         self.parts = {field: own for field in own.table.columns if field != "id"} if own else {}
 
     @classmethod
@@ -70,6 +71,16 @@ class Places:
         part = Part(table, table.indices(column, self.ids))
         _report_repeats(part, column, self.ids)
         self.parts |= {field: part for field in table.columns if field != "id"}
+
+    def spare_columns(self) -> dict[str, dict[str, str]]:
+        """Return, by header and id, the text in the first columns of the places' own table that hold no field."""
+        if self.own is None:
+            return {}
+        table, place = self.own
+        ids, used = [*self.ids.ids, ""], set(table.columns.values())
+        spare = [column for column, title in enumerate(table.headers) if title and column not in used][:_MOST_SPARE]
+        owners = [ids[index] for index in place.tolist()] if spare else []
+        return {table.headers[at]: dict(zip(owners, map(text_of, table.cells(at)), strict=True)) for at in spare}
 
     def is_filled(self, field: str) -> bool:
         return field in self.parts and bool(survey.sample(table := self.parts[field].table, table.columns[field]))

@@ -110,7 +110,12 @@ class Collection:
         for name in [name for name in self.titles if name not in self.used]:
             sheets = [one for one in self._inner if one.startswith(f"{name}!")]
             found += sheets if len(sheets) > 1 or not self.used.isdisjoint(sheets) else [name]
-        return [name for name in found if name not in self.used]
+        return [name for name in found if name not in self.used and not self._holds_cases(name)]
+
+    def _holds_cases(self, name: str) -> bool:
+        """The what-ifs that the command `cases` reads are no stray part of the network."""
+        grid = self.glance(name) if names.key(self.titles.get(name) or self._inner[name]) == "cases" else None
+        return grid is not None and any({"change", "value"} <= set(map(names.key, row)) for row in grid.top)
 
     @cached_property
     def _inner(self) -> dict[str, str]:

@@ -1,0 +1,160 @@
+"""Why not this site, and what comes second. The campaign checks the figures; these tests check all around them."""
+
+import json
+import math
+import pickle
+
+import numpy as np
+import openpyxl
+import pandas
+import pytest
+
+import scnd_fast as sf
+from scnd_fast.api.questions import searches
+from scnd_fast.cli.main import main
+
+EUROPE = sf.example("europe")
+
+
+@pytest.fixture(scope="module")
+def best():
+    return sf.solve(EUROPE)
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    """The networks of the searches behind a question."""
+    seen = []
+    monkeypatch.setattr(
+        searches, "solve", lambda network, **options: seen.append(network) or sf.solve(network, **options)
+    )
+    return seen
+
+
+def words(shown):
+    return " ".join(str(shown).split())
+
+
+def test_a_site_changes_sides_at_its_break_even(best):
+    for record in sf.explain(best, ["Toledo", "Dijon"]):
+        for factor, is_open in ((0.999, True), (1.001, False)):
+            priced = EUROPE.replace(fixed_cost={record["site"]: record["break_even_fixed_cost"] * factor})
+            assert (record["site"] in sf.solve(priced).design.open_site_ids) == is_open
+
+
+def test_the_parts_of_cost_add_up_to_the_penalty_and_the_text_names_what_is_displaced(best):
+    explanation = sf.explain(best, "Dijon")
+    (record,) = explanation
+    assert (record["open"], record["opens"], record["closes"], record["eps"]) == (False, ["Dijon"], ["Orléans"], 0)
+    assert record["fixed_cost_change"] + record["transport_cost_change"] == pytest.approx(record["penalty"])
+    assert explanation.designs["Dijon"].network is best.network
+    assert "closes Orléans" in words(explanation) and "would open at a fixed cost below 2,559,828 €" in words(
+        explanation
+    )
+    assert pickle.loads(pickle.dumps(explanation)) == explanation
+    assert len(pandas.DataFrame(sf.explain(best))) == EUROPE.num_sites
+
+
+def test_what_cannot_be_is_infinite():
+    network = sf.example("paper")
+    allowed = np.ones(network.allowed.shape, bool)
+    allowed[0, 1:] = False
+    explanation = sf.explain(sf.solve(network.replace(allowed=allowed, status={"DC2": "closed"})), [0, 2])
+    assert [(one["penalty"], one["break_even_fixed_cost"]) for one in explanation] == [
+        (math.inf, math.inf),
+        (math.inf, -math.inf),
+    ]
+    assert "DC0 cannot be closed: no such design" in words(explanation)
+    assert "DC2 cannot be open: its status is closed" in words(explanation)
+
+
+def test_a_front_is_explained_by_the_goal_of_its_choice():
+    front = sf.pareto_front(EUROPE)
+    priced = sf.explain(front, choice=front.choose(carbon_price=0.5))
+    solved = sf.explain(sf.solve(EUROPE, {"cost": 1, "emissions": 0.5}, scale={"cost": 1, "emissions": 1}))
+    assert [one["penalty"] for one in priced] == pytest.approx([one["penalty"] for one in solved])
+    assert "emissions at their price" in words(priced)
+    assert "largest gap" in words(sf.explain(front, "Basel"))
+
+
+def test_a_result_that_is_not_the_best_shows_as_a_negative_penalty():
+    second = sf.alternatives(EUROPE, 2)[1]
+    (record,) = sf.explain(second, "Dijon")
+    assert record["penalty"] < 0 == record["penalty_at_least"] < record["eps"]
+
+
+def test_ctrl_c_and_the_time_limit_keep_what_is_proven(best):
+    def interrupt(done, total):
+        if done == 3:
+            raise KeyboardInterrupt
+
+    exact, stopped = sf.explain(best), sf.explain(best, progress=interrupt, threads=1)
+    assert sum(one["status"] == "interrupted" for one in stopped) == EUROPE.num_sites - 3
+    assert "Ctrl-C left 13 sites unfinished" in words(stopped)
+    late = sf.explain(best, time_limit=0)
+    assert {(one["status"], one["penalty"], one["eps"]) for one in late} == {("time_limit", None, math.inf)}
+    for one, true in zip(stopped, exact, strict=True):
+        assert one["penalty_at_least"] - 1e-3 <= true["penalty"] <= (one["penalty"] or math.inf) + 1e-3
+    ranking = sf.alternatives(EUROPE, 9, progress=interrupt)
+    assert [one.status for one in ranking] == ["interrupted"] * 3 and not ranking.complete
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda best: sf.explain(best, "Tolado"), "Did you mean 'Toledo'"),
+        (lambda best: sf.explain(best, [16]), "no site 16"),
+        (lambda best: sf.explain(best, []), "empty"),
+        (lambda best: sf.explain(best.design), "what solve or pareto_front returns"),
+        (lambda best: sf.alternatives(EUROPE, 0), "count"),
+        (lambda best: best.write("unused", explanation=sf.explain(sf.solve(EUROPE, "emissions"), 0)), "another design"),
+    ],
+)
+def test_bad_arguments(best, call, message):
+    with pytest.raises(sf.InputError, match=message):
+        call(best)
+
+
+def test_the_runner_up_has_the_least_penalty_and_never_calls_itself_optimal(best, tmp_path):
+    ranking = sf.alternatives(EUROPE, 5)
+    assert ranking[0] == best and [one.rank for one in ranking] == [1, 2, 3, 4, 5]
+    assert ranking.records()[1]["penalty"] == pytest.approx(min(one["penalty"] for one in sf.explain(best)))
+    assert set(ranking.shared_sites) == set.intersection(*(set(one.design.open_site_ids) for one in ranking))
+    assert "All of them open Duisburg, Poznań, Toledo" in words(ranking)
+    ranking[2].save(tmp_path / "third.json")
+    loaded = sf.load_result(tmp_path / "third.json")
+    assert loaded == ranking[2] and "come after 2 other sets" in words(loaded) and "optimal" not in words(loaded)
+
+
+@pytest.mark.parametrize("fixed_cost", [0, 1e-3])
+def test_idle_sites_do_not_multiply_the_searches(fixed_cost, solves):
+    """Twenty sites are too far to be of use while a near one is open, which makes a million padded sets."""
+    distance = np.hstack([[[1, 2, 4], [4, 1, 2.5], [2.2, 4, 1]], np.full((3, 20), 50)])
+    network = sf.Instance(distance=distance, demand=1, fixed_cost=fixed_cost, cost_rate=1, emission_rate=1)
+    found = [one.design.open_sites for one in sf.alternatives(network, 7)]
+    assert found[:4] == [(0, 1, 2), (1, 2), (0, 1), (0, 2)] and sorted(found[4:]) == [(0,), (1,), (2,)]
+    assert len(solves) < 60
+
+
+def test_the_commands(tmp_path, capsys):
+    out = str(tmp_path)
+    assert main(["solve", "example:europe", "--alternatives", "3", "--explain", "--out", out, "--workbook"]) == 0
+    assert {"The 3 best sets", "Each site forced"} <= {
+        line[:16].strip() for line in capsys.readouterr().out.splitlines()
+    }
+    assert len(pandas.read_csv(tmp_path / "explanation.csv")) == 16
+    assert pandas.read_csv(tmp_path / "alternatives.csv").opens[1] == "Dijon"
+    assert openpyxl.load_workbook(tmp_path / "results.xlsx").sheetnames[1:3] == ["alternatives", "explanation"]
+    assert main(["explain", out, "--site", "Dijon,Brno", "--json"]) == 0
+    assert [one["closes"] for one in json.loads(capsys.readouterr().out)["sites"]] == [["Orléans"], ["Győr"]]
+    assert main(["explain", out, "--site", "Dijon"]) == 0
+    assert "Transport cost" in capsys.readouterr().out
+    assert main(["report", out, "--explain", "--json", "--out", out]) == 0
+    assert len(json.loads(capsys.readouterr().out)["explanation"]) == 16
+    assert main(["explain", out, "--carbon-price", "1"]) == main(["solve", "example:paper", "--alternatives", "0"]) == 2
+
+
+def test_the_command_explains_the_choice_that_was_saved(tmp_path, capsys):
+    assert main(["front", "example:europe", "--minimise", "emissions", "--out", str(tmp_path)]) == 0
+    assert main(["explain", str(tmp_path)]) == 0
+    assert "Penalty: the rise in emissions" in words(capsys.readouterr().out)
