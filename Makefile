@@ -34,6 +34,7 @@ harden: $(VENV)/.with-test
 	$(BIN)/scnd-fast compile --this-cpu
 	$(BIN)/python -m tests.campaign 0 100000
 	$(BIN)/python -m tests.campaign 0 3000 --mixed
+	$(BIN)/python -m tests.campaign 0 3000 --board
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.campaign 100000 103000
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.campaign 0 10000 --engine large
 

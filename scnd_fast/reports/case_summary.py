@@ -9,7 +9,7 @@ from scnd_fast.reports.blocks import Alternatives, Block, Table
 from scnd_fast.reports.case_tables import Figure, case_records, figures, site_records
 from scnd_fast.reports.overview import goal_phrase
 from scnd_fast.reports.records import Record
-from scnd_fast.reports.text import counted, printable, shortened
+from scnd_fast.reports.text import counted, percent, printable, shortened
 
 _NAME_WIDTH = 24
 
@@ -61,10 +61,10 @@ def _status(row: Record) -> str:
 def _cells(figure: Figure, rows: Sequence[Record]) -> list[str]:
     values, total = [row[figure.key] for row in rows], figure.key.removesuffix("_change")
     largest = max((abs(row[total]) for row in rows if row[total] is not None), default=0.0)
-    return [
-        "" if value is None else "+" * (figure.is_change and value > 0) + figure.kind.number(value, like=largest)
-        for value in values
-    ]
+    if figure.key.endswith("_change_share"):
+        return ["" if value is None else percent(value, signed=True) for value in values]
+    write = figure.kind.step if figure.is_change else figure.kind.number
+    return ["" if value is None else write(value, like=largest) for value in values]
 
 
 def _row_per_case(cases: Sequence[WhatIf], rows: Sequence[Record]) -> Table:

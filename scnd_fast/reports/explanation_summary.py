@@ -100,7 +100,7 @@ def _changing(explanation: Explanation) -> list[str]:
 
 
 def _signed(kind: Quantity, value: float | None, like: float) -> str:
-    return "" if not value else "+" * (value > 0) + kind.number(value, like=like)
+    return "" if not value else kind.step(value, like=like)
 
 
 def _then(record: Record, most: int) -> str:
@@ -148,10 +148,8 @@ def _site_blocks(explanation: Explanation, record: Record) -> Iterator[Block]:
     demand = measures.mean_demand(network)
     share = measures.ratio(float(demand[other.assignment != design.assignment].sum()), float(demand.sum()))
     pairs = zip(("opens", "closes"), _others(record), strict=True)
-    moves = "".join(f"{verb} {', '.join(sites)}; " for verb, sites in pairs if sites)
-    moves += (
-        f"{'and ' * bool(moves)}moves {counted(record['customers_moved'], 'customer')}, with {percent(share)} of demand"
-    )
+    moves = "".join(f"{verb} {', '.join(sites)}. It " for verb, sites in pairs if sites)
+    moves += f"moves {counted(record['customers_moved'], 'customer')}, with {percent(share)} of demand"
     yield f"With {site} {way}, the best design{' found' * bool(record['eps'])} {moves}.{_verdict(record, design)}"
     yield _parts_table(design, other, record, f"{site} {way}")
     yield _load_table(design, other)

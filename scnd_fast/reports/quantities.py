@@ -57,6 +57,12 @@ class Quantity(NamedTuple):
     def text(self, value: float | None) -> str:
         return self.number(value) if value is None else with_unit(self.number(value), self.unit)
 
+    def step(self, difference: float, *, like: float | None = None) -> str:
+        """Write a difference as an amount with its sign; that of a share in points."""
+        if self.kind == "share" and math.isfinite(difference):
+            return f"{difference * 100:+.1f} pts" if difference else "0"
+        return "+" * (difference > 0) + self.number(difference, like=like)
+
     def change(self, after: float, before: float) -> str:
         """Write a difference: in points for a share, as it is for a count, and else as a percentage."""
         difference = 0.0 if math.isclose(after, before, rel_tol=EQUAL) else after - before
