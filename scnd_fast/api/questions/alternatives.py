@@ -12,7 +12,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from scnd_fast.api.options import check_options
 from scnd_fast.api.questions import idle
 from scnd_fast.api.questions.searches import Found, Searches, decided, worst
 from scnd_fast.api.solve import solve
@@ -58,7 +57,7 @@ def alternatives(
     Raises:
         InfeasibleError, NoDesignError: as `solve` does.
     """
-    searches = Searches(*check_options(network, eps, time_limit, threads, progress))
+    searches = Searches.checked(network, eps, time_limit, threads, progress)
     count = checks.count("count", count)
     best = solve(network, objective, eps=eps, scale=scale, time_limit=time_limit, threads=threads)
     return ranked(best, count, searches, progress)

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
-from scnd_fast.api.options import check_options
 from scnd_fast.api.questions.break_even import Rise, break_even
 from scnd_fast.api.questions.flips import Flips
 from scnd_fast.api.questions.searches import Found, Searches, tightest, worst
@@ -47,7 +46,7 @@ def explain(
     if not isinstance(result, Front | Solution):
         raise InputError(f"explain takes what solve or pareto_front returns, not {type(result).__name__}")
     eps = (result.eps if result.eps < math.inf else UNPROVEN_EPS) if eps is None else eps
-    searches = Searches(*check_options(result.network, eps, time_limit, threads, progress))
+    searches = Searches.checked(result.network, eps, time_limit, threads, progress)
     asked, choice = site_indices(result.network, sites), choosing.recommended(result, choice)
     network, target, base = _posed(result, choice)
     assert base.design is not None

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from scnd_fast.api.front import pareto_front
+from scnd_fast.api.options import check_options
 from scnd_fast.api.solve import solve
 from scnd_fast.errors import InfeasibleError, NoDesignError
 from scnd_fast.model.design import Design
@@ -58,6 +59,11 @@ class Searches:
     interrupted: bool = False
     _started: float = field(default_factory=_clock)
     _share_ends: float = math.inf
+
+    @classmethod
+    def checked(cls, network: Any, eps: Any, time_limit: Any, threads: Any, progress: Any) -> "Searches":
+        check_options(network, eps, time_limit, threads, progress)
+        return cls(float(eps), None if time_limit in (None, math.inf) else float(time_limit), threads and int(threads))
 
     @property
     def seconds(self) -> float:
