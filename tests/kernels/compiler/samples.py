@@ -134,7 +134,6 @@ def shuffle(cube: Floats3, at: Indices, flags: Flags) -> float:
 
 @helper
 def doubled(value, extra=None):
-    """Only Numba's full pipeline drops the branch that has no type."""
     return 2 * value if extra is None else 2 * value + extra
 
 

@@ -11,7 +11,6 @@ import pytest
 
 from scnd_kernels.compiler import CompileError, helper, kernel, prepare
 from scnd_kernels.compiler.kernels import JIT_OFF
-from scnd_kernels.compiler.signatures import signature_of
 from tests.kernels.compiler import samples
 from tests.kernels.compiler.samples import Node, Outcome, new_node
 
@@ -71,16 +70,8 @@ def test_arithmetic_is_as_in_python():
         np.testing.assert_array_equal(compiled, plain, str(values))
 
 
-def test_only_a_function_that_needs_it_takes_numbas_full_pipeline(monkeypatch):
-    from scnd_kernels.compiler.backend import functions
-
+def test_a_branch_may_depend_on_a_type():
     assert samples.with_and_without(3) == 13
-    runs, run = [], functions._run_numba
-    monkeypatch.setattr(functions, "_run_numba", lambda unit, way: runs.append((unit, way)) or run(unit, way))
-    for one in (samples.shuffle, samples.loops, samples.arithmetic, samples.with_and_without):
-        parameters = signature_of(one.__wrapped__).parameters.values()
-        functions.translate_kernel(one.__wrapped__, tuple(map(functions.numba_type, parameters)), afresh=True)
-    assert {unit.mark.source for unit, way in runs if way is not functions.ShortPipeline} == {samples.doubled}
 
 
 def test_calls_leak_no_references():

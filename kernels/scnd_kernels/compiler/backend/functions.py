@@ -5,7 +5,6 @@ Here nothing is optimised before a whole kernel has been linked. This module lea
 pyproject.toml caps Numba's version.
 """
 
-import functools
 import inspect
 import itertools
 import typing
@@ -19,7 +18,6 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 from scnd_kernels.compiler.backend import vectors  # noqa: F401  (registers the functions of simd.py)
-from scnd_kernels.compiler.backend.pipeline import Flags, ShortPipeline, TypingContext
 from scnd_kernels.compiler.backend.values import StructType, numba_type, refuse_truncation
 from scnd_kernels.compiler.errors import CompileError
 from scnd_kernels.compiler.fingerprints import reached
@@ -67,12 +65,8 @@ class Unit:
         return context.call_conv.call_function(builder, callee, self.result, self.arguments, values)
 
 
-@functools.cache
 def contexts() -> tuple[Any, Any]:
-    typing_context = TypingContext()
-    target_context = registry.cpu_target.target_context.subtarget(typing_context=typing_context)
-    target_context.refresh()
-    return typing_context, target_context
+    return registry.cpu_target.typing_context, registry.cpu_target.target_context
 
 
 def translate_kernel(function: Any, arguments: tuple[Any, ...], *, afresh: bool) -> Unit:
@@ -95,10 +89,7 @@ def _translated(mark: Mark, arguments: tuple[Any, ...]) -> Unit:
     unit = _units[mark, arguments] = Unit(mark, arguments)
     _translating.append(unit)
     try:
-        try:
-            done = _run_numba(unit, ShortPipeline)
-        except Exception:  # the full pipeline can do more, and explains a real fault better
-            done = _run_numba(unit, compiler.Compiler)
+        done = _run_numba(unit)
         refuse_truncation(done.type_annotation.blocks, done.type_annotation.typemap)
         if unit.result not in (None, done.signature.return_type):
             raise numba.TypingError(f"it calls itself, and returns {done.signature.return_type}, not {unit.result}")
@@ -111,16 +102,13 @@ def _translated(mark: Mark, arguments: tuple[Any, ...]) -> Unit:
     return unit
 
 
-def _run_numba(unit: Unit, pipeline: Any) -> Any:
+def _run_numba(unit: Unit) -> Any:
     # Without reference counting, arrays cost no atomic operations. The price: a kernel cannot allocate.
     # Fast-math stays off: infinities mean "no lane", and the vector loops spell out their own order.
-    flags = Flags()
+    flags = compiler.Flags()
     flags.nrt, flags.error_model, flags.forceinline = False, "numpy", unit.mark.always_inline
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-    unit.modules, unit.callees, unit.libraries = [], {}, {}
-    return compiler.compile_extra(
-        *contexts(), unit.mark.source, unit.arguments, unit.result, flags, {}, library=unit, pipeline_class=pipeline
-    )
+    return compiler.compile_extra(*contexts(), unit.mark.source, unit.arguments, unit.result, flags, {}, library=unit)
 
 
 def _add_attributes(unit: Unit) -> None:
