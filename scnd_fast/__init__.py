@@ -6,7 +6,7 @@ Names load on first use, so that importing the package imports neither NumPy nor
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from scnd_fast.errors import InfeasibleError, InputError, InputWarning, NoDesignError
+from scnd_fast.errors import InfeasibleError, InputError, InputWarning, NoDesignError, SolverError
 from scnd_fast.model.presenter import attach as _attach
 from scnd_fast.version import __version__ as __version__
 
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from scnd_fast.model.choosing import Choice as Choice
     from scnd_fast.model.design import Design as Design
     from scnd_fast.model.evaluation import evaluate as evaluate
+    from scnd_fast.model.formulation import Linear as Linear
     from scnd_fast.model.generate import generate as generate
     from scnd_fast.model.instance import Instance as Instance
     from scnd_fast.model.objectives.priced import Terms as Terms
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
     from scnd_fast.model.results import Front as Front
     from scnd_fast.model.results import Progress as Progress
     from scnd_fast.model.results import Solution as Solution
+    from scnd_fast.model.rules import Rule as Rule
     from scnd_fast.model.rules.resources import Resource as Resource
     from scnd_fast.model.scenarios import Scenarios as Scenarios
 
@@ -46,9 +48,11 @@ _HOMES = {
     "Design": "model.design",
     "Front": "model.results",
     "Instance": "model.instance",
+    "Linear": "model.formulation",
     "Plants": "model.plants",
     "Progress": "model.results",
     "Resource": "model.rules.resources",
+    "Rule": "model.rules",
     "Scenarios": "model.scenarios",
     "Solution": "model.results",
     "Terms": "model.objectives.priced",
@@ -69,7 +73,7 @@ _HOMES = {
     "stress_test": "experiments.scenarios",
     "sweep": "experiments.sweep",
 }
-__all__ = ["InfeasibleError", "InputError", "InputWarning", "NoDesignError"]
+__all__ = ["InfeasibleError", "InputError", "InputWarning", "NoDesignError", "SolverError"]
 __all__ += [*_PACKAGES, *_HOMES]
 
 _attach(f"{__name__}.api.presenting")

@@ -48,6 +48,10 @@ class NoDesignError(Exception):
     """A heuristic or a limit ended without a design. One may still exist."""
 
 
+class SolverError(RuntimeError):
+    """A check refutes a design or a claim of the search. That is a fault of the library, not of the input."""
+
+
 class InputWarning(UserWarning):
     """The input could be read, but probably not as it was meant. The message names the cause and the remedy."""
 

@@ -19,3 +19,10 @@ def restarting_signals():
     signal.siginterrupt(signal.SIGINT, False)
     yield
     signal.siginterrupt(signal.SIGINT, True)
+
+
+@pytest.fixture
+def only_the_milp(monkeypatch):
+    """Send every search to the box method on HiGHS."""
+    monkeypatch.setattr("scnd_fast.solvers.plan.TINY_SITES", 0)
+    monkeypatch.setattr("scnd_fast.solvers.plan._beyond_the_master", lambda statement, eps: "a test")

@@ -33,6 +33,8 @@ sf.load("network", format="excel")  # wrong
 sf.generate(customers=5, sites=2, layout="ring")  # wrong
 sf.example("europa")  # wrong
 best.design.records("site")  # wrong
+sf.solve(network, engine="gurobi")  # wrong
+sf.pareto_front(network, ties="all")  # wrong
 """
 
 

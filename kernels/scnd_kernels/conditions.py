@@ -24,7 +24,8 @@ def conditions_hold(net: Net, members: States) -> bool:
 def has_rival(net: Net, members: States, site: int) -> bool:
     """Whether one of the members shares a group with the site, of which only one may open."""
     for at in range(0, len(net.needs), WIDTH):
-        groups = larger(splat(0) - load(net.conditions[site], at), splat(0))
+        need, barred = load(net.needs, at) + splat(1), larger(splat(0) - load(net.conditions[site], at), splat(0))
+        groups = where_less(need * need, splat(0.5), barred, splat(0))
         for other in range(len(members) if total(groups) > 0 else 0):
             if members[other] == OPEN and total(groups * load(net.conditions[other], at)) < 0:
                 return True

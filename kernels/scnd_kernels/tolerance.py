@@ -10,6 +10,9 @@ and for objectives that make up only a part of a weighted sum."""
 TIE = 2 * PRUNE
 """Designs that are this close in the goals tie, and the other objectives decide between them."""
 
+LEAST_SHARE = 1.1 * PRUNE / EQUAL
+"""In a part of a weighted sum that is smaller than this share, the search may overlook a real gain."""
+
 MERGE = 0.8 * EQUAL
 """Of two designs of a front that are this close, one is dropped at the end."""
 

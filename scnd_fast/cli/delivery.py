@@ -104,6 +104,8 @@ def _print(shown: Overview, arguments: argparse.Namespace) -> None:
             blocks += design_blocks(shown.choice.design, within=shown.within, asked=shown.objectives)
         if shown.choice is not None and arguments.abatement:
             blocks += summary.abatement_blocks(shown, most=None if arguments.all else summary.SHOWN_DESIGNS * 2)
+        if arguments.details and shown.result.route:
+            blocks.append(f"Route: {shown.result.route}.")
         print_blocks([*blocks, *(block for _, answer in answer_blocks(shown) for block in answer)])
     sys.stdout.flush()
 

@@ -17,7 +17,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from scnd_fast import InfeasibleError, InputError, InputWarning, NoDesignError, __version__
+from scnd_fast import InfeasibleError, InputError, InputWarning, NoDesignError, SolverError, __version__
 from scnd_fast.cli.flag_files import expanded
 from scnd_kernels import compilation
 from scnd_kernels.progress import Display
@@ -107,6 +107,8 @@ def _run(words: list[str]) -> int:
         return _fail(f"infeasible: {error}", 3)
     except NoDesignError as error:
         return _fail(f"no design: {error}", 4)
+    except SolverError as error:
+        return _fail(f"fault: {error}", 1)
     except KeyboardInterrupt:
         return _fail("interrupted", INTERRUPTED)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough

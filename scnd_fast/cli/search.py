@@ -6,34 +6,50 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TextIO
+from typing import Any, TextIO, get_args
 
+import scnd_fast as sf
 from scnd_fast.model import checks
 from scnd_fast.model.choosing import rounded_up
-from scnd_fast.model.results import Progress
+from scnd_fast.model.results import Progress, TieRule
 from scnd_fast.reports.text import counted
 
 LARGE_FRONT, LONG_SEARCH = 1000, 3.0
 """From this many designs or seconds on, the search for an exact front says how to get an answer sooner."""
 
 
-def add_search_arguments(parser: argparse.ArgumentParser) -> None:
+def add_search_arguments(parser: argparse.ArgumentParser, *, limits_only: bool = False) -> None:
     group = parser.add_argument_group("search")
     group.add_argument(
         "--eps", type=float, default=0.0, metavar="E", help="prove a factor of 1 + E, such as 0.01 (default: exact)"
     )
     group.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds with what is proven so far")
     group.add_argument("--threads", type=int, metavar="N", help="default: every core")
+    if limits_only:
+        return
+    group.add_argument(
+        "--ties",
+        choices=get_args(TieRule),
+        default="quick",
+        help="how long to seek, among designs that tie, the best in the other objectives (default: quick)",
+    )
+    group.add_argument("--start", metavar="RESULT", help="begin from the designs of a saved result, also of a variant")
 
 
 def search_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the solver's options, checked under the names of their flags."""
     limit, threads = arguments.time_limit, arguments.threads
-    return {
+    options: dict[str, Any] = {
         "eps": checks.amount("--eps", arguments.eps),
         "time_limit": None if limit is None else checks.amount("--time-limit", limit),
         "threads": None if threads is None else checks.count("--threads", threads),
     }
+    if "ties" in arguments:
+        options |= {
+            "ties": arguments.ties,
+            "start": None if arguments.start is None else sf.load_result(arguments.start),
+        }
+    return options
 
 
 @contextmanager

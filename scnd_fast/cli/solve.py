@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_uncertainty_arguments(parser, appraises=True)
     add_search_arguments(parser)
     add_output_arguments(parser)
+    parser.add_argument("--details", action="store_true", help="also say which route the search took")
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     designs = parser.add_argument_group("designs to test (default: the front of INPUT)").add_mutually_exclusive_group()
     designs.add_argument("--result", metavar="FILE", help="a saved front or solution; it may stand in for INPUT")
     designs.add_argument("--assignment", metavar="FILE", help="one design, as a table of customers and their sites")
-    add_search_arguments(parser)
+    add_search_arguments(parser, limits_only=True)
     again = parser.add_argument_group("re-optimising each scenario")
     again.add_argument(
         "--objective", type=objective_name, metavar="NAME", default="cost", help="what to minimise (default: cost)"

@@ -10,9 +10,9 @@ from scnd_fast.errors import InputError
 from scnd_fast.io.reading import TABLE_OPTIONS, Reading
 from scnd_fast.model import checks
 from scnd_fast.model.choosing import Choice
+from scnd_fast.model.dimensions.scenarios import require_scenario_size
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.results import Front, Solution
-from scnd_fast.model.rules.scenarios import require_scenario_size
 from scnd_fast.model.scenarios import MOST_DRAWN, Scenarios
 
 FRESH = 200

@@ -14,9 +14,9 @@ from scnd_fast.model.flows import Legs
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.scenario_design import under
-from scnd_fast.solvers.dispatch import minimise
 from scnd_fast.solvers.infeasibility import check_feasible
-from scnd_fast.solvers.outcome import Limits
+from scnd_fast.solvers.outcome import Budget
+from scnd_fast.solvers.search import minimise
 
 
 def with_demand(network: Instance, demand: Floats, sites: Sequence[int] | None = None) -> Instance:
@@ -53,7 +53,7 @@ def hold(network: Instance, sites: Sequence[int], lanes: Indices | Legs) -> Desi
 def reassign(network: Instance, goal: Mix, eps: float, seconds: float | None) -> tuple[Design, bool]:
     """Return the best design, and whether that is proven. Unlike `solve`, it spends no time on why there is none."""
     check_feasible(network)
-    outcome = minimise(network, [goal], eps, Limits(seconds, threads=1))
+    outcome = minimise(network, [goal], eps, Budget(seconds, threads=1))
     if outcome.status == "interrupted":
         raise KeyboardInterrupt
     if not outcome.designs:

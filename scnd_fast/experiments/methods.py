@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import scnd_fast.paper as paper
 from scnd_fast.api.front import pareto_front
-from scnd_fast.api.solve import solve
+from scnd_fast.api.solve import EngineName, solve
 from scnd_fast.errors import InputError
 from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Weights
@@ -45,7 +45,7 @@ def _front(network: Instance, parameters: Mapping[str, Any]) -> Outcome:
     return Outcome(front.status, front.designs, front.eps)
 
 
-def _single(engine: str, network: Instance, parameters: Mapping[str, Any]) -> Outcome:
+def _single(engine: EngineName, network: Instance, parameters: Mapping[str, Any]) -> Outcome:
     objective = parsed_objective(parameters.get("objective", "cost"))
     best = solve(network, objective, engine=engine, **_options(parameters, "eps", "time_limit"))
     return Outcome(best.status, [best.design], best.eps, best.value, best.lower_bound)

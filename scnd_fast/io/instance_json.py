@@ -18,12 +18,12 @@ from scnd_fast.io.plants import Inbound
 from scnd_fast.io.records import FORMAT, Columns, Lanes
 from scnd_fast.io.source import Faults, decode, did_you_mean, quoted, read_bytes
 from scnd_fast.model.checks import LARGEST, Floats
+from scnd_fast.model.dimensions.scenarios import TABLE as SCENARIOS
 from scnd_fast.model.doubts import doubts
 from scnd_fast.model.field import Field, Table
 from scnd_fast.model.fields import declared
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.lanes import require_size
-from scnd_fast.model.rules.scenarios import TABLE as SCENARIOS
 from scnd_fast.model.scenarios import Scenarios
 
 _PLACE = ("id", "x", "y", "lat", "lon")

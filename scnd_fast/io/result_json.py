@@ -105,6 +105,8 @@ def result_from_dict(document: Any, network: Instance | None = None) -> Front | 
     shared: dict[str, Any] = {
         "status": checks.choice("status", document.get("status"), get_args(Status)),
         "seconds": checks.amount("seconds", document.get("seconds")),
+        "route": member(document, "route", str, ""),
+        "ties_settled": document.get("ties_settled") is True,
         "statistics": {key: checks.amount(f"statistics.{key}", count) and count for key, count in statistics.items()},
     }
     result = (_front if kind == FRONT else _solution)(document, network, shared)
@@ -127,6 +129,8 @@ def _fields(result: Front | Solution, choice: Choice | None, with_network: bool 
         fields |= {"weights": list(map(float, result.weights)), "scale": list(map(float, result.scale))}
         fields |= {"rank": result.rank} if result.rank > 1 else {}
     fields["seconds"] = float(result.seconds)
+    if result.route:
+        fields |= {"route": result.route, "ties_settled": result.ties_settled}
     fields["statistics"] = {key: np.asarray(count).item() for key, count in result.statistics.items()}
     if choice is not None:
         reasons = {"rule": choice.rule, "guarantee": choice.guarantee, "criteria": dict(choice.criteria)}

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.objectives.priced import Terms
 from scnd_fast.model.plants import Plants
+from scnd_fast.model.rules import Rule
 from scnd_fast.model.rules.resources import Resource
 from scnd_fast.model.scenarios import Scenarios
 
@@ -59,6 +60,7 @@ class FurtherArguments(TypedDict, total=False):
     resources: Mapping[str, Resource] | None
     plants: Plants | None
     scenarios: Scenarios | None
+    own_rules: Iterable[Rule] | None
     money_unit: str | None
     emissions_unit: str | None
     demand_unit: str | None
@@ -115,6 +117,7 @@ class Attributes:
     resources: Mapping[str, Resource]
     plants: Plants | Any
     scenarios: Scenarios | Any
+    own_rules: tuple[Rule, ...]
     money_unit: str
     emissions_unit: str
     demand_unit: str

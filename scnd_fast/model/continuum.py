@@ -7,6 +7,7 @@ import numpy as np
 from scnd_fast.model.formulation import Formulation
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import Sum
+from scnd_fast.model.rows import add_rows
 from scnd_kernels.tolerance import FIT
 
 CONTINUUM_EPS = 0.001
@@ -21,6 +22,7 @@ def is_continuum(network: Instance, objectives: Sequence[str]) -> bool:
     if len(objectives) < 2 or not network.flows_vary:
         return False
     model = Formulation(network)
+    add_rows(model)
     varying = [name for name in objectives if network.objective(name).varies(model)]
     if not all(isinstance(network.objective(name), Sum) for name in varying):
         return len(varying) > 1

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from scnd_fast.model import measures
 from scnd_fast.model.checks import Floats, Indices, frozen
+from scnd_fast.model.dimensions.plants import cheapest_inbound
 from scnd_fast.model.flows import Delivery, Flow, Legs
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import STANDARD, Objective, Sum
 from scnd_fast.model.presenter import presenter
-from scnd_fast.model.rules.plants import cheapest_inbound
 from scnd_kernels.tolerance import EQUAL
 
 

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from scnd_fast.errors import InputError
 from scnd_fast.model import checks
 from scnd_fast.model.checks import Floats, frozen
 from scnd_fast.model.field import Family, Field, Table
 from scnd_fast.model.lanes import LaneTable
 from scnd_fast.model.objectives import OBJECTIVE_FIELDS
-from scnd_fast.model.rules import RULES
+from scnd_fast.model.registry import OWN_RULES, RULES
 from scnd_fast.model.units import UNIT_FIELDS
 
 if TYPE_CHECKING:
@@ -72,7 +73,8 @@ _OWN = (
     *UNIT_FIELDS,
 )
 
-FIELDS = {field.name: field for field in (*_OWN, *OBJECTIVE_FIELDS, *(one for rule in RULES for one in rule.fields))}
+_OF_RULES = (*(field for rule in RULES for field in rule.fields), OWN_RULES)
+FIELDS = {field.name: field for field in (*_OWN, *OBJECTIVE_FIELDS, *_OF_RULES)}
 """By name, in the order in which they are checked."""
 
 PLACES = ("customer_ids", "site_ids", "customer_xy", "site_xy", "geographic")
@@ -125,6 +127,8 @@ def as_arguments(network: "Instance", changes: Mapping[str, Any]) -> dict[str, A
 
 def format_version(network: "Instance", *, in_tables: bool = False) -> int:
     """Return the oldest file format that can hold the network. Tables had the lanes' amounts per unit before JSON."""
+    if network.own_rules:
+        raise InputError("a network with own_rules cannot be saved, as they are code; replace(own_rules=None) can be")
     used = [field for field in declared_for(network) if field.version > 1 and field.is_set(network)]
     newer = [2 if in_tables and field.column.startswith("unit_") else field.version for field in used]
     return max(newer, default=1 if network.has_distances else 2)

@@ -1,18 +1,18 @@
 """A network as a mixed-integer linear program, in terms that know no solver.
 
-This module holds the columns and the rows. The rules and the objectives write them. Solvers work to absolute
-tolerances, so whoever writes a row scales it with `scale_into`.
+This module holds the columns and the rows. `rows.py`, the objectives and some rules write them. Solvers work to
+absolute tolerances, so whoever writes a row scales it with `scale_into`.
 """
 
 import itertools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from scnd_fast.errors import InputError
 from scnd_fast.model.checks import Floats, Indices
 from scnd_fast.model.lanes import require_matrix
 from scnd_kernels.tolerance import EQUAL, LAST_DIGITS, ROUNDING
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 # A design that sits exactly on a cap must lie clearly inside the row, or a solver's presolve may lose it.
 # Whatever else the slack lets in is caught by the exact check and cut off.
 CAP_SLACK = 100 * EQUAL
+MOST_COLUMNS = 2_000_000
+"""The most scenarios × lanes in a MILP, which holds each of them several times."""
 
 
 class Linear(NamedTuple):
@@ -65,27 +67,22 @@ class Rows(NamedTuple):
         return np.concatenate([[0], np.cumsum(self.lengths)])
 
 
-@dataclass
-class Layout:
-    """Which columns a formulation has. The rules change it before any column is made.
+class Layout(NamedTuple):
+    """Which columns a formulation has.
 
     Attributes:
-        lanes: customers × sites; the lanes that get a column.
-        cases: the network under each demand, and its probability. Each has an allocation of customers to sites.
-        held: all allocations have the same columns.
         optional: per customer; it may be left unserved.
+        held: all allocations have the same columns.
         whole: a customer takes one lane. Otherwise a lane's column is its share of the customer's demand.
         continuous: some columns are quantities that can change by any amount.
         strong: `False` for the paper's printed ILP, which has the same designs and a weaker relaxation.
     """
 
-    lanes: NDArray[np.bool_]
-    cases: list[tuple["Instance", float]]
     optional: NDArray[np.bool_]
-    held: bool = False
-    whole: bool = True
-    continuous: bool = False
-    strong: bool = True
+    held: bool
+    whole: bool
+    continuous: bool
+    strong: bool
 
 
 class Allocation(NamedTuple):
@@ -134,7 +131,7 @@ class Formulation:
     def __init__(
         self, network: "Instance", *, strong: bool = True, candidates: NDArray[np.bool_] | None = None
     ) -> None:
-        """Only the sites among `candidates` get lanes."""
+        """Make the columns of the sites and the lanes. Only the sites among `candidates` get lanes."""
         self.network = network
         self.lower, self.upper, self.integer = np.empty(0), np.empty(0), np.empty(0, np.bool_)
         self.deciding = np.empty(0, np.bool_)
@@ -146,16 +143,11 @@ class Formulation:
         self._expressions: dict[str, Linear] = {}
 
         require_matrix(network.num_customers, network.num_sites, "a MILP, which these rules or this engine need")
-        optional = np.zeros(network.num_customers, np.bool_)
-        lanes = network.usable if candidates is None else network.usable & candidates
-        self.layout = Layout(lanes, [(network, 1.0)], optional, continuous=network.flows_vary, strong=strong)
-        for rule in network.rules:
-            rule.lay_out(network, self.layout)
+        structure = network.structure
+        self.layout = Layout(structure.optional, structure.demands.held, structure.whole, structure.flows_vary, strong)
         self.open = self.add_columns(network.num_sites)
-        self.allocations = self._allocations()
+        self.allocations = self._allocations(structure.usable if candidates is None else structure.usable & candidates)
         self._common = len(self.lower)
-        for rule in network.rules:
-            rule.add_rows(self)
 
     @property
     def rows(self) -> Rows:
@@ -271,15 +263,21 @@ class Formulation:
         """Whether a rule's surcharge rests on columns other than the sites' and the customers'."""
         return any(part.columns.max(initial=0) >= self._common for part in self.surcharges.get(objective, ()))
 
-    def _allocations(self) -> list[Allocation]:
-        layout, (customers, sites) = self.layout, np.nonzero(self.layout.lanes)
-        demands = np.array([network.demand for network, _ in layout.cases])
+    def _allocations(self, lanes: NDArray[np.bool_]) -> list[Allocation]:
+        layout, (customers, sites) = self.layout, np.nonzero(lanes)
+        demands, weights, *_ = self.network.structure.demands
+        if len(weights) > 1 and len(weights) * len(sites) > MOST_COLUMNS:
+            raise InputError(
+                f"this search needs a MILP, and {len(weights):,} scenarios × {len(sites):,} usable lanes is past its "
+                f"limit of {MOST_COLUMNS:,}; use fewer scenarios, or a max_distance"
+            )
         demands = demands.max(axis=0, keepdims=True) if layout.held else demands
         whole = layout.whole | (demands == 0)  # there is nothing to split
         columns = self.add_columns(len(whole) * len(sites), integer=whole[:, customers].ravel())
         unserved = self.add_columns(whole[:, layout.optional].size, integer=whole[:, layout.optional].ravel())
         own = itertools.cycle(zip(columns.reshape(len(whole), -1), unserved.reshape(len(whole), -1), strict=True))
-        return [Allocation(customers, sites, *next(own), case.demand, chance, case) for case, chance in layout.cases]
+        cases = zip(self.network.cases or [self.network], weights.tolist(), strict=True)
+        return [Allocation(customers, sites, *next(own), case.demand, weight, case) for case, weight in cases]
 
 
 def scale_into(value: float, low: int, high: int) -> float:

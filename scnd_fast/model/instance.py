@@ -22,7 +22,9 @@ from scnd_fast.model.lanes import LaneTable, Positions, held, require_matrix, re
 from scnd_fast.model.objectives import STANDARD, STANDARD_SUMS, Objective, objectives_of
 from scnd_fast.model.origin import Origin
 from scnd_fast.model.presenter import presenter
-from scnd_fast.model.rules import RULES
+from scnd_fast.model.registry import RULES
+from scnd_fast.model.rules.rule import structure_of
+from scnd_fast.model.structure import Structure
 from scnd_fast.model.units import UNIT_FIELDS
 
 OBJECTIVES = STANDARD
@@ -66,6 +68,7 @@ class Instance(Attributes):
         scenarios: the `Scenarios` to design for, in place of `demand`.
         demand_sd, reliability: demands are independent and normal, and each open site holds its own with this
             probability.
+        own_rules: objects of your own subclasses of `Rule`. Such a network cannot be saved.
         limits: caps on objectives, such as `{"emissions": 900}`.
         customer_xy, site_xy: positions. When `geographic`, x is longitude and y is latitude, in degrees.
         circuity: the factor on distances that come from positions.
@@ -100,7 +103,7 @@ class Instance(Attributes):
                 setattr(self.lanes, name, value)
             if type(value) is not LaneTable:
                 self.__dict__[name] = value
-        self.rules = tuple([rule for rule in RULES if rule.applies(self)])
+        self.rules = tuple([rule for rule in (*RULES, *self.own_rules) if rule.applies(self)])
         """The rules that bear on this network."""
         for rule in self.rules:
             rule.check(self)
@@ -174,7 +177,7 @@ class Instance(Attributes):
     @property
     def flows_vary(self) -> bool:
         """Whether a design has quantities that can change by any amount."""
-        return any(rule.varies_flows for rule in self.rules)
+        return self.structure.flows_vary
 
     @property
     def standard_objectives(self) -> tuple[str, ...]:
@@ -214,13 +217,14 @@ class Instance(Attributes):
         return geometry.factor(self.circuity, miles=self.miles, geographic=self.geographic)
 
     @cached_property
+    def structure(self) -> Structure:
+        """What the rules ask, in the terms that the engines know."""
+        return structure_of(self)
+
+    @cached_property
     def usable(self) -> NDArray[np.bool_]:
         """Customers × sites: no rule bans the lane, and its site is not closed."""
-        usable = self.allowed
-        for rule in self.rules:
-            if (permitted := rule.permitted_lanes(self)) is not None:
-                usable = usable & permitted
-        return frozen(usable)
+        return self.structure.usable
 
     @cached_property
     def unrestricted(self) -> bool:

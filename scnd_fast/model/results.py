@@ -23,6 +23,7 @@ from scnd_fast.model.presenter import presenter
 from scnd_fast.model.ranking import Ranking
 
 Status = Literal["proven", "time_limit", "interrupted", "heuristic"]
+TieRule = Literal["quick", "exact", "skip"]
 _ABOUT_THE_RUN = ("seconds", "statistics", "route", "ties_settled")
 
 
@@ -32,6 +33,8 @@ class _Result:
 
     baseline: Design | None = None
     appraisal: Appraisal | None = None
+    route: str = ""
+    ties_settled: bool = False
 
     def with_baseline(self, baseline: Design | None) -> Self:
         """Return a copy whose tables and report show each design's change against today's network."""
@@ -107,6 +110,8 @@ class Front(_Result):
         objective_names: the objectives that the front trades off, in the order asked for.
         seconds: the time of the search, without compilation.
         statistics: counts of the work done. The keys may change between releases.
+        route: the method that ran, in a line.
+        ties_settled: no design that equals one of these in `objective_names` beats it in the standard objectives.
         baseline: today's design, if one was given to compare with.
         appraisal: what `appraise` found, if this front came from it.
     """
@@ -236,11 +241,17 @@ class Solution(_Result):
 
 @dataclass(frozen=True)
 class Progress:
-    """What a running search has so far: the number of designs, the proven eps and the elapsed time."""
+    """What a running search has so far: the number of designs, the proven eps and the elapsed time.
+
+    Attributes:
+        value, bound: in `solve`, once there is a design: its value, and a proven lower bound.
+    """
 
     designs: int
     eps: float
     seconds: float
+    value: float | None = None
+    bound: float | None = None
 
 
 def require_baseline(network: Instance, baseline: Design) -> None:

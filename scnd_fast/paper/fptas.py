@@ -78,11 +78,11 @@ def pareto_fptas(
 def checked_options(
     network: Instance, eps: float, time_limit: float | None, threads: int | None
 ) -> tuple[float, float | None, int | None]:
-    options = check_options(network, eps, time_limit, threads, None)
+    eps, budget = check_options(network, eps, time_limit, threads)
     support.METHODS.require("the paper's methods", network)
-    if 1 + options[0] == 1:
+    if 1 + eps == 1:
         raise InputError(f"eps is {eps:g}; the paper's methods need a positive eps")
-    return options
+    return eps, budget.seconds, budget.threads
 
 
 def _few_sizes(network: Instance) -> tuple[int, int] | None:

@@ -40,10 +40,10 @@ def weighted_solve(
     network: Instance, weights: Sequence[float], engine: str, time_limit: float | None, threads: int | None
 ) -> Solution:
     """Solve one row of the sweep."""
-    _, time_limit, threads = check_options(network, 0, time_limit, threads, None)
+    time_limit, threads, _ = check_options(network, 0, time_limit, threads)[1]
     goal = paper_goal(network, weights)
     check_feasible(network)
-    solution = solve_milp(network, goal, engine=engine, time_limit=time_limit, threads=threads, break_ties=False)
+    solution = solve_milp(network, goal, engine=engine, time_limit=time_limit, threads=threads, ties="skip")
     if solution.status == "interrupted":
         raise KeyboardInterrupt
     return solution

@@ -15,8 +15,8 @@ from scnd_fast.model.rules import Rule
 from scnd_fast.model.rules.capacity import demand_to_serve, fitting_lanes, held_by_count
 from scnd_fast.model.rules.shortage_cost import must_serve
 from scnd_fast.model.rules.status import not_closed
-from scnd_fast.solvers.dispatch import minimise
-from scnd_fast.solvers.outcome import Limits
+from scnd_fast.solvers.outcome import Budget
+from scnd_fast.solvers.search import minimise
 from scnd_kernels.tolerance import EQUAL
 
 EXPLAIN_SECONDS = 10.0
@@ -53,8 +53,12 @@ def _naming(scenario: str) -> Iterator[None]:
         raise
 
 
-def nothing_found(network: Instance, status: Status, seconds_left: float | None, threads: int | None) -> BaseException:
+def nothing_found(
+    network: Instance, status: Status, seconds_left: float | None, threads: int | None, diagnose: bool = True
+) -> BaseException:
     """The error for a search that ended without a design. Only a finished one proves that there is none."""
+    if status == "proven" and not diagnose:
+        return InfeasibleError("no design meets every rule")
     if status == "proven":
         return explain(network, time_limit=seconds_left, threads=threads)
     if status == "interrupted":
@@ -88,11 +92,10 @@ def _least(
         return None
     check_feasible(network)
     try:
-        designs, status, eps, spent, _ = minimise(network, [{objective: 1.0}], eps, Limits(seconds, threads))
-        if not designs and status == "proven" and not explained:
-            raise InfeasibleError
+        outcome = minimise(network, [{objective: 1.0}], eps, Budget(seconds, threads), ties="skip")
+        designs, status, eps, spent, *_ = outcome
         if not designs:
-            raise nothing_found(network, status, seconds - spent, threads)
+            raise nothing_found(network, status, seconds - spent, threads, explained)
     except NoDesignError:
         return None
     value = designs[0].value(objective)
@@ -122,7 +125,10 @@ def _limits_cause(network: Instance, seconds: float, threads: int | None) -> Inf
             break
     error = partial(InfeasibleError, rules=["limits"], attainable=attainable)
     if reasons:
-        return error("\n  ".join(reasons))
+        alone = ["(these least values ignore the other caps, under which they may be higher)"] * (
+            len(network.limits) > 1
+        )
+        return error("\n  ".join([*reasons, *alone]))
     caps = ", ".join(f"{objective} at most {cap:.12g}" for objective, cap in network.limits.items())
     if all(attainable.get(name, math.inf) <= cap * (1 + EQUAL) for name, cap in network.limits.items()):
         each = (f"{name} at most {cap:.12g} (least {attainable[name]:.10g})" for name, cap in network.limits.items())
@@ -146,14 +152,18 @@ def _scenarios_cause(network: Instance, seconds: float, threads: int | None) -> 
 
 def _further_rules(network: Instance) -> list[Rule]:
     """Return what may be to blame beside the lanes, the capacities and the number of sites."""
-    return [rule for rule in network.rules if rule.restricts and any(field.version > 1 for field in rule.fields)]
+    newer = [
+        rule for rule in network.rules if any(field.version > 1 for field in rule.fields) or rule in network.own_rules
+    ]
+    return [rule for rule in newer if rule.restricts]
 
 
 def _rules_cause(network: Instance, seconds: float, threads: int | None) -> InfeasibleError:
     """Name the further rules without which there is a design. If there is none even so, that solve raises."""
 
     def without(rules: list[Rule]) -> Instance:
-        return changed(network, {field.name: None for rule in rules for field in rule.fields})
+        kept = [rule for rule in network.own_rules if rule not in rules]
+        return changed(network, {"own_rules": kept} | {field.name: None for rule in rules for field in rule.fields})
 
     further = _further_rules(network)
     names, share = [rule.name for rule in further], seconds / (len(further) + 1)

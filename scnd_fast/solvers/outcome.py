@@ -1,4 +1,4 @@
-"""What goes into and comes out of a search, whichever engine runs it."""
+"""What a search may spend, and what comes out of it."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,8 +9,8 @@ from scnd_fast.model.results import Progress, Status
 ProgressCallback = Callable[[Progress], object]
 
 
-class Limits(NamedTuple):
-    """`work` stops each native thread after so many counted steps: a limit that, unlike time, repeats exactly."""
+class Budget(NamedTuple):
+    """`work` stops each thread after so many counted steps: a limit that, unlike time, repeats exactly."""
 
     seconds: float | None = None
     threads: int | None = None
@@ -28,3 +28,5 @@ class Outcome(NamedTuple):
     eps: float
     seconds: float
     statistics: dict[str, int]
+    route: str
+    ties_settled: bool

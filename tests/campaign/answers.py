@@ -28,6 +28,7 @@ class Answer(NamedTuple):
     plans: list
     claims: list
     notes: list[str]  # for the tally
+    designs: tuple = ()
 
 
 def require(condition, kind, details=""):
@@ -40,6 +41,8 @@ def answer(question, network, model):
         result = question.ask(network)
     except sf.InfeasibleError:
         return Answer([], [claim.infeasible()], ["answer: infeasible"])
+    except sf.SolverError as error:
+        raise Disagreement("refuted by its own check", str(error)) from None
     except sf.NoDesignError:
         return Answer([], [], ["answer: stopped with no design" if question.stop == "time_limit" else "stalled"])
     except KeyboardInterrupt:
@@ -51,18 +54,23 @@ def answer(question, network, model):
     names = tuple(dict.fromkeys([*question.names, *USUAL]))
     plans = [product.plan_of(design, model) for design in designs]
     points = np.array([_scored(design, plan, model, names) for design, plan in zip(designs, plans, strict=True)])
-    if model.flows_vary and len(designs) <= MOST_RELOADED:
+    if model.flows_vary and len(designs) <= MOST_RELOADED and not network.own_rules:
         _check_it_loads(result, designs)
     read = _front_claims if question.call == "pareto_front" else _solution_claims
     claims = read(question, result, model, points[:, : len(question.names)])
     exact = result.status == "proven" and question.options["eps"] == 0 and result.eps <= EQUAL
-    if exact and (question.call == "solve" or len(names) > len(question.names)):
+    must_settle = question.options.get("ties") == "exact" and question.stop is None and "engine" not in question.options
+    require(
+        result.ties_settled or not (exact and must_settle and result.seconds < question.options["time_limit"] / 2),
+        "ties left unsettled",
+    )
+    if exact and result.ties_settled and (question.call == "solve" or len(names) > len(question.names)):
         counted = np.array([name in USUAL or name not in question.weightless for name in names])
         tied, sample = tuple(compress(names, counted)), points[:: -(-len(points) // TIES_CHECKED), counted]
         claims += [claim.undominated(tied, point, flows_vary=model.flows_vary) for point in sample]
     ending = f"answer: {result.status}" if result.status in ("proven", question.stop) else "stalled"
     strategies = [key for key, count in result.statistics.items() if key.startswith("strategy_") and count]
-    return Answer(plans, claims, [ending, *(key.replace("_", ": ", 1) for key in strategies)])
+    return Answer(plans, claims, [ending, *(key.replace("_", ": ", 1) for key in strategies)], tuple(designs))
 
 
 def refute(model, one, plan):

@@ -5,22 +5,21 @@ from unittest.mock import patch
 
 import numpy as np
 
-from scnd_fast.solvers.large import entry, search, turns
+from scnd_fast.solvers import plan
+from scnd_fast.solvers.decomposition.flows.solver import Transport
+from scnd_fast.solvers.large import engine
 from scnd_fast.solvers.large.problem import Problem
 from scnd_fast.solvers.milp.driver import Solver
-from scnd_fast.solvers.native.flows.team import Router
 
 _IMPATIENCE = {
-    "whole network": {"handover._FIRST_AT": 0.0},
+    "whole network": {"plan.RACE": (0.0, *plan.RACE[1:])},
     "one set": {
-        "flows.team._FIRST_NODES": 1,
-        "flows.team._NODES_BEFORE_HIGHS": 1,
-        "flows.team.Router.quick": Router.quick.replace(nodes=1),
-        "loads.worker._DIVE_NODES": 1,
-        "loads.worker._DIVE_NODES_PER_SITE": 0,
-        "loads.worker.LoadWorker.grow_tree": lambda *_: False,
-        "loads.one_layer.RIVAL_FROM": 0,
-        "loads.several_layers.RIVAL_FROM": 0,
+        "decomposition.flows.solver._NODE_WORK": 1e7,
+        "decomposition.flows.solver.Transport.quick": Transport.quick.replace(nodes=1),
+        "decomposition.loads.solver._DIVE_NODES": 1,
+        "decomposition.loads.solver._DIVE_NODES_PER_SITE": 0,
+        "decomposition.loads.solver.BranchAndCut.grow_tree": lambda *_: False,
+        "plan.HIGHS_FROM": dict.fromkeys(plan.HIGHS_FROM, 0),
     },
 }
 
@@ -30,7 +29,7 @@ def early_handover(draws):
     """Make the search give up at once. Where it does so by itself, the reference seldom gets to a verdict."""
     with ExitStack() as stack:
         for name, value in _IMPATIENCE[draws.pick("whole network", "one set", "one set")].items():
-            stack.enter_context(patch(f"scnd_fast.solvers.native.{name}", value))
+            stack.enter_context(patch(f"scnd_fast.solvers.{name}", value))
         yield
 
 
@@ -57,19 +56,19 @@ def large_search(draws):
     class Scattered(Problem):
         """Any grouping must give true bounds, so the positions are made up."""
 
-        def __init__(self, network, *others):
-            super().__init__(network, *others)
-            self.points, self.can_group = np.random.default_rng(0).random((network.num_customers, 3)), True
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            self.points, self.can_group = np.random.default_rng(0).random((self.network.num_customers, 3)), True
 
-    changes = [(entry, "applies", lambda network, goals, limits: entry.supports(network, goals))]
-    changes += [(turns, "QUICK_LANES", 0), (turns, "FIRST_TURN", 0.02)]
+    changes = [(plan, name, 0) for name in ("TINY_SITES", "FEW_LANES", "MANY_LANES", "QUICK_LANES")]
+    changes += [(plan, "FIRST_TURN", 0.02)]
     if draws.chance(0.75):
-        changes += [(turns.Turns, "_exact_share", lambda self, record: 0.0)]
+        changes += [(plan, "LEAST_SHARE", 0.0), (plan, "MOST_SHARE", 0.0)]
     if draws.chance(0.5):
-        changes += [(search, "LISTED_SITES", 1)]
+        changes += [(engine, "LISTED_SITES", 1)]
     if draws.chance(0.3):
-        changes += [(turns, "Problem", Scattered), (search, "CLIENTS_PER_SITE", 0.06)]
-        changes += [(search, "GUIDE_CLIENTS_PER_SITE", 1)]
+        changes += [(engine, "Problem", Scattered), (engine, "CLIENTS_PER_SITE", 0.06)]
+        changes += [(engine, "GUIDE_CLIENTS_PER_SITE", 1)]
     with ExitStack() as stack:
         for change in changes:
             stack.enter_context(patch.object(*change))

@@ -10,7 +10,8 @@ class Fault(NamedTuple):
     likeliest: str = "small"  # the slice that is tried first
 
 
-_KERNELS, _NATIVE = "kernels/scnd_kernels/", "scnd_fast/solvers/native/"
+_KERNELS, _SOLVERS = "kernels/scnd_kernels/", "scnd_fast/solvers/"
+_DECOMPOSITION = _SOLVERS + "decomposition/"
 
 FAULTS = {
     # An assignment over a cap is accepted and lowers the limit. The archive rejects it only later.
@@ -18,17 +19,19 @@ FAULTS = {
         _KERNELS + "assignment/aim.py", "min(limit, admissible), admissible,", "min(limit, admissible), np.inf,"
     ),
     "high-site-bound": Fault(_KERNELS + "sites/relaxation.py", " - 1 - ROUNDING", " - 0.99"),
-    "high-floor": Fault(_NATIVE + "problem.py", "least * (1 - ROUNDING)", "least * 1.001"),
+    "high-floor": Fault(_DECOMPOSITION + "problem.py", "least * (1 - ROUNDING)", "least * 1.001"),
     "dropped-set": Fault(
-        _NATIVE + "assignment/worker.py",
+        _DECOMPOSITION + "pending.py",
         "sets.undecided[: sets.undecided_count]",
         "sets.undecided[1 : sets.undecided_count]",
     ),
-    "unsettled-tie": Fault(_NATIVE + "stages.py", "return () if alone else everyone", "return ()"),
-    "early-stop-as-proof": Fault(_NATIVE + "stages.py", "max(self._prover.gap(), self._eps)", "self._eps"),
-    "no-shadow-at-any-eps": Fault(_NATIVE + "problem.py", "min(eps, _LOOSEST)", "eps"),
+    "unsettled-tie": Fault(_SOLVERS + "ties.py", "return everyone if others else ()", "return ()"),
+    "early-stop-as-proof": Fault(_SOLVERS + "search.py", "engine.gap() if ties is None else ties.eps", "self._eps"),
+    "no-shadow-at-any-eps": Fault(
+        _DECOMPOSITION + "engine.py", "eps = min(eps, ANY_EPS)", "eps = math.inf if eps >= ANY_EPS else eps"
+    ),
     "loose-limits": Fault(_KERNELS + "tolerance.py", "LIMIT_SLACK = EQUAL", "LIMIT_SLACK = 1000 * EQUAL"),
-    "coarse-pruning": Fault(_NATIVE + "problem.py", "* (1 + PRUNE))", "* (1 + 1e-7))"),
+    "coarse-pruning": Fault(_DECOMPOSITION + "problem.py", "* (1 + PRUNE))", "* (1 + 1e-7))"),
     "wide-milp-gap": Fault(
         "scnd_fast/solvers/milp/proof.py", "else outcome.bound / scale", "else outcome.bound / scale * 1.01"
     ),

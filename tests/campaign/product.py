@@ -5,11 +5,13 @@ import warnings
 import numpy as np
 
 import scnd_fast as sf
+from tests.campaign import own_rules
 from tests.campaign.reference.model import Plan
 
 
-def instance(net):
-    fields = dict(net)
+def instance(net, rng=None):
+    """With `rng`, some rules are a user's own."""
+    fields = dict(net) if rng is None else own_rules.rewritten(net, rng)
     for field in {"status", "exclusive_group"} & net.keys():
         fields[field] = net[field].tolist()
     for field, kind in (("extra", "Terms"), ("resources", "Resource")):

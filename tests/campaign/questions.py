@@ -35,7 +35,8 @@ class Question(NamedTuple):
         return self._replace(options=options, stop=self.stop or "time_limit")
 
     def __str__(self):
-        options = (f"{key}={'interrupt' if key == 'progress' else repr(value)}" for key, value in self.options.items())
+        stand_ins = {"progress": "interrupt", "start": "the designs of the last answer"}
+        options = (f"{key}={stand_ins.get(key) or repr(value)}" for key, value in self.options.items())
         return f"{self.call}({', '.join(options)})"
 
 

@@ -78,7 +78,8 @@ def check_everything_is_drawn(counts):
             for size in {*networks.ONE_POINT_PER_SET, *networks.MANY_POINTS_PER_SET, *networks.BY_PROPERTIES}
         ),
         *(f"pareto_front: {count} objectives" for count in range(2, 6)),
-        "threads: 2",
+        *(f"own rule: {name}" for name in ("Stated", "LeastLoadRows", "ClosingCostRows")),
+        *("threads: 2", "option: ties", "option: start"),
     ]
     assert [key for key in expected if not counts[key]] == []
 

@@ -21,6 +21,8 @@ SECOND_SOLVE = 0.5
 """The share of capped networks that are solved for another objective too."""
 LARGE_SEARCH_EVERY = 40
 """One seed in so many goes to the search for large networks, unless the caller has chosen what to test."""
+OWN_RULES, EXTRA_OPTION = 0.08, 0.12
+"""The share of networks whose rules are written as a user's own, and of calls with `ties=` or with `start=`."""
 WITNESSES = 12
 """How many designs of one answer are tried against the other answers' claims."""
 MIXED_BOXES, MIXED_SECONDS, MIXED_TIES = 3, 1.0, 0.25
@@ -54,7 +56,7 @@ class Trial:
         self.counts, self.faults, self.asked = Counter(networks=1), [], []
         if settings == Settings() and seed % LARGE_SEARCH_EVERY == LARGE_SEARCH_EVERY - 1:
             settings = Settings(engine="large")
-        self.settings = settings
+        self.settings, self._extras, self._designs = settings, np.random.default_rng([seed, 1]), ()
         self.draws = (mixed.MixedDraws if settings.mixed else Draws)(np.random.default_rng(seed))
         large = settings.engine == "large"
         with self._recording("the campaign itself"), forcing.large_search(self.draws) if large else nullcontext():
@@ -76,7 +78,7 @@ class Trial:
         with self._recording(question):
             early = forcing.early_handover(draws) if draws.is_impatient else nullcontext()
             with early, forcing.counting_handovers() as handovers:
-                found = self._ask(question, product.instance(model.net), model)
+                found = self._ask(question, self._instance(model.net), model)
             if any(note.startswith("strategy: ") and note != "strategy: highs" for note in found.notes):
                 self.counts.update(handovers)
             for claim in found.claims[: 1 + draws.chance(MIXED_TIES)]:
@@ -98,7 +100,7 @@ class Trial:
             caps = networks.draw_caps(draws, search, model, drawn.names, questions[1].names)
             model = Model(drawn.net | {"limits": caps})
             questions += [draw_solve(draws, drawn, self.settings.engine)] * draws.chance(SECOND_SOLVE)
-        network = product.instance(model.net)
+        network = self._instance(model.net)
         for question in questions:
             with self._recording(question):
                 found = self._ask(question, network, model)
@@ -119,7 +121,7 @@ class Trial:
         draws, net, heard = self.draws, drawn.net, []
 
         def hear(net, questions, there=lambda plan: plan, back=lambda plan: plan):
-            model, network = Model(net), product.instance(net)
+            model, network = Model(net), self._instance(net)
             for question in questions:
                 found = Answer([], [], [])
                 with self._recording(question):
@@ -145,11 +147,22 @@ class Trial:
                     if claim.refuted_by(model, plan):
                         refute(model, claim, plan)
 
+    def _instance(self, net):
+        is_own = self._extras.random() < OWN_RULES and self.settings.engine != "large"
+        network = product.instance(net, self._extras if is_own else None)
+        self.counts.update({f"own rule: {rule.name}" for rule in network.own_rules})
+        return network
+
     def _ask(self, question, network, model):
+        extras = {"ties": str(self._extras.choice(["exact", "skip"])), "start": self._designs}
+        extras = {key: value for key, value in extras.items() if self._extras.random() < EXTRA_OPTION and value}
+        question = question._replace(options=question.options | extras)
+        self.counts.update(f"option: {key}" for key in extras)
         if self.settings.engine == "large" or self.counts["stalled"]:  # after one stall, the next call stalls too
             question = question.hurried()
         self.asked.append((model.net, question))
         found = answer(question, network, model)
+        self._designs = found.designs[:WITNESSES]
         self.counts.update(["calls", *found.notes, f"threads: {question.options['threads']}"])
         self.counts.update([f"{question.call}: {len(question.names)} objective{'s' * (len(question.names) > 1)}"])
         self.counts.update([*(f"goal: {name}" for name in question.names), *(f"cap: {name}" for name in model.limits)])

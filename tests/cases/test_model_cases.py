@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import scnd_fast as sf
 from scnd_fast.cli.main import main
 
 CASES = {
@@ -17,6 +18,7 @@ CASES = {
     "unserved-demand": ("", 11_460.06),
     "second-capacity": ("--resource cube", 8_780.23),
     "plants-upstream": ("", 10_541.88),
+    "zero-demand-sent-far": ("", 2_450.73),
 }
 FOLDER = Path(__file__).with_name("model")
 
@@ -34,3 +36,10 @@ def test_the_optimum_is_proven(name, engine, capsys):
 
 def test_no_folder_is_left_out():
     assert {folder.name for folder in FOLDER.iterdir()} == CASES.keys()
+
+
+@pytest.mark.parametrize("engine", ["native", "highs"])
+@pytest.mark.parametrize("split", [False, True])
+def test_a_customer_without_demand_goes_to_its_nearest_open_site(engine, split):
+    network = sf.load(FOLDER / "zero-demand-sent-far", cost_rate=1, emission_rate=0).replace(split=split)
+    assert sf.solve(network, engine=engine).design.assignment.tolist() == [0, 1, 2, 3, 0, 1]

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import scnd_fast as sf
-from scnd_fast.solvers.milp import entry as milp
-from scnd_fast.solvers.outcome import Limits
+from scnd_fast.solvers.outcome import Budget
+from scnd_fast.solvers.search import minimise
 from tests.support import covers
 
 PATIENCE = 120
@@ -130,8 +130,9 @@ def test_a_cap_at_the_least_cost_is_met_where_fixed_terms_dwarf_the_flows(engine
         ("flows-big-m", ["dissatisfaction", "cost", "emissions"], 0.001),
     ],
 )
+@pytest.mark.usefixtures("only_the_milp")
 def test_highs_proves_a_front_whose_linear_programs_are_ill_conditioned(name, objectives, eps):
-    outcome = milp.minimise(case(name), [{one: 1.0} for one in objectives], eps, Limits(PATIENCE, 1))
+    outcome = minimise(case(name), [{one: 1.0} for one in objectives], eps, Budget(PATIENCE, 1))
     assert outcome.status == "proven" and all(design.feasible for design in outcome.designs)
 
 

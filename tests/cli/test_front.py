@@ -36,7 +36,9 @@ def test_an_interrupted_search_is_written_before_exit_130(tmp_path, monkeypatch)
 
     monkeypatch.setitem(vars(sf), "pareto_front", stopped)
     assert main(["front", "example:paper", "--eps", "0.1", "--time-limit", "9", "--out", str(tmp_path)]) == 130
-    assert asked == {"eps": 0.1, "time_limit": 9, "threads": None, "objectives": NAMES, "progress": None}
+    assert (
+        asked.items() >= {"eps": 0.1, "time_limit": 9, "threads": None, "objectives": NAMES, "progress": None}.items()
+    )
     assert sf.load_result(tmp_path).status == "interrupted"
 
 

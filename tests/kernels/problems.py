@@ -4,19 +4,18 @@ Only this module knows how the engine's parts are set up.
 """
 
 import itertools
-from collections import Counter
 
 import numpy as np
 
-from scnd_fast.solvers.native.assignment.beams import NodeSpace
-from scnd_fast.solvers.native.assignment.trees import Node, get_node, put_node
-from scnd_fast.solvers.native.assignment.worker import as_sets
-from scnd_fast.solvers.native.families import formulate
-from scnd_fast.solvers.native.problem import shrink
-from scnd_fast.solvers.native.search import Search
-from scnd_fast.solvers.native.sites.strategy import Hints
-from scnd_fast.solvers.native.threads import Crew
-from scnd_fast.solvers.outcome import Limits
+from scnd_fast.solvers.decomposition.assignment.beams import NodeSpace
+from scnd_fast.solvers.decomposition.assignment.trees import Node, get_node, put_node
+from scnd_fast.solvers.decomposition.engine import Decomposition
+from scnd_fast.solvers.decomposition.problem import shrink
+from scnd_fast.solvers.decomposition.subproblem import as_sets
+from scnd_fast.solvers.engine import Hints
+from scnd_fast.solvers.outcome import Budget
+from scnd_fast.solvers.scheduler import Scheduler
+from scnd_fast.solvers.statement import state
 from scnd_kernels.assignment.aim import aim_below, aim_into_box
 from scnd_kernels.assignment.exact import nodes
 from scnd_kernels.assignment.exact.beam import new_beam
@@ -25,7 +24,7 @@ from tests.support import NAMES, random_network
 
 
 def problem_of(network, names=NAMES):
-    return formulate(network, [{name: 1.0} for name in names])
+    return _engine(state(network, [{name: 1.0} for name in names])).problem
 
 
 def problem_for(seed, *, rates=False, customers=6, sites=5, rules=True, names=NAMES):
@@ -39,36 +38,34 @@ def problem_for(seed, *, rates=False, customers=6, sites=5, rules=True, names=NA
                 return problem
 
 
-def search_on(problem):
-    return Search(problem, Crew(Limits(threads=1)), Counter(), Hints())
+def _engine(statement, **hints):
+    return Decomposition(statement, Scheduler(Budget(threads=1)), 0.0, Hints(**hints))
 
 
-def worker_on(problem):
-    return search_on(problem).team[0]
+def solver_on(problem):
+    return _engine(problem.statement).pending.solver(0)
 
 
-def worker_for(seed, **options):
-    return worker_on(problem_for(seed, **options))
+def solver_for(seed, **options):
+    return solver_on(problem_for(seed, **options))
 
 
 def proven_points(problem, members=None, eps=0.0):
     """The points that a proof ends with; with `members`, one over that set alone."""
-    search = search_on(problem)
-    if members is not None:
-        search.keep_to(members[None])
-    assert search.team.crew.run(search.prove(eps)) == "proven"
-    return search.archive.points
+    engine = _engine(problem.statement, only=None if members is None else members[None])
+    assert engine.pending.scheduler.run(engine.prove(eps)) == "proven"
+    return engine.archive.points
 
 
-def examined(worker, members, effort=None) -> Sets:
+def examined(solver, members, effort=None) -> Sets:
     sets = as_sets(members[None])
-    worker.examine(sets, 0.0, effort)
+    solver.examine(sets, 0.0, effort)
     return sets
 
 
-def _solved(worker, states, aim, kernel):
+def _solved(solver, states, aim, kernel):
     """Run one node of the knapsack tree from random multipliers. Return what is left, and the core's aim."""
-    net = worker.net
+    net = solver.net
     live = np.flatnonzero((np.inf > net.lanes[0].T) & (states >= 0)).astype(np.int32)
     multipliers = np.random.default_rng(0).uniform(0, 0.1, len(net.demand))
     node, space = Node(-np.inf, 0, live, states, multipliers, np.ones(1), 0), NodeSpace(net, net.lanes[0].size)
@@ -82,30 +79,30 @@ def _below(limit, site_costs):
     return lambda aim: aim_below(aim, limit, np.inf, 0.0, shrink(0), site_costs)
 
 
-def solve_set(worker, members, limit, passes, width):
-    beam = new_beam(worker.net, worker.net.lanes[0].size, width)
+def solve_set(solver, members, limit, passes, width):
+    beam = new_beam(solver.net, solver.net.lanes[0].size, width)
 
     def kernel(*spaces):
-        nodes.solve_set_node(*spaces, passes, beam, width, worker.finds, worker.meter)
+        nodes.solve_set_node(*spaces, passes, beam, width, solver.finds, solver.meter)
 
-    return _solved(worker, 2 * members - 1, _below(limit, np.empty(0)), kernel)
+    return _solved(solver, 2 * members - 1, _below(limit, np.empty(0)), kernel)
 
 
-def solve_sites(worker, site_costs, limit, passes):
+def solve_sites(solver, site_costs, limit, passes):
     def kernel(*spaces):
-        nodes.solve_site_node(*spaces, passes, worker.finds, worker.meter)
+        nodes.solve_site_node(*spaces, passes, solver.finds, solver.meter)
 
-    return _solved(worker, worker.net.states, _below(limit, site_costs), kernel)
+    return _solved(solver, solver.net.states, _below(limit, site_costs), kernel)
 
 
-def solve_box(worker, members, corner, passes):
-    beam = new_beam(worker.net, worker.net.lanes[0].size, 8)
+def solve_box(solver, members, corner, passes):
+    beam = new_beam(solver.net, solver.net.lanes[0].size, 8)
 
     def kernel(*spaces):
-        nodes.solve_box_node(*spaces, passes, beam, 8, worker.space.descent, worker.finds, worker.meter)
+        nodes.solve_box_node(*spaces, passes, beam, 8, solver.space.descent, solver.finds, solver.meter)
 
     weights = 1 / corner / len(corner)
-    return _solved(worker, 2 * members - 1, lambda aim: aim_into_box(aim, weights, corner, corner, shrink(0)), kernel)
+    return _solved(solver, 2 * members - 1, lambda aim: aim_into_box(aim, weights, corner, corner, shrink(0)), kernel)
 
 
 def allowed_sets(net):

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from scnd_fast.solvers.native.thinning import distinct
+from scnd_fast.solvers.fronts import distinct
 from scnd_kernels.archive import copy_designs, holds_set, merge, new_designs, record
 from tests.kernels.problems import problem_for
 from tests.support import non_dominated

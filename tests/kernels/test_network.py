@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from scnd_fast.solvers.native.tiny import tiny_designs
+from scnd_fast.solvers import tiny
 from scnd_kernels.network import CEILING
 from tests.kernels.problems import allowed_sets, points_of, problem_of
 from tests.support import NAMES, feasible_points, non_dominated, random_network
@@ -26,7 +26,7 @@ def test_a_net_has_the_networks_front_and_its_sums_fit_float32(seed):
 @pytest.mark.parametrize("seed", range(80))
 def test_the_tiny_front(seed):
     network = random_network(seed, rules=seed % 2, rates=seed % 4 > 1, customers=5)
-    designs, front = tiny_designs(network, [{name: 1.0} for name in NAMES]), non_dominated(feasible_points(network))
+    designs, front = tiny.designs(network, [{name: 1.0} for name in NAMES]), non_dominated(feasible_points(network))
     found = np.array([design.objectives for design in designs]).reshape(-1, 3)
     assert len(found) == len(front) and all(np.isclose(found, one, 1e-8, 0).all(axis=1).any() for one in front)
     assert all(design.feasible for design in designs)

@@ -16,7 +16,7 @@ from scnd_kernels.assignment.bounds.layer_weights import CUTS, Cuts, Game, new_g
 from scnd_kernels.assignment.exact.enumeration import Enumeration, Walk, new_enumeration, start_walk, walk_on
 from scnd_kernels.assignment.exact.large_customers import search_box
 from scnd_kernels.assignment.heuristics.rounding import Effort
-from scnd_kernels.assignment.memo import Memo, slot_of
+from scnd_kernels.assignment.memo import FAILED_SHRINK, PROVEN_SHRINK, Memo, slot_of
 from scnd_kernels.assignment.workspace import Workspace, take_set
 from scnd_kernels.boxes import Boxes, close, cut, is_closed, new_boxes, remove
 from scnd_kernels.candidates import Sets, leave_undecided
@@ -93,12 +93,14 @@ def cover(
         sites = space.sites[: take_set(net, space, members)]
         slot = slot_of(memo, sites) if len(sites) else -1
         if covering.pause == Pause.BETWEEN_SETS:
-            if slot < 0 or memo.proven[slot] >= target.shrink:
+            if slot < 0 or memo.known[slot, PROVEN_SHRINK] >= target.shrink:
                 sets.examined += 1
                 continue
             covering.boxes.count = covering.found = 0
             start_prices(net, sets.prices[candidate], sites, space.rounding.transport.price)
-            covering.undecided = int(effort.nodes == 0 and effort.optima == 1 and memo.tried[slot] >= target.shrink)
+            covering.undecided = int(
+                effort.nodes == 0 and effort.optima == 1 and memo.known[slot, FAILED_SHRINK] >= target.shrink
+            )
             if not covering.undecided and not _project(net, region, empty, space.fixed, sites, covering, meter):
                 covering.pause = Pause.OUT_OF_ROOM
                 return
@@ -109,12 +111,11 @@ def cover(
         if covering.pause != Pause.BETWEEN_SETS:
             return
         sets.examined += 1
-        sets.bounds[candidate] = memo.proven[slot]
         if covering.undecided:
-            memo.tried[slot] = max(memo.tried[slot], target.shrink)
+            memo.known[slot, FAILED_SHRINK] = max(memo.known[slot, FAILED_SHRINK], target.shrink)
             leave_undecided(sets, candidate)
         else:
-            memo.proven[slot] = target.shrink
+            memo.known[slot, PROVEN_SHRINK] = target.shrink
         if covering.found:
             return
 

@@ -2,26 +2,27 @@
 
 import numpy as np
 
+from scnd_kernels.arrays import copy, fill
 from scnd_kernels.compiler import Struct, inline
-from scnd_kernels.types import (
-    Floats,
-    Indices,
-    Indices2,
-)
+from scnd_kernels.types import Floats2, Indices, Indices2
 
 _BITS = 30
 
+LOWER_BOUND, FAILED_CUTOFF = 0, 1
+"""With one layer: a bound on the set's lane total, and the highest cutoff under which heuristics have found nothing."""
+PROVEN_SHRINK, FAILED_SHRINK = 2, 3
+"""With several: 1 / (1 + eps) for the finest eps at which the set is covered, and at which heuristics have failed."""
+FAILED_NODES = 4
+"""The most nodes with which branching has failed."""
+
 
 class Memo(Struct):
-    """With one layer, both entries are lane totals. With several, they are factors 1 / (1 + eps)."""
-
     keys: Indices2  # (slots + 1, words), bit sets; the last row is the key being looked up
-    proven: Floats  # (slots,), up to which the set needs no more work
-    tried: Floats  # (slots,), up to which heuristics have failed on it
+    known: Floats2  # (slots, 5), by the columns above
 
 
 def new_memo(slots: int, sites: int) -> Memo:
-    return Memo(keys=np.zeros((slots + 1, -(-sites // _BITS)), np.int32), proven=np.empty(slots), tried=np.empty(slots))
+    return Memo(keys=np.zeros((slots + 1, -(-sites // _BITS)), np.int32), known=np.empty((slots, 5)))
 
 
 @inline
@@ -33,7 +34,7 @@ def slot_of(memo: Memo, sites: Indices) -> int:
     for site in sites:
         key[site // _BITS] |= 1 << int(site % _BITS)
         code = (code + int(site) + 1) * 1664525013 % 2147483647
-    slot = code % (len(memo.tried) - 1)
+    slot = code % (len(memo.known) - 1)
     for candidate in range(slot, slot + 2):
         same, empty = True, True
         for word in range(len(key)):
@@ -42,9 +43,13 @@ def slot_of(memo: Memo, sites: Indices) -> int:
         if same:
             return candidate
         if empty:
-            memo.tried[candidate] = -1.0
-    slot += int(memo.tried[slot + 1] < memo.tried[slot])
-    for word in range(len(key)):
-        memo.keys[slot, word] = key[word]
-    memo.proven[slot] = memo.tried[slot] = 0.0
+            fill(memo.known[candidate], -1.0)
+    slot += int(_effort(memo, slot + 1) < _effort(memo, slot))
+    copy(key, memo.keys[slot])
+    fill(memo.known[slot], 0.0)
     return slot
+
+
+@inline
+def _effort(memo: Memo, slot: int) -> float:
+    return memo.known[slot, FAILED_CUTOFF] + memo.known[slot, FAILED_SHRINK] + memo.known[slot, FAILED_NODES]

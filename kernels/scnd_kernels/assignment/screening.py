@@ -7,7 +7,7 @@ from scnd_kernels.assignment.aim import aim_below
 from scnd_kernels.assignment.bounds.capacity_prices import priced_bound, start_prices
 from scnd_kernels.assignment.bounds.transport import solve_transport
 from scnd_kernels.assignment.heuristics.rounding import Effort, round_lp
-from scnd_kernels.assignment.memo import Memo, slot_of
+from scnd_kernels.assignment.memo import FAILED_CUTOFF, LOWER_BOUND, Memo, slot_of
 from scnd_kernels.assignment.workspace import Workspace, finish, take_set
 from scnd_kernels.candidates import Sets, leave_undecided
 from scnd_kernels.compiler import inline, kernel
@@ -40,8 +40,8 @@ def screen(
         bound = max(sets.bounds[candidate], 0.0) if len(sites) else np.inf
         if bound < limit:
             slot = slot_of(memo, sites)
-            bound = max(bound, memo.proven[slot])
-            if bound < limit and (effort.nodes > 0 or effort.optima > 1 or limit > memo.tried[slot]):
+            bound = max(bound, memo.known[slot, LOWER_BOUND])
+            if bound < limit and (effort.nodes > 0 or effort.optima > 1 or limit > memo.known[slot, FAILED_CUTOFF]):
                 admissible = capped_from(net, target.caps, space.fixed)
                 aim_below(space.core.aim, limit, admissible, net.units[0], target.shrink, space.fixed[:0])
                 bound = max(bound, _relax(net, space, sets, candidate, sites, meter))
@@ -49,8 +49,8 @@ def screen(
                     members = sets.members[candidate]
                     round_lp(net, space.core, space.rounding, members, sites, space.relaxed, effort, meter)
                     bound = max(bound, finish(net, space, members, sites, effort, meter))
-                    memo.tried[slot], limit = limit, space.core.aim.limit
-                memo.proven[slot] = bound
+                    memo.known[slot, FAILED_CUTOFF], limit = limit, space.core.aim.limit
+                memo.known[slot, LOWER_BOUND] = bound
                 if space.core.aim.best < np.inf:
                     record(net, finds, sets.members[candidate], space.core.assignment, space.core.price)
                     write_shadows(finds, target.factors, target.caps, space.shadows[: finds.size])

@@ -5,7 +5,7 @@ import numpy as np
 from scnd_kernels.archive import Designs
 from scnd_kernels.arrays import copy, fill
 from scnd_kernels.assignment.bounds.capacity_prices import Pricing, new_pricing, priced_bound, start_prices
-from scnd_kernels.assignment.memo import Memo, slot_of
+from scnd_kernels.assignment.memo import FAILED_NODES, FAILED_SHRINK, LOWER_BOUND, PROVEN_SHRINK, Memo, slot_of
 from scnd_kernels.candidates import Sets, leave_undecided
 from scnd_kernels.compiler import Struct, helper, inline, kernel
 from scnd_kernels.conditions import conditions_hold
@@ -78,10 +78,10 @@ def cover_flows(
         if not space.begun:
             space.begun, openings.count = _begin(net, sets, candidate, target, memo, space, meter), -1
         if space.begun:
-            slot = slot_of(memo, routing.sites[: routing.size])
+            known = memo.known[slot_of(memo, routing.sites[: routing.size])]
             if openings.count < 0:
                 _list_openings(net, openings, empty, space, meter)
-            budget = 0 if memo.tried[slot] >= nodes + target.shrink else nodes
+            budget = 0 if known[FAILED_NODES] >= nodes and known[FAILED_SHRINK] >= target.shrink else nodes
             answer = _empty_openings(net, flows, openings, target, budget, until, space, meter)
             if answer == Answer.INSIDE:
                 record_plan(net, space.tree.relaxation, space.find, finds)
@@ -90,12 +90,13 @@ def cover_flows(
             if answer == Answer.UNKNOWN and space.corner[0] < 0:
                 return
             if answer == Answer.UNKNOWN:
-                memo.tried[slot] = max(memo.tried[slot], nodes + target.shrink)
+                if budget:
+                    known[FAILED_NODES], known[FAILED_SHRINK] = nodes, target.shrink
                 leave_undecided(sets, candidate)
             if len(net.lanes) == 1:
-                sets.bounds[candidate] = memo.proven[slot] = space.floors[0]
+                sets.bounds[candidate] = known[LOWER_BOUND] = space.floors[0]
             elif answer == Answer.EMPTY:
-                memo.proven[slot] = target.shrink
+                known[PROVEN_SHRINK] = target.shrink
         sets.examined, space.begun = sets.examined + 1, False
 
 
@@ -109,8 +110,8 @@ def _begin(net: Net, sets: Sets, candidate: int, target: Target, memo: Memo, spa
     sites = relaxation.routing.sites[: relaxation.routing.size]
     if not (max(net.min_open, 1) <= len(sites) <= net.most and conditions_hold(net, members)):
         return False
-    proven = memo.proven[slot_of(memo, sites)]
-    if len(net.lanes) > 1 and proven >= target.shrink:
+    known = memo.known[slot_of(memo, sites)]
+    if known[PROVEN_SHRINK] >= target.shrink:
         return False
     meter.sets += 1
     spend(meter, len(sites) * len(net.lanes) * len(space.nearest) // 8)
@@ -121,7 +122,7 @@ def _begin(net: Net, sets: Sets, candidate: int, target: Target, memo: Memo, spa
             keep_nearest(space.nearest, net.coarse[layer, site], space.nearest)
         space.floors[layer] = max(nearest_total(space.nearest, space.nearest) * (1 - ROUNDING) - 1e-37, 0.0)
     if len(net.lanes) == 1:
-        space.floors[0] = max(space.floors[0], listed, proven)
+        space.floors[0] = max(space.floors[0], listed, known[LOWER_BOUND])
     fill(relaxation.routing.lp.price, 0.0)
     start_prices(net, sets.prices[candidate], sites, relaxation.routing.lp.price)
     relaxation.mixing.count = relaxation.cuts = space.empty_count = 0
@@ -161,6 +162,7 @@ def _empty_openings(
             continue
         known, place = relaxation.cuts, openings.boxes[at]
         answer = search_box(net, flows, tree, precision, nodes, until, meter)
+        answer = Answer.UNKNOWN if flows.is_relaxed and answer == Answer.INSIDE else answer
         for cut in range(known, relaxation.cuts):
             bound = relaxation.cut_bounds[cut % CUTS]
             apply_cut(openings, relaxation.cut_weights[cut % CUTS], bound)

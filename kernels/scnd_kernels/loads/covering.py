@@ -9,7 +9,7 @@ import numpy as np
 
 from scnd_kernels.archive import Designs
 from scnd_kernels.arrays import copy, dot, fill
-from scnd_kernels.assignment.memo import Memo, slot_of
+from scnd_kernels.assignment.memo import FAILED_SHRINK, PROVEN_SHRINK, Memo, slot_of
 from scnd_kernels.assignment.workspace import Workspace, take_set
 from scnd_kernels.candidates import Sets, leave_undecided
 from scnd_kernels.compiler import Struct, helper, inline, kernel
@@ -189,18 +189,17 @@ def cover(
         candidate = sets.order[sets.examined]
         sites = space.sites[: take_set(net, space, sets.members[candidate])]
         slot = slot_of(memo, sites) if len(sites) else 0
-        if len(sites) and memo.proven[slot] < target.shrink:
-            if walk.under_way or memo.tried[slot] < target.shrink:
+        if len(sites) and memo.known[slot, PROVEN_SHRINK] < target.shrink:
+            if walk.under_way or memo.known[slot, FAILED_SHRINK] < target.shrink:
                 if not walk.under_way:
                     start_walk(net, sets.members[candidate], space, walk, meter)
                 walk.under_way = _find(net, corners, target, nodes, space, cases, walk, meter)
                 if walk.under_way:
                     record_cases(net, cases.loads, finds, sets.members[candidate], cases.tree.assignment)
                     return
-                memo.tried[slot] = target.shrink
-                memo.proven[slot] = memo.proven[slot] if walk.doubtful else target.shrink
-            if memo.proven[slot] < target.shrink:
-                sets.bounds[candidate] = memo.proven[slot]
+                memo.known[slot, FAILED_SHRINK] = target.shrink
+                memo.known[slot, PROVEN_SHRINK] = memo.known[slot, PROVEN_SHRINK] if walk.doubtful else target.shrink
+            if memo.known[slot, PROVEN_SHRINK] < target.shrink:
                 leave_undecided(sets, candidate)
         sets.examined += 1
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from scnd_kernels.archive import Designs, close_idle_sites
 from scnd_kernels.arrays import copy, fill
-from scnd_kernels.assignment.memo import Memo, slot_of
+from scnd_kernels.assignment.memo import FAILED_CUTOFF, LOWER_BOUND, Memo, slot_of
 from scnd_kernels.assignment.workspace import Workspace, take_set
 from scnd_kernels.candidates import Sets, leave_undecided
 from scnd_kernels.compiler import Struct, brief_kernel, helper, inline, kernel
@@ -82,18 +82,18 @@ def screen(
         bound = max(sets.bounds[candidate], 0.0) if len(sites) else np.inf
         if bound < limit:
             slot = slot_of(memo, sites)
-            bound = max(bound, memo.proven[slot])
-            if bound < limit and limit > memo.tried[slot]:
+            bound = max(bound, memo.known[slot, LOWER_BOUND])
+            if bound < limit and limit > memo.known[slot, FAILED_CUTOFF]:
                 meter.sets += 1
                 bound = max(bound, bound_cases(net, cases, sites, limit, meter))
                 if bound < limit:
-                    memo.tried[slot] = limit
+                    memo.known[slot, FAILED_CUTOFF] = limit
                     if _dive_in_cases(net, cases, sites, limit, target.shrink, nodes, meter):
                         record_cases(net, cases.loads, finds, sets.members[candidate], cases.assignments)
                         write_shadows(finds, target.factors, target.caps, space.shadows[: finds.size])
                         limit = _limit(net, shadows, space, finds)
                     bound = max(bound, _total(cases.lower))
-                memo.proven[slot] = bound
+                memo.known[slot, LOWER_BOUND] = bound
         sets.bounds[candidate] = bound
         if bound < limit:
             leave_undecided(sets, candidate)

@@ -50,6 +50,7 @@ class Relaxation(Struct):
     shares: Floats  # (n + P,), capacity or supply as a share of the total demand
     order: Indices  # (n,), free sites by rising value, then the open ones
     history: PseudoCosts
+    largest_need: float  # of a condition, whatever its sign
     free: int
     opened: int
     taken: int  # of the free sites
@@ -86,6 +87,7 @@ def new_relaxation(net: Net) -> Relaxation:
         shares=amounts / net.total_demand * (1 + ROUNDING) if net.total_demand else np.ones(len(amounts)),
         order=np.zeros(sites, np.int32),
         history=new_pseudo_costs(sites),
+        largest_need=float(abs(net.needs).max(initial=2)),
         free=0,
         opened=0,
         taken=0,
@@ -170,7 +172,7 @@ def evaluate(net: Net, space: Relaxation, duals: Duals) -> float:
     sort_by(space.values, space.order, free)
     space.taken = take_count(space.values, space.order, free, net.fewest - space.opened, net.most - space.opened)
     bound = paid * (1 - error) + duals.demand_price - supply_rent(net, duals.prices, space.shares) - 1 - ROUNDING
-    bound += row_product(net.needs, duals.conditions) - 2 * owed  # no need is larger than 2
+    bound += row_product(net.needs, duals.conditions) - space.largest_need * owed
     for at in range(space.taken + space.opened):
         bound += space.values[chosen_site(space, at)]
     return bound

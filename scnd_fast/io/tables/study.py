@@ -25,10 +25,10 @@ from scnd_fast.io.tables.roles import check_skipped, claim_scenarios, open_roles
 from scnd_fast.io.tables.sources.locate import Collection, by_role
 from scnd_fast.io.tables.vocabulary import schema
 from scnd_fast.model.checks import Floats
+from scnd_fast.model.dimensions.scenarios import TABLE as SCENARIOS
 from scnd_fast.model.doubts import doubts
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.lanes import require_size
-from scnd_fast.model.rules.scenarios import TABLE as SCENARIOS
 
 _PLACES = ("customers", "sites")
 

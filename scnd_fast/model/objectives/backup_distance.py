@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.formulation import Formulation, Linear
 from scnd_fast.model.objectives.kinds import Largest
-from scnd_fast.model.scope import Scope
+from scnd_fast.model.structure import Structure
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -31,8 +31,8 @@ class BackupDistance(Largest):
         second = _second_nearest(network, np.ones(network.num_sites, np.bool_))
         return float(second.max(where=np.isfinite(second), initial=0.0))
 
-    def narrow(self, network: "Instance", scope: Scope, limit: float) -> None:
-        scope.covers.append((network.usable & (network.distance <= limit), 2))
+    def narrow(self, structure: Structure, limit: float) -> None:
+        structure.require_sites(structure.network.usable & (structure.network.distance <= limit), at_least=2)
 
     def express(self, model: Formulation) -> Linear:
         """Each customer picks one open site whole, and a mix of the others. The farther of the two counts."""

@@ -12,7 +12,7 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.model.field import Field
 from scnd_fast.model.formulation import Formulation, Linear, scale_into
 from scnd_fast.model.lanes import MATRIX_UP_TO, row_blocks
-from scnd_fast.model.scope import Scope
+from scnd_fast.model.structure import Structure
 from scnd_kernels.tolerance import FIT, ROUNDING
 
 if TYPE_CHECKING:
@@ -109,6 +109,14 @@ class Sum(Objective):
     def lane_terms(self, network: "Instance", lanes: Lanes = ALL_LANES) -> Floats:
         """Return what each lane adds for the customer's whole demand: finite, and by default customers × sites."""
 
+    def unserved_terms(self, network: "Instance") -> Floats | float:
+        """Return what each customer adds when it is left unserved, without the surcharges of rules."""
+        return 0.0
+
+    def follows_demand(self, network: "Instance") -> bool:
+        """Whether each scenario's lane terms are those of the mean demand, times the customer's growth."""
+        return self.lane_rate(network) is not None
+
     def lane_rate(self, network: "Instance") -> float | None:
         """Return r if every lane's term is exactly r × demand × distance. It builds no matrix."""
         return None
@@ -162,11 +170,17 @@ class Sum(Objective):
 
 
 class Largest(Objective):
-    """The largest of some values of a design. A cap on it bans lanes, lowers capacities or asks for a cover."""
+    """The largest of some values of a design. A cap on it bans lanes, lowers capacities or asks for a cover.
 
-    def narrow(self, network: "Instance", scope: Scope, limit: float) -> None:
-        """Leave in the scope just the designs that are at most a finite limit. Without it, only MILP engines can."""
-        raise NotImplementedError
+    Attributes:
+        follows_flows: it can change by any amount where customers are split.
+    """
+
+    follows_flows = False
+
+    @abstractmethod
+    def narrow(self, structure: Structure, limit: float) -> None:
+        """Leave in the structure just the designs that are at most a finite limit."""
 
     def add_peak(self, model: Formulation, ceiling: float) -> tuple[Linear, float]:
         """Add a column for the largest value. Return the value as an expression, and the column's units per value."""

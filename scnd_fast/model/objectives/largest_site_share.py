@@ -7,7 +7,7 @@ import numpy as np
 from scnd_fast.model.formulation import CAP_SLACK, Formulation, Linear
 from scnd_fast.model.loads import limit_loads, relief
 from scnd_fast.model.objectives.kinds import Largest, rounded_down
-from scnd_fast.model.scope import Scope
+from scnd_fast.model.structure import Structure
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 class LargestSiteShare(Largest):
     name, label, heading = "largest_site_share", "Demand at the busiest site", "busiest"
     unit = "share"
+    follows_flows = True
 
     def value(self, design: "Design") -> float:
         return min(float(design.loads.max() / (design.network.demand.sum() or 1.0)), 1.0)
@@ -27,8 +28,8 @@ class LargestSiteShare(Largest):
     def typical(self, network: "Instance") -> float:
         return 1 / network.num_sites
 
-    def narrow(self, network: "Instance", scope: Scope, limit: float) -> None:
-        scope.capacity = np.minimum(scope.capacity, min(limit, 2.0) * network.demand.sum())
+    def narrow(self, structure: Structure, limit: float) -> None:
+        structure.largest_share = min(structure.largest_share, limit)
 
     def express(self, model: Formulation) -> Linear:
         peak, scale = self.add_peak(model, min(model.caps.get(self.name, 1.0) * (1 + CAP_SLACK), 1.0))

@@ -7,7 +7,7 @@ import numpy as np
 from scnd_fast.model.checks import Floats, Indices
 from scnd_fast.model.formulation import Formulation, Linear
 from scnd_fast.model.objectives.kinds import Lanes, Largest, lowest_by_customer
-from scnd_fast.model.scope import Scope
+from scnd_fast.model.structure import Structure
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -26,8 +26,8 @@ class LongestDistance(Largest):
         nearest = lowest_by_customer(network, lambda lanes: network.lanes.distance[lanes.both])
         return float(nearest.max(where=np.isfinite(nearest), initial=0.0))
 
-    def narrow(self, network: "Instance", scope: Scope, limit: float) -> None:
-        scope.usable = scope.usable & (network.distance <= limit)
+    def narrow(self, structure: Structure, limit: float) -> None:
+        structure.reach = min(structure.reach, limit)
 
     def express(self, model: Formulation) -> Linear:
         network, count = model.network, model.network.num_customers

@@ -67,6 +67,10 @@ class Priced(Sum):
             values += demand * terms.handling[lanes.sites]
         return values
 
+    def follows_demand(self, network: "Instance") -> bool:
+        """A lane's own value does not grow from a demand of 0."""
+        return self.terms(network).lane is None or bool(network.demand.all())
+
     def lane_rate(self, network: "Instance") -> float | None:
         terms = self.terms(network.original)
         return terms.rate if terms.lane is None and not np.count_nonzero(terms.handling) else None

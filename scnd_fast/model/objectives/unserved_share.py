@@ -23,6 +23,12 @@ class UnservedShare(Sum):
     def lane_terms(self, network: "Instance", lanes: Lanes = ALL_LANES) -> Floats:
         return np.zeros(network.allowed[lanes.both].shape)
 
+    def unserved_terms(self, network: "Instance") -> Floats:
+        return network.demand_shares
+
+    def follows_demand(self, network: "Instance") -> bool:
+        return False
+
     def lane_rate(self, network: "Instance") -> float:
         return 0.0
 

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from scnd_fast.model.formulation import Formulation
 from scnd_fast.model.rules.rule import Rule, lane_name, listed, stranded
 from scnd_fast.model.rules.shortage_cost import must_serve
 from scnd_fast.model.rules.status import not_closed
@@ -18,9 +17,6 @@ if TYPE_CHECKING:
 
 class Assignment(Rule):
     name = "assignment"
-
-    def applies(self, network: "Instance") -> bool:
-        return True
 
     def obstacles(self, network: "Instance") -> Iterator[str]:
         if network.unrestricted:
@@ -50,14 +46,6 @@ class Assignment(Rule):
             )
         for customer in () if network.split else np.unique(customers[(shares < 1 - EQUAL) & ~short[customers]]):
             yield f"split: customer {network.customer_ids[customer]!r} is not served whole by one site"
-
-    def add_rows(self, model: Formulation) -> None:
-        optional = np.flatnonzero(model.layout.optional)
-        for lanes in model.choosers:
-            served, unserved = (lanes.customers, lanes.columns, 1.0), (optional, lanes.unserved, 1.0)
-            model.add_rows(model.network.num_customers, served, unserved, lower=1, upper=1)
-            each = np.arange(len(lanes.columns))
-            model.add_rows(len(each), (each, lanes.columns, 1.0), (each, model.open[lanes.sites], -1.0), upper=0)
 
 
 RULE = Assignment()

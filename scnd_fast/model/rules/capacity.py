@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.field import Field
-from scnd_fast.model.formulation import Formulation
-from scnd_fast.model.loads import limit_loads, load_tolerance, relief
 from scnd_fast.model.rules.rule import NAMED, Rule, listed, stranded
 from scnd_fast.model.rules.shortage_cost import must_serve
 from scnd_fast.model.rules.status import sites_with
+from scnd_fast.model.structure import LoadRow, Structure
 from scnd_kernels.tolerance import FIT
 
 if TYPE_CHECKING:
@@ -54,17 +53,12 @@ class Capacity(Rule):
         return [*too_large, *_shortfall(network)] or list(_captive_customers(network, fits))
 
     def violations(self, design: "Design") -> Iterator[str]:
-        for site in _overloaded(design):
+        for site in LoadRow(design.network.capacity).broken_at(design):
             name, load, capacity = design.network.site_ids[site], design.loads[site], design.network.capacity[site]
             yield f"capacity: site {name!r} serves {load:.12g}, over its capacity of {capacity:.12g}"
 
-    def add_rows(self, model: Formulation) -> None:
-        for lanes in model.allocations:
-            limit_loads(model, lanes, lanes.demand, model.network.capacity)
-
-    def cut_off(self, model: Formulation, design: "Design") -> None:
-        for site in _overloaded(design):
-            model.add_cut(relief(model, design, site, model.network.demand))
+    def state(self, network: "Instance", structure: Structure) -> None:
+        structure.capacity = network.capacity
 
 
 def fitting_lanes(network: "Instance") -> NDArray[np.bool_]:
@@ -77,10 +71,6 @@ def fitting_lanes(network: "Instance") -> NDArray[np.bool_]:
 def demand_to_serve(network: "Instance") -> Floats:
     """Per customer, the demand that may not go unserved."""
     return network.demand * must_serve(network)
-
-
-def _overloaded(design: "Design") -> list[int]:
-    return np.flatnonzero(design.loads > design.network.capacity * (1 + load_tolerance(design.network))).tolist()
 
 
 def _why_too_large(network: "Instance", customer: int) -> str:

@@ -1,15 +1,15 @@
 """A site that is not open has a cost too, as an existing one does."""
 
-from collections.abc import Iterable
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 from scnd_fast.model.field import Field
-from scnd_fast.model.formulation import Formulation, Linear
 from scnd_fast.model.rules.rule import Rule
+from scnd_fast.model.structure import Structure
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
+    from scnd_fast.model.instance import Instance
 
 
 class ClosingCost(Rule):
@@ -18,15 +18,11 @@ class ClosingCost(Rule):
     surcharge_names = MappingProxyType({"cost": "closing_cost"})
     restricts = False
 
-    def violations(self, design: "Design") -> Iterable[str]:
-        return ()
-
     def surcharge(self, design: "Design", objective: str) -> float:
         return float(design.network.closing_cost[~design.is_open].sum()) if objective == "cost" else 0.0
 
-    def add_rows(self, model: Formulation) -> None:
-        costs = model.network.closing_cost
-        model.add_surcharge("cost", Linear(model.open, -costs, float(costs.sum())))
+    def state(self, network: "Instance", structure: Structure) -> None:
+        structure.closed_terms["cost"] = network.closing_cost
 
 
 RULE = ClosingCost()

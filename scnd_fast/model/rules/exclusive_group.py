@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from scnd_fast.model.field import Field
-from scnd_fast.model.formulation import Formulation
 from scnd_fast.model.rules.capacity import demand_to_serve
 from scnd_fast.model.rules.rule import Rule, listed
 from scnd_fast.model.rules.status import sites_with
-from scnd_fast.model.scope import Scope
+from scnd_fast.model.structure import Structure
 from scnd_kernels.tolerance import EQUAL
 
 if TYPE_CHECKING:
@@ -22,10 +21,10 @@ class ExclusiveGroup(Rule):
     name = "exclusive_group"
     fields = (Field("exclusive_group", "sites", "at most one site of a group opens; blank for none", kind="text"),)
 
-    def narrow(self, network: "Instance", scope: Scope) -> None:
-        for sites in groups(network).values():
-            if len(sites) > 1:
-                scope.groups.append(np.bincount(sites, minlength=network.num_sites) > 0)
+    def state(self, network: "Instance", structure: Structure) -> None:
+        shared = [sites for sites in groups(network).values() if len(sites) > 1]
+        if marks := [np.bincount(sites, minlength=network.num_sites) > 0 for sites in shared]:
+            structure.require_sites(marks, at_most=1)
 
     def obstacles(self, network: "Instance") -> Iterator[str]:
         forced, free, largest = set(sites_with(network, "open")), set(sites_with(network, "candidate")), []
@@ -53,11 +52,6 @@ class ExclusiveGroup(Rule):
             if len(opened := [site for site in sites if design.is_open[site]]) > 1:
                 names = listed(design.network.site_ids, opened)
                 yield f"exclusive_group: sites {names} are open, but only one of group {group!r} may be"
-
-    def add_rows(self, model: Formulation) -> None:
-        for sites in groups(model.network).values():
-            if len(sites) > 1:
-                model.add_row(model.open[np.array(sites)], 1, upper=1)
 
 
 def groups(network: "Instance") -> dict[str, list[int]]:

@@ -12,6 +12,7 @@ from scnd_fast.model.field import Field
 from scnd_fast.model.formulation import Formulation
 from scnd_fast.model.objectives import BUILT_IN, OWN_FIELD, STANDARD, objectives_of
 from scnd_fast.model.rules.rule import Rule
+from scnd_fast.model.structure import Structure
 from scnd_kernels.tolerance import EQUAL
 
 if TYPE_CHECKING:
@@ -60,10 +61,8 @@ class Limits(Rule):
         for name in _exceeded(design):
             yield f"limits: {name} is {design.value(name):.12g}, over the cap of {design.network.limits[name]:.12g}"
 
-    def add_rows(self, model: Formulation) -> None:
-        for name, cap in model.network.limits.items():
-            varies = model.layout.continuous and model.network.objective(name).varies(model)
-            model.cap(name, cap if varies else cap * (1 + EQUAL))  # flows would spend the tolerance on crumbs
+    def state(self, network: "Instance", structure: Structure) -> None:
+        structure.caps = network.limits
 
     def cut_off(self, model: Formulation, design: "Design") -> None:
         for name in _exceeded(design):

@@ -4,14 +4,12 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scnd_fast.model.field import Field
-from scnd_fast.model.formulation import Formulation
-from scnd_fast.model.lanes import satisfying
 from scnd_fast.model.rules.rule import Rule, lane_name, stranded
 from scnd_fast.model.rules.shortage_cost import must_serve
 from scnd_fast.model.rules.status import not_closed
+from scnd_fast.model.structure import Structure
 from scnd_kernels.tolerance import FIT
 
 if TYPE_CHECKING:
@@ -30,8 +28,8 @@ class MaxDistance(Rule):
     def check(self, network: "Instance") -> None:
         network.require_distances(self.name)
 
-    def permitted_lanes(self, network: "Instance") -> NDArray[np.bool_]:
-        return satisfying(network.lanes.distance, lambda length: length <= network.max_distance * (1 + FIT))
+    def state(self, network: "Instance", structure: Structure) -> None:
+        structure.reach = network.max_distance * (1 + FIT)
 
     def obstacles(self, network: "Instance") -> Iterator[str]:
         lanes = network.allowed & not_closed(network)
@@ -43,7 +41,7 @@ class MaxDistance(Rule):
                 f"{network.site_ids[lengths.argmin()]!r}, at {lengths.min():.10g}"
             )
 
-        yield from stranded(network, must_serve(network) & ~(lanes & self.permitted_lanes(network)).any(axis=1), why)
+        yield from stranded(network, must_serve(network) & ~(lanes & self.stated(network).usable).any(axis=1), why)
 
     def violations(self, design: "Design") -> Iterator[str]:
         network, (customers, sites, *_) = design.network, design.legs
@@ -51,9 +49,6 @@ class MaxDistance(Rule):
         for leg in np.flatnonzero((lengths > reach * (1 + FIT)) & np.isfinite(lengths)).tolist():
             lane = lane_name(network, customers[leg], sites[leg])
             yield f"max_distance: {lane} is {lengths[leg]:.10g} long, over the limit of {reach:.10g}"
-
-    def add_rows(self, model: Formulation) -> None:
-        """A banned lane has no column."""
 
 
 RULE = MaxDistance()

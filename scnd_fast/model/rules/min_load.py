@@ -7,11 +7,10 @@ import numpy as np
 
 from scnd_fast.errors import InputError
 from scnd_fast.model.field import Field
-from scnd_fast.model.formulation import Formulation, Linear
-from scnd_fast.model.loads import load_tolerance, row_scale
 from scnd_fast.model.rules.capacity import demand_to_serve, held_by_count
 from scnd_fast.model.rules.rule import Rule, listed
 from scnd_fast.model.rules.status import sites_with
+from scnd_fast.model.structure import LoadRow, Structure
 from scnd_kernels.tolerance import EQUAL
 
 if TYPE_CHECKING:
@@ -54,32 +53,12 @@ class MinLoad(Rule):
             yield f"the min_load of {which} comes to at least {total:.13g}, against a total demand of {demand:.13g}"
 
     def violations(self, design: "Design") -> Iterator[str]:
-        for site in _underloaded(design):
+        for site in LoadRow(design.network.min_load, is_least=True).broken_at(design):
             name, load, least = design.network.site_ids[site], design.loads[site], design.network.min_load[site]
             yield f"min_load: site {name!r} serves {load:.12g}, under its minimum of {least:.12g}"
 
-    def add_rows(self, model: Formulation) -> None:
-        least = model.network.min_load
-        scale = np.array([row_scale(model, amount) for amount in least.tolist()]) * (least > 0)
-        for lanes in model.allocations:
-            quantities = lanes.quantities
-            if model.layout.whole:  # a customer that is enough by itself counts for no more than that
-                quantities = np.minimum(quantities, least[lanes.sites])
-            on, bound = (quantities > 0) & (least[lanes.sites] > 0), np.flatnonzero(least)
-            loads = lanes.sites[on], lanes.columns[on], (quantities * scale[lanes.sites])[on]
-            model.add_rows(len(least), loads, (bound, model.open[bound], -(least * scale)[bound]), lower=0)
-
-    def cut_off(self, model: Formulation, design: "Design") -> None:
-        """The site has to gain a customer, or close."""
-        (lanes,) = model.allocations
-        for site in _underloaded(design):
-            gained = ~lanes.taken(design) & (lanes.sites == site) & (lanes.quantities > 0)
-            model.add_cut(Linear.tally(lanes.columns[gained], model.open[[site]]))
-
-
-def _underloaded(design: "Design") -> list[int]:
-    least = design.network.min_load * (1 - load_tolerance(design.network))
-    return np.flatnonzero(design.is_open & (design.loads < least)).tolist()
+    def state(self, network: "Instance", structure: Structure) -> None:
+        structure.require_load(network.min_load)
 
 
 RULE = MinLoad()

@@ -10,11 +10,10 @@ import numpy as np
 from scnd_fast.errors import InputError
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.field import Family, Field
-from scnd_fast.model.formulation import Formulation
-from scnd_fast.model.loads import limit_loads, load_tolerance, relief
 from scnd_fast.model.rules.rule import Rule, stranded
 from scnd_fast.model.rules.shortage_cost import must_serve
 from scnd_fast.model.rules.status import not_closed
+from scnd_fast.model.structure import LoadRow, Structure
 from scnd_kernels.tolerance import EQUAL
 
 if TYPE_CHECKING:
@@ -74,33 +73,20 @@ class Resources(Rule):
     def violations(self, design: "Design") -> Iterator[str]:
         for name, resource in design.network.resources.items():
             used = usage(design, resource)
-            for site in _overloaded(design, resource):
+            for site in LoadRow(resource.capacity, resource.demand).broken_at(design):
                 yield (
                     f"resources: site {design.network.site_ids[site]!r} serves {used[site]:.12g} of {name}, "
                     f"over its capacity of {resource.capacity[site]:.12g}"
                 )
 
-    def add_rows(self, model: Formulation) -> None:
-        for resource in model.network.resources.values():
-            for lanes in model.choosers:
-                limit_loads(model, lanes, resource.demand, resource.capacity)
-
-    def cut_off(self, model: Formulation, design: "Design") -> None:
-        for resource in model.network.resources.values():
-            for site in _overloaded(design, resource):
-                model.add_cut(relief(model, design, site, resource.demand))
+    def state(self, network: "Instance", structure: Structure) -> None:
+        for resource in network.resources.values():
+            structure.limit_load(resource.capacity, need=resource.demand)
 
 
 def usage(design: "Design", resource: Resource) -> Floats:
     """Return what each site of the network uses of a resource."""
-    legs = design.legs
-    needs = legs.shares * resource.demand[legs.customers]
-    return np.bincount(legs.sites, needs, design.network.num_sites).astype(np.float64)
-
-
-def _overloaded(design: "Design", resource: Resource) -> list[int]:
-    room = resource.capacity * (1 + load_tolerance(design.network))
-    return np.flatnonzero(usage(design, resource) > room).tolist()
+    return LoadRow(resource.capacity, resource.demand).loads(design)
 
 
 def _obstacles(network: "Instance", name: str, needs: Floats, capacity: Floats) -> Iterator[str]:

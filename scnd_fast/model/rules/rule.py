@@ -1,17 +1,18 @@
 """What a rule provides."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from scnd_fast.errors import Obstacle
+from scnd_fast.errors import InputError, Obstacle
 from scnd_fast.model.field import Field
-from scnd_fast.model.formulation import Formulation, Layout
-from scnd_fast.model.scope import Scope
+from scnd_fast.model.formulation import Formulation
+from scnd_fast.model.loads import cut_off_loads
+from scnd_fast.model.structure import LoadRow, Structure
+from scnd_kernels.tolerance import FIT
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -21,62 +22,95 @@ NAMED = 10
 """The most ids that a message lists."""
 
 
-class Rule(ABC):
-    """A condition on designs. Only `violations` and `add_rows` are needed; the rest refine it.
+class Rule:
+    """A condition on designs. Pass your own to `Instance` in `own_rules`.
+
+    A rule that bans lanes, bounds each site's load or counts open sites needs only `state`, and runs at native speed.
+    Any other gives `violations` and `add_rows`, and HiGHS then assigns the customers of each set of sites.
 
     Attributes:
-        name: how solvers declare that they support it, and refuse it.
-        fields: what it adds to a network.
+        name: starts each of its violations; by default the name of its class.
+        fields: what a built-in rule adds to a network.
         surcharge_names: for each objective that it adds to, what a design's measures call that part.
         restricts: it can remove designs. If not, it is never blamed for infeasibility.
-        varies_flows: it brings quantities that can change by any amount.
     """
 
     name: str
     fields: tuple[Field, ...] = ()
     surcharge_names: Mapping[str, str] = MappingProxyType({})
     restricts = True
-    varies_flows = False
+
+    def __init_subclass__(cls) -> None:
+        cls.name = vars(cls).get("name", cls.__name__)
 
     def applies(self, network: "Instance") -> bool:
         """Whether the network has this rule. If not, nothing below is called."""
-        return any(field.is_set(network) for field in self.fields)
+        return not self.fields or any(field.is_set(network) for field in self.fields)
 
     def check(self, network: "Instance") -> None:
-        """Raise `InputError` if its fields do not fit the rest of the network."""
-        return
+        """Raise `InputError` if its data do not fit the rest of the network."""
 
-    def permitted_lanes(self, network: "Instance") -> NDArray[np.bool_] | None:
-        """Return `False` for each lane that it bans, in an array that broadcasts to customers × sites."""
-        return None
-
-    def narrow(self, network: "Instance", scope: Scope) -> None:
-        """Say what it asks of the sets of sites, for the solvers that declare support for it."""
-        return
+    def state(self, network: "Instance", structure: Structure) -> None:
+        """Add to the structure what the rule asks. Every engine reads that, and the violations follow from it."""
 
     def obstacles(self, network: "Instance") -> Iterable[str]:
         """Yield what proves, without a search, that there is no design. It runs before every search."""
         return ()
 
-    @abstractmethod
     def violations(self, design: "Design") -> Iterable[str]:
-        """Yield a sentence for each way in which the design breaks it, starting with a field's name."""
+        """Yield a sentence for each way in which the design breaks it. With scenarios, it is asked about each."""
+        breaches = _breaches(self.stated(design.network), design) if self.restricts else ()
+        return (f"{self.name}: {breach}" for breach in breaches)
 
     def surcharge(self, design: "Design", objective: str) -> float:
         """Return what it adds to a sum objective. `add_rows` gives the model the same, with `add_surcharge`."""
         return 0.0
 
-    def lay_out(self, network: "Instance", layout: Layout) -> None:
-        """Change which columns the formulation has."""
-        return
-
-    @abstractmethod
     def add_rows(self, model: Formulation) -> None:
-        """Add its columns and rows. They must keep every design that meets it, and may keep others."""
+        """Add columns and rows for what `state` cannot say. They must keep every design that meets the rule."""
 
     def cut_off(self, model: Formulation, design: "Design") -> None:
         """Add rows that remove a design which breaks it, and preferably all that break it in the same way."""
-        model.add_cut(model.any_change(design))
+        if not cut_off_loads(model, design, _load_rows(self.stated(design.network))):
+            model.add_cut(model.any_change(design))
+
+    def stated(self, network: "Instance") -> Structure:
+        """Return the structure of a network that has only this rule."""
+        structure = Structure(network)
+        self.state(network, structure)
+        return structure
+
+
+def structure_of(network: "Instance") -> Structure:
+    structure = Structure(network)
+    for rule in network.rules:
+        try:
+            rule.state(network, structure)
+        except InputError as error:
+            raise InputError(f"the rule {rule.name}: {error}") from None
+        # A built-in rule words its own violations, and states all that they say.
+        unstated = ("add_rows", "violations", "surcharge") if rule in network.own_rules else ("add_rows",)
+        if any(getattr(type(rule), part) is not getattr(Rule, part) for part in unstated):
+            structure.milp_rules += (rule,)
+    return structure
+
+
+def _load_rows(structure: Structure) -> list[LoadRow]:
+    return [LoadRow(structure.capacity), *structure.load_rows]
+
+
+def _breaches(structure: Structure, design: "Design") -> Iterator[str]:
+    network, (customers, sites, *_) = design.network, design.legs
+    for leg in np.flatnonzero(network.allowed[customers, sites] & ~structure.allowed[customers, sites]):
+        yield f"{lane_name(network, customers[leg], sites[leg])} is banned"
+    for row in _load_rows(structure):
+        for site in row.broken_at(design):
+            side = f"{'under its minimum' if row.is_least else 'over its limit'} of {row.bound[site]:.12g}"
+            yield f"site {network.site_ids[site]!r} has {row.loads(design)[site]:.12g}, {side}"
+    for factors, least in structure.site_rows:
+        counted = factors[:, design.is_open].astype(np.float64)
+        for missing in least - counted.sum(axis=1)[counted.sum(axis=1) + FIT * abs(counted).sum(axis=1) < least]:
+            yield f"the sum over the open sites misses its limit of {abs(least):.12g} by {missing:.12g}"
 
 
 def listed(ids: Sequence[str], chosen: Sequence[int]) -> str:

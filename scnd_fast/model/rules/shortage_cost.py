@@ -1,7 +1,6 @@
 """Demand may go unserved, at a price."""
 
 import math
-from collections.abc import Iterable
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
@@ -10,8 +9,8 @@ from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.field import Field
-from scnd_fast.model.formulation import Formulation, Layout, Linear
 from scnd_fast.model.rules.rule import Rule
+from scnd_fast.model.structure import Structure
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -33,19 +32,12 @@ class ShortageCost(Rule):
     surcharge_names = MappingProxyType({"cost": "shortage_cost"})
     restricts = False
 
-    def violations(self, design: "Design") -> Iterable[str]:
-        return ()
-
     def surcharge(self, design: "Design", objective: str) -> float:
         return float(design.unserved @ prices(design.network)) if objective == "cost" else 0.0
 
-    def lay_out(self, network: "Instance", layout: Layout) -> None:
-        layout.optional = ~must_serve(network)
-
-    def add_rows(self, model: Formulation) -> None:
-        for lanes in model.allocations:
-            costs = lanes.probability * lanes.demand * prices(model.network)
-            model.add_surcharge("cost", Linear(lanes.unserved, costs[model.layout.optional]))
+    def state(self, network: "Instance", structure: Structure) -> None:
+        structure.optional = ~must_serve(network)
+        structure.unserved_rates["cost"] = prices(network)
 
 
 def must_serve(network: "Instance") -> NDArray[np.bool_]:

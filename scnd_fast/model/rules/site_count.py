@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from scnd_fast.model.field import Field
-from scnd_fast.model.formulation import Formulation
 from scnd_fast.model.rules.rule import Rule, listed
 from scnd_fast.model.rules.status import sites_with
+from scnd_fast.model.structure import Structure
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
@@ -50,12 +50,8 @@ class SiteCount(Rule):
         if count < network.min_open:
             yield f"min_open: {count} sites are open, but at least {network.min_open} must be"
 
-    def add_rows(self, model: Formulation) -> None:
-        network = model.network
-        if network.most_open < network.num_sites:
-            model.add_row(model.open, 1, upper=network.most_open)
-        if network.min_open:
-            model.add_row(model.open, 1, lower=network.min_open)
+    def state(self, network: "Instance", structure: Structure) -> None:
+        structure.min_open, structure.max_open = network.min_open, network.most_open
 
 
 RULE = SiteCount()

@@ -7,15 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.model.field import Field
-from scnd_fast.model.formulation import Formulation
 from scnd_fast.model.rules.rule import Rule
 from scnd_fast.model.rules.shortage_cost import must_serve
+from scnd_fast.model.structure import CANDIDATE, CLOSED, OPEN, Structure
 
 if TYPE_CHECKING:
     from scnd_fast.model.design import Design
     from scnd_fast.model.instance import Instance
 
-STATUSES = ("candidate", "open", "closed")
+_STATES = {"candidate": CANDIDATE, "open": OPEN, "closed": CLOSED}
+STATUSES = tuple(_STATES)
 
 
 class Status(Rule):
@@ -35,8 +36,8 @@ class Status(Rule):
     def applies(self, network: "Instance") -> bool:
         return network.status.count("candidate") < network.num_sites
 
-    def permitted_lanes(self, network: "Instance") -> NDArray[np.bool_]:
-        return not_closed(network)
+    def state(self, network: "Instance", structure: Structure) -> None:
+        structure.states = np.array([_STATES[status] for status in network.status], np.int8)
 
     def obstacles(self, network: "Instance") -> Iterator[str]:
         if network.status.count("closed") == network.num_sites and must_serve(network).any():
@@ -48,10 +49,6 @@ class Status(Rule):
                 yield f"status: site {name!r} must be open"
             if status == "closed" and is_open:
                 yield f"status: site {name!r} must stay closed"
-
-    def add_rows(self, model: Formulation) -> None:
-        model.lower[model.open[sites_with(model.network, "open")]] = 1
-        model.upper[model.open[sites_with(model.network, "closed")]] = 0
 
 
 def sites_with(network: "Instance", *statuses: str) -> list[int]:

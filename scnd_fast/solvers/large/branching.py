@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.large.relaxation import CLOSED, OPEN, Bound, Effort, Relaxation
-from scnd_fast.solvers.native.threads import Stopped
+from scnd_fast.solvers.scheduler import Stopped
 
 NODE = Effort(rounds=1, precision=0.0, step=0.0002)
 LEAST_FRACTION = 0.04

@@ -85,7 +85,7 @@ class Designer:
             return None
         plan, search = self.level.plan(self._layout(), self._rounding.best.copy()), self._exchange
         if plan is not None and (lanes := search.aim.weights @ search.lane_totals) > 0:
-            growth = search.aim.weights @ (plan.point[: len(search.site_totals)] - search.site_totals) / lanes - 1
+            growth = search.aim.weights @ (plan.point - search.site_totals) / lanes - 1
             self._growth += (min(float(growth), 1.0) - self._growth) * (FALL if growth < self._growth else RISE)
         return plan
 
@@ -174,11 +174,11 @@ def _new_exchange(level: Level, transport: Transport, random: Random, units_per_
     problem, clients, places = level.problem, len(level.demand), len(level.lists.room)
     count = places * (RIVALS + 1)
     aim = Aim(
-        basis=problem.basis[: problem.compared],
-        handling=problem.handling[: problem.compared] / units_per_demand,
-        fixed=problem.fixed[: problem.compared],
-        **zeros(problem.compared, float, "weights", "point"),
-        is_cap=np.arange(problem.compared) >= problem.goals,
+        basis=problem.basis,
+        handling=problem.handling / units_per_demand,
+        fixed=problem.fixed,
+        **zeros(len(problem.rows), float, "weights", "point"),
+        is_cap=np.arange(len(problem.rows)) >= problem.goals,
         scale=1.0,
         steepness=0.0,
     )
@@ -203,7 +203,7 @@ def _new_exchange(level: Level, transport: Transport, random: Random, units_per_
         aim=aim,
         moves=moves,
         random=random,
-        **zeros(problem.compared, float, "site_totals", "lane_totals"),
+        **zeros(len(problem.rows), float, "site_totals", "lane_totals"),
         stranded=0.0,
         open_count=0,
         spare=0.0,

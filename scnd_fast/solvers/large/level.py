@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
-from scnd_fast.model.design import Design, known_design
 from scnd_fast.solvers.large.groups import grouped
 from scnd_fast.solvers.large.problem import Problem
 from scnd_kernels.large.lists import Lists, Picker, pick_lanes
@@ -29,7 +28,7 @@ class Plan:
     """A design that keeps every rule, though perhaps not the caps.
 
     Attributes:
-        point: its value in each of the problem's objectives.
+        point: its value in each of the problem's rows.
         client_of: per customer. It is its level's own array, and so tells which level `lanes` belong to.
         sites, lanes: per client.
     """
@@ -43,12 +42,6 @@ class Plan:
     @property
     def is_open(self) -> NDArray[np.bool_]:
         return self.layout.is_open
-
-    def design(self, problem: Problem) -> Design:
-        assignment = self.sites.astype(np.int64)[self.client_of]
-        assignment.flags.writeable = False
-        opened = tuple(np.flatnonzero(self.layout.is_open).tolist())
-        return known_design(problem.network, opened, assignment, self.point[problem.compared :].tolist())
 
 
 class Level:
@@ -77,7 +70,7 @@ class Level:
         idle = np.flatnonzero(is_open & ~needed)
         needed[idle[: max(problem.least - np.count_nonzero(needed), 0)]] = True
         loads = np.bincount(sites, self.demand, len(is_open))
-        fits = (loads <= problem.network.capacity * (1 + 0.9 * FIT)).all()  # the rest is for the order of the sum
+        fits = (loads <= problem.capacity * (1 + 0.9 * FIT)).all()  # the rest is for the order of the sum
         if not (fits and problem.least <= np.count_nonzero(needed) <= problem.most):
             return None
         point = problem.basis @ self.lists.basis[:, lanes].sum(axis=1) + problem.handling @ loads
@@ -94,7 +87,7 @@ class Level:
     def _picked(self, central: Floats) -> tuple[NDArray[np.int32], Floats]:
         """Objectives that rank the sites in another order than the central mix add sites of their own."""
         problem, sites = self.problem, self.problem.network.num_sites
-        terms = np.hstack([problem.basis, problem.handling])[: problem.compared]
+        terms = np.hstack([problem.basis, problem.handling])
         rankings = [central @ terms]
         for row in terms:
             if row.any() and not any(np.allclose(row * known.max(), known * row.max(), atol=0) for known in rankings):

@@ -38,6 +38,8 @@ class Proof:
     def __init__(self, goals: int, caps: Floats) -> None:
         self.goals, self.caps, size = goals, caps, goals + len(caps)
         self.plans: list[Plan] = []
+        self._front: list[Plan] = []
+        self._held = np.empty((0, goals))  # the goals of that front
         self.bounds: list[Bound] = []
         self.points, self.weights, self._values = np.empty((0, size)), np.empty((0, size)), np.empty(0)
         self._corners = np.append(np.full(goals, OPEN), caps)[None]
@@ -47,22 +49,9 @@ class Proof:
     def eps(self) -> float:
         return max(float(self._factors.max(initial=0)) - 1, 0.0)
 
-    @property
-    def lower_bound(self) -> float:
-        """On the only goal, for the designs within the caps."""
-        useful = self.weights[:, 0] > 0
-        left = self._values[useful] - self.weights[useful, 1:] @ self.caps
-        return float((left / self.weights[useful, 0]).max(initial=0))
-
     def front(self) -> list[Plan]:
         """Return the plans within the caps that no other such plan dominates in the goals."""
-        if not len(self.caps):
-            return list(self.plans)
-        within = np.flatnonzero((self.points[:, self.goals :] <= self.caps).all(axis=1))
-        points = self.points[within, : self.goals]
-        order = np.lexsort(points.T)
-        kept = [at for place, at in enumerate(order) if not (points[order[:place]] <= points[at]).all(axis=1).any()]
-        return [self.plans[at] for at in within[kept]]
+        return self._front
 
     def factor(self, corner: Floats) -> float:
         return float(self._covered_to(corner[None], self.weights, self._values)[0])
@@ -115,13 +104,18 @@ class Proof:
 
     def add_plan(self, plan: Plan) -> bool:
         """Return whether it is new: whether no known plan is as good."""
-        point = plan.point[: self.points.shape[1]]
+        point = plan.point
         if (self.points <= point).all(axis=1).any():
             return False
         kept = ~(point <= self.points).all(axis=1)
         self.plans = [*(self.plans[at] for at in np.flatnonzero(kept)), plan]
         self.points = np.vstack([self.points[kept], point])
-        if (point[self.goals :] <= self.caps).all():
+        if (point[self.goals :] <= self.caps).all() and not (self._held <= point[: self.goals]).all(axis=1).any():
+            kept = ~(point[: self.goals] <= self._held).all(axis=1)
+            self._front, self._held = (
+                [*(self._front[at] for at in np.flatnonzero(kept)), plan],
+                np.vstack([self._held[kept], point[: self.goals]]),
+            )
             self._split(point[: self.goals])
         return True
 

@@ -1,8 +1,6 @@
-"""What the threads of one search know together. Each method takes the lock."""
+"""What the threads of one search know together. Each method takes the scheduler's lock."""
 
 import math
-import threading
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -14,9 +12,9 @@ from scnd_fast.solvers.large.level import Level, Plan
 from scnd_fast.solvers.large.problem import Problem
 from scnd_fast.solvers.large.proof import Proof
 from scnd_fast.solvers.large.relaxation import Bound
-from scnd_fast.solvers.large.sizing import Sizing
 from scnd_fast.solvers.large.weights import Attack
-from scnd_fast.solvers.native.threads import Stopped
+from scnd_fast.solvers.scheduler import Scheduler, Stopped
+from scnd_fast.solvers.sizing import Sizing
 from scnd_kernels.tolerance import EQUAL
 
 TOLERATED_LOSS = 0.2
@@ -32,9 +30,9 @@ class Record:
     too_short: the level whose lists have been found too short.
     """
 
-    def __init__(self, problem: Problem, eps: float, sizing: Sizing) -> None:
-        self.problem, self.eps, self.sizing, self.lock = problem, max(eps, EQUAL), sizing, threading.RLock()
-        self.proof, self.statistics = Proof(problem.goals, problem.caps), Counter(strategy_large=1)
+    def __init__(self, problem: Problem, eps: float, sizing: Sizing, scheduler: Scheduler) -> None:
+        self.problem, self.eps, self.sizing, self.lock = problem, max(eps, EQUAL), sizing, scheduler.lock
+        self.proof, self.statistics = Proof(problem.goals, problem.caps), scheduler.statistics
         self.gains = Gains(problem.network.num_sites)
         self.too_short: Level | None = None
         self._ceiling, self._is_infeasible = problem.ceiling(), False

@@ -8,9 +8,12 @@ from numpy.typing import NDArray
 from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import score
 from scnd_fast.model.instance import Instance
+from scnd_fast.solvers.decomposition.engine import Decomposition
+from scnd_fast.solvers.engine import Hints
 from scnd_fast.solvers.large.level import Level, Plan
-from scnd_fast.solvers.native import entry as exact
-from scnd_fast.solvers.outcome import Limits
+from scnd_fast.solvers.outcome import Budget
+from scnd_fast.solvers.scheduler import Scheduler
+from scnd_fast.solvers.statement import state
 from scnd_kernels.tolerance import EQUAL
 
 Indices = NDArray[np.int32]
@@ -48,7 +51,7 @@ class Regions:
         if not len(clients):
             return None
         lanes = self._lanes_of(clients)
-        left = level.problem.network.capacity - np.bincount(plan.sites, level.demand, len(freed)) * ~freed
+        left = level.problem.capacity - np.bincount(plan.sites, level.demand, len(freed)) * ~freed
         room = np.where(freed, level.problem.room, left)
         lanes = lanes[(level.demand[lists.client[lanes]] <= room[lists.site[lanes]])]
         is_free = freed | self._closed_sites(plan, lanes, values, net, int(freed.sum()))
@@ -72,14 +75,16 @@ class Regions:
         )
         opened = np.flatnonzero(plan.is_open[sites]).tolist()
         present = score(part, opened, np.searchsorted(sites, plan.sites[clients]))
-        outcome = exact.minimise(part, [{"cost": 1.0}], EPS, Limits(None, 1, WORK), known=[present])
-        if outcome.status == "interrupted":
+        scheduler = Scheduler(Budget(None, 1, WORK))
+        exact = Decomposition(state(part, [{"cost": 1.0}]), scheduler, EPS, Hints())
+        exact.offer([present])
+        if (status := scheduler.run(exact.prove(EPS))) == "interrupted":
             raise KeyboardInterrupt
-        self._size = max(self._size * (1.02 if outcome.status == "proven" else 0.9), FEWEST_SITES)
+        self._size = max(self._size * (1.02 if status == "proven" else 0.9), FEWEST_SITES)
         self._size = min(self._size, np.count_nonzero(plan.is_open) + 1.0)
-        if not outcome.designs or outcome.designs[0].cost >= present.cost * (1 - EQUAL):
+        if exact.best() >= present.cost * (1 - EQUAL):
             return None
-        return Change(clients, table[np.arange(len(clients)), outcome.designs[0].assignment])
+        return Change(clients, table[np.arange(len(clients)), exact.designs()[0].assignment])
 
     def applied(self, plan: Plan, change: Change) -> Plan | None:
         """Return the plan with the change, if it still keeps the rules. It need not be the plan that was improved."""

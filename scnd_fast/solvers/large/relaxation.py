@@ -52,7 +52,7 @@ class Relaxation:
     def __init__(self, level: Level, expected_open: int) -> None:
         self._level, self._expected_open = level, expected_open
         lists = level.lists.replace(room=level.lists.room.copy(), forced=level.lists.forced.copy())
-        self._weights, self._mix = np.empty(0), level.problem.mix(np.zeros(1))
+        self._weights, self._mix = np.empty(0), level.problem.mix(np.zeros(len(level.problem.rows)))
         clients, sites, lanes = len(level.demand), len(lists.forced), len(lists.site)
         needed = float(level.demand.sum()) * (1 - 1e-11)  # less what rounding can do to a sum of capacities
         choice = Choice(

@@ -27,7 +27,6 @@ class Attack(NamedTuple):
 
     def score(self, points: Floats) -> Floats:
         """For one point or rows of them: the mix relative to `best`, and a part of how far `point` is passed."""
-        points = points[..., : len(self.weights)]
         past = np.maximum(points / np.maximum(self.point, 1e-100) - 1, 0)
         return points @ self.weights / (self.best or 1.0) + _PAST * past.max(axis=-1)
 

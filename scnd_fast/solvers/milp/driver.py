@@ -41,7 +41,7 @@ class Solver:
         self._started = time.perf_counter()
         deadline = math.inf if seconds is None else self._started + seconds
         self.options = Options(deadline=deadline, threads=threads, stop=stop)
-        self._program = Program if network.scenarios is None else ScenarioProgram
+        self._program = ScenarioProgram if network.cases else Program
 
     @property
     def seconds(self) -> float:
@@ -58,7 +58,6 @@ class Solver:
         *,
         caps: Sequence[Cap] = (),
         sites: Sequence[int] | None = None,
-        without: Sequence[Sequence[int]] = (),
         incumbent: Design | None = None,
         outside: Sequence[Design] = (),
         cutoff: float = math.inf,
@@ -67,9 +66,7 @@ class Solver:
 
         Args:
             sites: if given, exactly these are open.
-            without: sets of sites that are left out.
-            incumbent: a design to beat, with none of those sets. One that breaks a rule or a cap, or has other sites,
-                is passed over.
+            incumbent: a design to beat. One that breaks a rule or a cap, or has other sites, is passed over.
             outside: designs that miss a cap so narrowly that the engine would take them.
             cutoff: the search ends once the bound reaches it.
 
@@ -86,7 +83,6 @@ class Solver:
             program = self._program(
                 self.network, [*caps, *(Cap({name: goal[name]}, ceiling) for name in peaks)], sites=sites
             )
-            program.exclude_sets(without)
             for design in () if program.layout.continuous else outside:
                 program.exclude(design)
             result = Proof(self._engines, program, goal, eps, cutoff, self.options).run(best)
@@ -96,7 +92,7 @@ class Solver:
                 break
         may_be_infinite = cutoff == math.inf and any(one.may_be_infinite for one in objectives.values())
         if best is None and result.status == "proven" and may_be_infinite:
-            any_design = self.minimise({}, caps=caps, sites=sites, without=without)
+            any_design = self.minimise({}, caps=caps, sites=sites)
             return any_design._replace(bound=math.inf)  # no design is finite
         return result
 
@@ -118,7 +114,7 @@ class Solver:
             spare: a goal that may rise to this cap, in favour of the others.
         """
         values = {name: design.value(name) for goal in goals for name in goal}
-        margin = ROUNDING / 10 if self.network.flows_vary else EQUAL / 2  # flows would spend more on crumbs
+        margin = ROUNDING / 10 if self.network.flows_vary else EQUAL / 2  # flows would use up any more
         yielding = () if spare is None else spare.goal
         caps = [Cap({name: 1.0}, value * (1 + margin)) for name, value in values.items() if name not in yielding]
         caps += [] if spare is None else [spare]

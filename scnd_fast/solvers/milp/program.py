@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,24 +12,16 @@ from scnd_fast.model.flows import Legs, tidied
 from scnd_fast.model.formulation import Allocation, Formulation, Linear, Rows
 from scnd_fast.model.goal import Mix, mixed
 from scnd_fast.model.instance import Instance
+from scnd_fast.model.rows import add_rows
 from scnd_fast.model.rules import Rule
 from scnd_fast.solvers.milp.run import Model
+from scnd_fast.solvers.statement import Cap
 from scnd_kernels.tolerance import EQUAL
 
 __all__ = ["Cap", "Program", "Rows"]
 
 _CRUMB = 1e-11  # a smaller share of a demand or a load is a solver's rounding
 _ROUGHLY = 1e-4  # shares that miss 1 by more are no answer at all
-
-
-class Cap(NamedTuple):
-    """The goal is at most `limit`, but for the rounding in flows that vary. Any tolerance is the caller's to add."""
-
-    goal: Mix
-    limit: float
-
-    def holds(self, design: Design) -> bool:
-        return mixed(self.goal, design) <= self.limit * (1 + EQUAL / 4 * design.network.flows_vary)
 
 
 class Program(Formulation):
@@ -44,6 +35,7 @@ class Program(Formulation):
     ) -> None:
         chosen = None if sites is None else np.isin(np.arange(network.num_sites), sites)
         super().__init__(network, strong=strong, candidates=chosen)
+        add_rows(self)
         if chosen is not None:
             self.lower[self.open[chosen]], self.upper[self.open[~chosen]] = 1, 0
         self._goal_caps = [cap for cap in caps if cap.limit < math.inf]
@@ -109,15 +101,6 @@ class Program(Formulation):
 
     def admits(self, design: Design) -> bool:
         return design.feasible and all(cap.holds(design) for cap in self._goal_caps)
-
-    def exclude_sets(self, sets: Sequence[Sequence[int]]) -> None:
-        """Cut off every design whose open sites are one of these sets."""
-        if sets:
-            signs = np.ones((len(sets), self.network.num_sites))
-            for row, sites in zip(signs, sets, strict=True):
-                row[list(sites)] = -1
-            rows, columns = np.indices(signs.shape).reshape(2, -1)
-            self.add_rows(len(sets), (rows, self.open[columns], signs.ravel()), lower=1 - (signs < 0).sum(axis=1))
 
     def is_marginal(self, design: Design) -> bool:
         """Its flows vary and it sits on a cap, which it may meet only by the tolerance of the loads."""

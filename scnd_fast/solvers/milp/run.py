@@ -45,6 +45,7 @@ class Options(NamedTuple):
         start: a value for each column. One that breaks a row does no harm.
         cutoff: only solutions below this value are sought.
         stop: ends the run when another thread sets it.
+        turn: HiGHS pauses while this is not set.
         brisk: no restarts and no sub-MIP heuristics, which cost a box of a front more than they give.
         tolerance: by how much a linear program's solution may miss a row.
     """
@@ -57,6 +58,7 @@ class Options(NamedTuple):
     start: Floats | None = None
     cutoff: float = math.inf
     stop: threading.Event | None = None
+    turn: threading.Event | None = None
     tolerance: float = 1e-7
     brisk: bool = False
 

@@ -7,7 +7,7 @@ import pytest
 
 import scnd_fast as sf
 from scnd_kernels.network import CEILING
-from tests.kernels.problems import problem_of, proven_points, solve_set, worker_on
+from tests.kernels.problems import problem_of, proven_points, solve_set, solver_on
 
 CUSTOMERS, SITES = 14, 4
 
@@ -32,7 +32,7 @@ def tight_set(seed):
     return demand, capacity, distance, allowed, min(totals.values(), default=np.inf)
 
 
-def worker_and_best(seed, grid):
+def solver_and_best(seed, grid):
     """Off the whole grid, demands shrink by too little to change which assignments fit."""
     demand, capacity, distance, allowed, best = tight_set(seed)
     jitter = np.random.default_rng(seed).random(CUSTOMERS)
@@ -42,21 +42,21 @@ def worker_and_best(seed, grid):
     lanes = distance * demand[:, None]
     fields = {"distance": distance, "lane_cost": lanes, "emission_rate": 0, "allowed": allowed}
     network = sf.Instance(demand=sizes, capacity=rooms, status=["open"] * SITES, **fields)
-    worker = worker_on(problem_of(network, ["cost"]))
-    return worker, best / worker.net.rate[0]
+    solver = solver_on(problem_of(network, ["cost"]))
+    return solver, best / solver.net.rate[0]
 
 
 @pytest.mark.parametrize("grid", ["whole", "large", "fractional"])
 @pytest.mark.parametrize("seed", range(40))
 def test_a_beam_claims_nothing_false_and_a_wide_one_proves_the_best(seed, grid):
     for width, passes, limit in [(1, 1, 2), (3, 30, 2), (3, 30, 1.01), (400, 5, 1.05), (30_000, 30, 2)]:
-        worker, best = worker_and_best(seed, grid)
+        solver, best = solver_and_best(seed, grid)
         limit = min(best * limit, CEILING)
-        node, aim = solve_set(worker, np.ones(SITES, np.int8), limit, passes, width)
+        node, aim = solve_set(solver, np.ones(SITES, np.int8), limit, passes, width)
         assert node.bound <= best and aim.best >= best * (1 - 1e-12)
     if grid != "whole":  # few rooms are equal, so the proof may take the tree's better multipliers and its branching
-        found = proven_points(worker.problem).min(initial=np.inf)
-        assert found == pytest.approx(best * worker.net.rate[0], rel=1e-8)
+        found = proven_points(solver.problem).min(initial=np.inf)
+        assert found == pytest.approx(best * solver.net.rate[0], rel=1e-8)
     else:
         assert aim.best == pytest.approx(best, rel=1e-8)
         assert node.bound == pytest.approx(min(best, limit), rel=1e-8)
@@ -66,6 +66,6 @@ def test_narrow_beams_do_drop_states():
     """Otherwise the test above would never see a bound that rests on what was dropped."""
     unproven = 0
     for seed in range(40):
-        worker, best = worker_and_best(seed, "whole")
-        unproven += solve_set(worker, np.ones(SITES, np.int8), CEILING, 1, 1)[0].bound < best * 0.999 < np.inf
+        solver, best = solver_and_best(seed, "whole")
+        unproven += solve_set(solver, np.ones(SITES, np.int8), CEILING, 1, 1)[0].bound < best * 0.999 < np.inf
     assert unproven >= 10

@@ -11,7 +11,7 @@ from scnd_kernels.assignment.bounds import knapsack
 from scnd_kernels.assignment.bounds.capacity_prices import new_pricing, priced_bound
 from scnd_kernels.assignment.bounds.transport import new_transport, solve_transport
 from scnd_kernels.assignment.memo import new_memo, slot_of
-from tests.kernels.problems import problem_of, some_set, worker_for, worker_on
+from tests.kernels.problems import problem_of, solver_for, solver_on, some_set
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -49,20 +49,20 @@ def transport_lp(net, sites):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_transport_lp_and_the_priced_bound_below_it(seed):
-    worker = worker_for(seed, customers=14)
-    net, lp = worker.net, new_transport(worker.net)
+    solver = solver_for(seed, customers=14)
+    net, lp = solver.net, new_transport(solver.net)
     sites = np.flatnonzero(some_set(net, seed)).astype(np.int32)
     expected = transport_lp(net, sites)
     lp.price[:] = np.random.default_rng(seed).uniform(0, 0.3, len(lp.price)) / max(net.total_demand, 1)
-    bound = priced_bound(net, net.coarse[0], sites, min(expected, 1), 0.0, new_pricing(net), lp.price, worker.meter)
+    bound = priced_bound(net, net.coarse[0], sites, min(expected, 1), 0.0, new_pricing(net), lp.price, solver.meter)
     assert bound <= expected + 1e-9
-    assert solve_transport(net, lp, sites, np.ones(1), np.inf, worker.meter) == pytest.approx(expected, abs=1e-8)
+    assert solve_transport(net, lp, sites, np.ones(1), np.inf, solver.meter) == pytest.approx(expected, abs=1e-8)
 
 
 def test_a_set_too_small_for_the_demand_is_infeasible():
-    worker = worker_for(0, rules=False)
-    net = worker.net.replace(capacity=np.full(5, worker.net.total_demand * 0.9))
-    assert solve_transport(net, new_transport(net), np.zeros(1, np.int32), np.ones(1), 2.0, worker.meter) == np.inf
+    solver = solver_for(0, rules=False)
+    net = solver.net.replace(capacity=np.full(5, solver.net.total_demand * 0.9))
+    assert solve_transport(net, new_transport(net), np.zeros(1, np.int32), np.ones(1), 2.0, solver.meter) == np.inf
 
 
 def test_the_memo_never_returns_another_sets_bound():
@@ -70,17 +70,17 @@ def test_the_memo_never_returns_another_sets_bound():
     sets = [np.sort(rng.choice(70, 3, replace=False)).astype(np.int32) for _ in range(30)]
     for index in rng.integers(0, 30, 400):
         slot = slot_of(memo, sets[index])
-        assert memo.proven[slot] == memo.tried[slot] in (0, stored.get(index))
-        hits += memo.proven[slot] > 0
-        memo.proven[slot] = memo.tried[slot] = stored[index] = index + 1
+        assert set(memo.known[slot]) in ({0}, {stored.get(index)})
+        hits += memo.known[slot].any()
+        memo.known[slot] = stored[index] = index + 1
     assert hits > 50
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_prices_come_close_to_the_lp_where_most_sites_are_full(seed):
     network = sf.generate(customers=120, sites=6, max_open=6, seed=seed)
-    worker = worker_on(problem_of(network.replace(capacity=1.05 * network.demand.sum() / 6)))
-    net, sites = worker.net, np.arange(6, dtype=np.int32)
+    solver = solver_on(problem_of(network.replace(capacity=1.05 * network.demand.sum() / 6)))
+    net, sites = solver.net, np.arange(6, dtype=np.int32)
     expected, nearest = transport_lp(net, sites), net.lanes[0].min(axis=0).sum()
-    bound = priced_bound(net, net.coarse[0], sites, 1.0, 0.0, new_pricing(net), np.zeros(6), worker.meter)
+    bound = priced_bound(net, net.coarse[0], sites, 1.0, 0.0, new_pricing(net), np.zeros(6), solver.meter)
     assert expected - 0.2 * (expected - nearest) < bound <= expected

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from scnd_fast.solvers.native.assignment import one_layer, several_layers
+from scnd_fast.solvers.decomposition.assignment import one_layer, several_layers
 from scnd_kernels.assignment.aim import Aim, aim_below, aim_into_box, new_aim
 from scnd_kernels.assignment.exact import enumeration
 from scnd_kernels.assignment.exact.nodes import ROOT_PASSES
@@ -20,8 +20,8 @@ from tests.kernels.problems import (
     solve_box,
     solve_set,
     solve_sites,
+    solver_for,
     some_set,
-    worker_for,
 )
 from tests.support import covers, non_dominated
 
@@ -31,13 +31,13 @@ EXACT = one_layer.EXACT.replace(nodes=10**6)
 @pytest.mark.parametrize("effort", [None, EXACT])
 @pytest.mark.parametrize("seed", range(60))
 def test_screening_brackets_the_best_assignment(seed, effort):
-    worker = worker_for(seed, customers=8, sites=4)
-    net, members = worker.net, some_set(worker.net, seed)
-    best, sets = layer_totals(net, members).min(initial=np.inf), examined(worker, members, effort)
+    solver = solver_for(seed, customers=8, sites=4)
+    net, members = solver.net, some_set(solver.net, seed)
+    best, sets = layer_totals(net, members).min(initial=np.inf), examined(solver, members, effort)
     assert sets.bounds[0] <= best
     if effort is EXACT:
         assert not sets.undecided_count
-        assert list(worker.archive.points[:, 2]) == pytest.approx([best * net.rate[2]] if best < np.inf else [])
+        assert list(solver.archive.points[:, 2]) == pytest.approx([best * net.rate[2]] if best < np.inf else [])
 
 
 @pytest.mark.parametrize("walked", [0, enumeration.MOST_CUSTOMERS])
@@ -56,15 +56,15 @@ def test_a_set_is_covered_by_designs_of_its_own(seed, eps, walked, monkeypatch):
 @pytest.mark.parametrize("passes", [1, ROOT_PASSES])
 @pytest.mark.parametrize("seed", range(60))
 def test_a_box_is_cleared_only_if_the_set_has_no_design_in_it(seed, passes):
-    worker, rng = worker_for(seed, rates=True, customers=7, sites=4), np.random.default_rng(seed)
-    members = some_set(worker.net, seed)
-    totals = layer_totals(worker.net, members)
+    solver, rng = solver_for(seed, rates=True, customers=7, sites=4), np.random.default_rng(seed)
+    members = some_set(solver.net, seed)
+    totals = layer_totals(solver.net, members)
     corner = np.quantile(totals, rng.uniform(0, 0.4), axis=0) if len(totals) else np.ones(totals.shape[1])
     corner = corner * (1 + 1e-7) + 1e-9
-    node, aim = solve_box(worker, members, corner, passes)
-    assert (aim.best < np.inf) == (totals < corner).all(axis=1).any() == worker.finds.size
-    if worker.finds.size:
-        assert (worker.net.lanes[:, worker.finds.assignments[0], np.arange(7)].sum(axis=1) < corner).all()
+    node, aim = solve_box(solver, members, corner, passes)
+    assert (aim.best < np.inf) == (totals < corner).all(axis=1).any() == solver.finds.size
+    if solver.finds.size:
+        assert (solver.net.lanes[:, solver.finds.assignments[0], np.arange(7)].sum(axis=1) < corner).all()
     else:
         assert node.bound >= aim.limit
 
@@ -72,10 +72,10 @@ def test_a_box_is_cleared_only_if_the_set_has_no_design_in_it(seed, passes):
 @pytest.mark.parametrize("passes", [1, ROOT_PASSES])
 @pytest.mark.parametrize("seed", range(60))
 def test_a_node_keeps_the_best_assignment_and_never_bounds_above_it(seed, passes):
-    worker = worker_for(seed, customers=8, sites=4)
-    members = some_set(worker.net, seed)
-    best = layer_totals(worker.net, members).min(initial=np.inf)
-    node, aim = solve_set(worker, members, CEILING, passes, 2)
+    solver = solver_for(seed, customers=8, sites=4)
+    members = some_set(solver.net, seed)
+    best = layer_totals(solver.net, members).min(initial=np.inf)
+    node, aim = solve_set(solver, members, CEILING, passes, 2)
     assert node.bound <= best and aim.best >= best * (1 - 1e-12)
     if node.bound >= aim.limit:
         assert aim.best == pytest.approx(best, rel=1e-8)
@@ -84,12 +84,12 @@ def test_a_node_keeps_the_best_assignment_and_never_bounds_above_it(seed, passes
 @pytest.mark.parametrize("passes", [1, ROOT_PASSES])
 @pytest.mark.parametrize("seed", range(60))
 def test_a_node_with_free_sites_keeps_a_best_design_and_never_bounds_above_it(seed, passes):
-    worker, rng = worker_for(seed, customers=6, sites=4), np.random.default_rng(seed)
-    net, costs = worker.net, rng.uniform(0.01, 0.2, 4)
+    solver, rng = solver_for(seed, customers=6, sites=4), np.random.default_rng(seed)
+    net, costs = solver.net, rng.uniform(0.01, 0.2, 4)
     sets = allowed_sets(net)
     values = np.array([layer_totals(net, members).min(initial=np.inf) + costs @ members for members in sets])
     best = values.min()
-    node, aim = solve_sites(worker, costs, min(best * rng.choice([1.001, 1.1, 2]), 3), passes)
+    node, aim = solve_sites(solver, costs, min(best * rng.choice([1.001, 1.1, 2]), 3), passes)
     assert node.bound <= best and aim.best >= best * (1 - 1e-12)
     left = ((2 * sets - 1) * node.states >= 0).all(axis=1) & (node.bound < aim.limit)
     assert min(aim.best, values[left].min(initial=np.inf)) == pytest.approx(best, rel=1e-8)
@@ -99,10 +99,10 @@ def test_a_node_with_free_sites_keeps_a_best_design_and_never_bounds_above_it(se
 @pytest.mark.parametrize("members", [0, 1])
 def test_a_set_of_no_sites_or_too_many_has_no_design(members, rates):
     """A tree's node may hold such a set before it is bounded, and the workspace has room for `most` sites only."""
-    workers = (worker_for(seed, rates=rates, rules=False) for seed in itertools.count())
-    worker = next(worker for worker in workers if worker.net.most < 5)
-    sets = examined(worker, np.full(5, members, np.int8), several_layers.FIRST_EFFORT if rates else EXACT)
-    assert sets.undecided_count == len(worker.archive) == 0
+    solvers = (solver_for(seed, rates=rates, rules=False) for seed in itertools.count())
+    solver = next(solver for solver in solvers if solver.net.most < 5)
+    sets = examined(solver, np.full(5, members, np.int8), several_layers.FIRST_EFFORT if rates else EXACT)
+    assert sets.undecided_count == len(solver.archive) == 0
 
 
 @pytest.mark.parametrize("several", [False, True])

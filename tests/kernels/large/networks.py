@@ -1,5 +1,7 @@
 """Small networks in each form that the kernels read, with their lanes as plain matrices."""
 
+import threading
+
 import numpy as np
 from scipy.optimize import linprog
 
@@ -7,6 +9,7 @@ import scnd_fast as sf
 from scnd_fast.model.lanes import LaneTable
 from scnd_fast.solvers.large.level import Level
 from scnd_fast.solvers.large.problem import Problem
+from scnd_fast.solvers.statement import state
 
 FORMS = ("plane", "globe", "exceptions", "matrix", "own lanes")
 NAMES = ("cost", "emissions")
@@ -40,7 +43,7 @@ def network_in(form, seed=0, customers=60, sites=14):
 
 
 def level_of(network, clients=10**6, length=100):
-    problem = Problem(network, [{name: 1.0} for name in NAMES], lambda: None)
+    problem = Problem(state(network, [{name: 1.0} for name in NAMES]), threading.Event())
     return Level(problem, clients, length, WEIGHTS)
 
 

@@ -48,7 +48,7 @@ def test_rounding_fits_nearly_full_sites_at_nearly_the_least_cost(seed):
     designer.search(START, 0.0)
     plan = designer.whole(8)
     design = sf.evaluate(network, plan.sites)
-    assert design.feasible and design.objectives == pytest.approx(plan.point[2:])
+    assert design.feasible and design.objectives[:2] == pytest.approx(plan.point[:2])
     assert WEIGHTS @ plan.point[:2] <= 1.01 * optimum(network)
 
 

@@ -6,29 +6,29 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from scnd_fast.solvers.native.problem import shrink
+from scnd_fast.solvers.decomposition.problem import shrink
 from scnd_kernels.loads.covering import Stop, start_walk, walk_on
 from scnd_kernels.loads.screening import bound_cases
 from scnd_kernels.loads.tree import dive, grow, plant
 from scnd_kernels.network import CEILING
 from tests.kernels.loaded import RULES, loaded_network, totals_by_case
-from tests.kernels.problems import examined, problem_of, worker_on
+from tests.kernels.problems import examined, problem_of, solver_on
 
 SEEDS = range(12)
 ONE = np.ones(1)
 
 
 def sets_of(seed, rule, **options):
-    """Yield a worker, a set as members and as sites, and its totals by case, for the sets of two and of three."""
+    """Yield a solver, a set as members and as sites, and its totals by case, for the sets of two and of three."""
     network = loaded_network(seed, rule, **options)
     problem = problem_of(network)
     if problem.hopeless:
         return
-    worker = worker_on(problem)
+    solver = solver_on(problem)
     for size in range(2, problem.net.most + 1):
         for sites in itertools.combinations(range(network.num_sites), size):
             members = np.isin(range(network.num_sites), sites).astype(np.int8)
-            yield worker, members, np.array(sites, np.int32), totals_by_case(network, problem, sites)
+            yield solver, members, np.array(sites, np.int32), totals_by_case(network, problem, sites)
 
 
 def least(totals):
@@ -38,10 +38,10 @@ def least(totals):
 @pytest.mark.parametrize("rule", RULES)
 def test_a_tree_ends_with_the_best_assignment_and_no_bound_on_the_way_is_above_it(rule):
     solved = branched = 0
-    for worker, _, sites, totals in (one for seed in SEEDS for one in sets_of(seed, rule)):
-        tree, meter = worker.cases.tree, worker.meter
+    for solver, _, sites, totals in (one for seed in SEEDS for one in sets_of(seed, rule)):
+        tree, meter = solver.cases.tree, solver.meter
         for case, best in enumerate(map(least, totals)):
-            assert plant(worker.net, worker.cases.loads, case, sites, ONE, ONE, CEILING, shrink(0), tree, meter) <= best
+            assert plant(solver.net, solver.cases.loads, case, sites, ONE, ONE, CEILING, shrink(0), tree, meter) <= best
             branched += tree.proven < min(best, CEILING) * (1 - 1e-6)
             dive(tree, 2, meter)
             while not grow(tree, 5000, meter):
@@ -56,28 +56,28 @@ def test_the_expectation_is_the_plain_lp(rule):
     """Its customers are split among the scenarios' sites, so no cut may raise it."""
     for seed in SEEDS:
         network = loaded_network(seed, rule, customers=30, sites=5, most=5)
-        worker, sites = worker_on(problem_of(network)), np.arange(5, dtype=np.int32)
-        loads, tree = worker.cases.loads, worker.cases.tree
+        solver, sites = solver_on(problem_of(network)), np.arange(5, dtype=np.int32)
+        loads, tree = solver.cases.loads, solver.cases.tree
         rows, rooms = np.kron(np.eye(5), loads.need[-1]), loads.room[-1].ravel()
         once, limited = np.tile(np.eye(30), 5), rooms < np.inf
-        plain = linprog(worker.net.lanes[0].ravel(), rows[limited], rooms[limited], once, np.ones(30))
-        bound = plant(worker.net, loads, len(loads.chance), sites, ONE, ONE, CEILING, 1.0, tree, worker.meter)
+        plain = linprog(solver.net.lanes[0].ravel(), rows[limited], rooms[limited], once, np.ones(30))
+        bound = plant(solver.net, loads, len(loads.chance), sites, ONE, ONE, CEILING, 1.0, tree, solver.meter)
         assert bound == pytest.approx(plain.fun, rel=1e-7)
 
 
 @pytest.mark.parametrize("rule", RULES)
 def test_screening_brackets_the_least_total(rule):
     found = 0
-    for worker, members, sites, totals in (one for seed in SEEDS for one in sets_of(seed, rule)):
+    for solver, members, sites, totals in (one for seed in SEEDS for one in sets_of(seed, rule)):
         bests = np.array([*map(least, totals)])
-        if (bound := bound_cases(worker.net, worker.cases, sites, CEILING, worker.meter)) < CEILING:
-            assert (worker.cases.lower <= bests).all()
+        if (bound := bound_cases(solver.net, solver.cases, sites, CEILING, solver.meter)) < CEILING:
+            assert (solver.cases.lower <= bests).all()
         assert bound <= bests.sum()
-        version, held = worker.archive.version, worker.archive
-        assert examined(worker, members).bounds[0] <= bests.sum()
+        version, held = solver.archive.version, solver.archive
+        assert examined(solver, members).bounds[0] <= bests.sum()
         if held.version > version:
             found += 1
-            total = held.points[held.designs.serials[: len(held)].argmax(), 2] / worker.net.rate[2]
+            total = held.points[held.designs.serials[: len(held)].argmax(), 2] / solver.net.rate[2]
             assert total >= bests.sum() * (1 - 1e-12) or not held.designs.members[len(held) - 1][sites].all()
     assert found > 5
 
@@ -85,14 +85,14 @@ def test_screening_brackets_the_least_total(rule):
 @pytest.mark.parametrize("rule", ["min_load", "reliability", "all_held"])
 def test_a_walk_finds_an_assignment_in_just_the_boxes_that_hold_one(rule):
     random, outcomes = np.random.default_rng(0), set()
-    for worker, members, _, (totals,) in (one for seed in SEEDS for one in sets_of(seed, rule, rates=True)):
-        net, walk, target = worker.net, worker.walk, worker.problem.target(0.0)
+    for solver, members, _, (totals,) in (one for seed in SEEDS for one in sets_of(seed, rule, rates=True)):
+        net, walk, target = solver.net, solver.walk, solver.problem.target(0.0)
         points = totals[:, net.layer] * net.rate + net.fixed @ members
-        start_walk(net, members, worker.space, walk, worker.meter)
+        start_walk(net, members, solver.space, walk, solver.meter)
         for _ in range(8 * bool(len(points))):
             corner = points[points.argmin(axis=0)].mean(axis=0) * random.uniform(0.97, 1.04, 3)
             walk.next_box = 0
-            stop = walk_on(net, corner[:, None], target, 10**6, worker.space, worker.cases, walk, worker.meter)
+            stop = walk_on(net, corner[:, None], target, 10**6, solver.space, solver.cases, walk, solver.meter)
             assert stop == (Stop.FOUND if (points < corner).all(axis=1).any() else Stop.NO_MORE_BOXES)
             outcomes.add(Stop(stop))
     assert outcomes == {Stop.FOUND, Stop.NO_MORE_BOXES}

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from scnd_fast.solvers.native.sites.site_tree import SiteTree
+from scnd_fast.solvers.decomposition.masters.site_tree import SiteTree
 from scnd_kernels.candidates import new_sets
 from scnd_kernels.simd import aligned
 from scnd_kernels.sites.neighbours import greedy_set, neighbours, new_neighbourhood
 from scnd_kernels.sites.scan import new_scan, scan_sets
 from scnd_kernels.sites.tree import Stack, copy_node, new_stack
-from tests.kernels.problems import allowed_sets, listed, nearest_point, points_of, worker_for
+from tests.kernels.problems import allowed_sets, listed, nearest_point, points_of, solver_for
 
 
 def some_shadows(net, sets, rng):
@@ -28,12 +28,12 @@ def uncovered(net, sets, shadows, margin):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_scan_lists_what_the_nearest_site_bound_leaves(seed):
-    worker = worker_for(seed, customers=20, sites=8)
-    net, sets = worker.net, allowed_sets(worker.net)
+    solver = solver_for(seed, customers=20, sites=8)
+    net, sets = solver.net, allowed_sets(solver.net)
     shadows, scan, found, ended = some_shadows(net, sets, np.random.default_rng(seed)), new_scan(net), set(), False
     while not ended:
         out = new_sets(3, 8)  # so that the walk is resumed many times
-        ended = scan_sets(net, scan, shadows, out, worker.meter)
+        ended = scan_sets(net, scan, shadows, out, solver.meter)
         found |= listed(out)
     found = {key for key in found if (np.frombuffer(key, np.int8) @ net.conditions >= net.needs).all()}
     forced_alone = {np.maximum(net.states, 0).tobytes()}
@@ -42,23 +42,23 @@ def test_the_scan_lists_what_the_nearest_site_bound_leaves(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_neighbours_are_the_uncovered_sets_one_move_away(seed):
-    worker = worker_for(seed, customers=20, sites=8)
-    net, sets, out = worker.net, allowed_sets(worker.net), new_sets(200, 8)
+    solver = solver_for(seed, customers=20, sites=8)
+    net, sets, out = solver.net, allowed_sets(solver.net), new_sets(200, 8)
     shadows, start = some_shadows(net, sets, np.random.default_rng(seed)), sets[seed % len(sets)].copy()
     prices, space = np.zeros(8, np.float32), new_neighbourhood(net)
-    assert neighbours(net, start, prices, -1, shadows, space, out, worker.meter) == 8
+    assert neighbours(net, start, prices, -1, shadows, space, out, solver.meter) == 8
     near = sets[((sets > start).sum(axis=1) <= 1) & ((sets < start).sum(axis=1) <= 1)]
     assert uncovered(net, near, shadows, 1) <= listed(out) <= uncovered(net, near, shadows, 1 - 1e-4)
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_greedy_set_adds_the_best_site_in_turn(seed):
-    worker, rng = worker_for(seed, customers=20, sites=8, rules=False), np.random.default_rng(seed)
+    solver, rng = solver_for(seed, customers=20, sites=8, rules=False), np.random.default_rng(seed)
     lanes, costs = rng.uniform(0, 0.05, (1, 8, 20)), rng.uniform(0, 0.05, 8)
     coarse = aligned(1, 8, 32)
     coarse[:, :, :20] = lanes
     one_row = {"layer": np.zeros(1, np.int32), "rate": np.ones(1), "fixed": costs[None]}
-    net = worker.net.replace(lanes=lanes, coarse=coarse, capacity=np.ones(8), total_demand=1.0, fewest=1, **one_row)
+    net = solver.net.replace(lanes=lanes, coarse=coarse, capacity=np.ones(8), total_demand=1.0, fewest=1, **one_row)
 
     def value(sites):
         return costs[sites].sum() + lanes[0, sites].min(axis=0).sum() if sites else np.inf
@@ -70,18 +70,18 @@ def test_the_greedy_set_adds_the_best_site_in_turn(seed):
             break
         expected = best
     out = new_sets(1, 8)
-    greedy_set(net, np.ones(1), new_neighbourhood(net), out, worker.meter)
+    greedy_set(net, np.ones(1), new_neighbourhood(net), out, solver.meter)
     assert np.flatnonzero(out.members[0]).tolist() == sorted(expected)
 
 
 @pytest.mark.parametrize("rates", [False, True])
 @pytest.mark.parametrize("seed", range(30))
 def test_the_site_tree_lists_every_set_with_a_design_in_the_box(seed, rates):
-    worker = worker_for(seed, rates=rates, customers=4, sites=7)
-    points = {members.tobytes(): points_of(worker.net, members) for members in allowed_sets(worker.net)}
+    solver = solver_for(seed, rates=rates, customers=4, sites=7)
+    points = {members.tobytes(): points_of(solver.net, members) for members in allowed_sets(solver.net)}
     every = np.concatenate(list(points.values()))
-    corner = np.quantile(every, 0.2, axis=0) + worker.problem.ceilings * 1e-6 if len(every) else worker.problem.caps
-    tree, stack, corner = SiteTree(worker), new_stack(worker.net, worker.net.most + 2), np.maximum(corner, 1e-9)
+    corner = np.quantile(every, 0.2, axis=0) + solver.problem.ceilings * 1e-6 if len(every) else solver.problem.caps
+    tree, stack, corner = SiteTree(solver), new_stack(solver.net, solver.net.most + 2), np.maximum(corner, 1e-9)
     tree.solve_root(stack, corner, corner)
     found = listed(tree.sets)
     while stack.size:
@@ -92,7 +92,7 @@ def test_the_site_tree_lists_every_set_with_a_design_in_the_box(seed, rates):
 
 
 def test_a_copied_node_is_whole():
-    net, rng = worker_for(0).net, np.random.default_rng(0)
+    net, rng = solver_for(0).net, np.random.default_rng(0)
     source, target = new_stack(net, 2), new_stack(net, 3)
     names = [name for name in Stack.__annotations__ if name != "size"]
     for name in names:

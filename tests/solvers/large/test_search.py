@@ -1,12 +1,15 @@
+import threading
+
 import numpy as np
 import pytest
 
 import scnd_fast as sf
-from scnd_fast.solvers.large import entry, turns
+from scnd_fast.solvers import plan, search
 from scnd_fast.solvers.large.problem import Problem
 from scnd_fast.solvers.large.regions import Regions
-from scnd_fast.solvers.native.threads import Stopped
-from scnd_fast.solvers.outcome import Limits
+from scnd_fast.solvers.outcome import Budget
+from scnd_fast.solvers.scheduler import Stopped
+from scnd_fast.solvers.statement import state
 from tests.kernels.large.networks import WEIGHTS, network_in, optimum
 from tests.kernels.large.test_designs import START, designer_for
 from tests.support import covers
@@ -14,28 +17,39 @@ from tests.support import covers
 COST, ALL = [{"cost": 1.0}], [{"cost": 1.0}, {"emissions": 1.0}, {"dissatisfaction": 1.0}]
 
 
+def is_taken(network, goals, seconds=np.inf):
+    return "large" in plan.plan_for(state(network, goals), 0.01, seconds).engines
+
+
+@pytest.fixture
+def _forced(monkeypatch):
+    for name in ("FEW_LANES", "MANY_LANES", "QUICK_LANES"):
+        monkeypatch.setattr(plan, name, 0)
+
+
 def test_it_takes_many_open_sites_and_many_lanes_but_no_further_rule():
     many, few = (sf.generate(customers=400, sites=100, max_open=most) for most in (40, 10))
     wide = sf.generate(customers=8000, sites=500, max_open=10)
-    assert entry.applies(many, ALL, Limits()) and not entry.applies(few, ALL, Limits())
-    assert not entry.applies(many.replace(split=True), ALL, Limits())
-    assert not entry.applies(many, [{"longest_distance": 1.0}], Limits())
-    assert entry.applies(wide, ALL, Limits(0.2)) and not entry.applies(wide, ALL, Limits())
+    assert is_taken(many, ALL) and not is_taken(few, ALL)
+    assert not is_taken(many.replace(split=True), ALL)
+    assert not is_taken(many, [{"longest_distance": 1.0}])
+    assert is_taken(wide, ALL, 0.2) and not is_taken(wide, ALL)
 
 
+@pytest.mark.usefixtures("_forced")
 @pytest.mark.parametrize("threads", [1, 2])
 def test_its_front_covers_the_exact_one(threads):
     network = sf.generate(customers=150, sites=20, max_open=7, seed=2)
-    found = entry.minimise(network, ALL, 0.03, Limits(None, threads))
+    found = search.minimise(network, ALL, 0.03, Budget(None, threads))
     assert found.status == "proven" and found.eps <= 0.03 and found.statistics["large_bounds"]
     assert covers(np.array([one.objectives for one in found.designs]), sf.pareto_front(network).objectives, found.eps)
 
 
+@pytest.mark.usefixtures("_forced")
 def test_the_exact_search_finishes_what_it_cannot(monkeypatch):
-    monkeypatch.setattr(turns, "QUICK_LANES", 0)
-    monkeypatch.setattr(turns, "FIRST_TURN", 0.02)
+    monkeypatch.setattr(plan, "FIRST_TURN", 0.02)
     network = sf.generate(customers=60, sites=15, max_open=6, seed=3)
-    found = entry.minimise(network, ALL, 0.0, Limits())
+    found = search.minimise(network, ALL, 0.0, Budget())
     assert (found.status, found.eps) == ("proven", 0) and found.statistics["strategy_large"]
     points = sorted(one.objectives.tolist() for one in found.designs)
     assert np.array(points) == pytest.approx(sf.pareto_front(network).objectives)
@@ -59,21 +73,20 @@ def test_ctrl_c_keeps_what_is_proven():
 
 
 def test_listing_the_lanes_can_be_stopped():
-    def time_is_up():
-        raise Stopped
-
+    halted = threading.Event()
+    halted.set()
     with pytest.raises(Stopped):
-        Problem(network_in("matrix"), COST, time_is_up)
+        Problem(state(network_in("matrix"), COST), halted)
 
 
 def test_regions_lead_from_a_poor_set_to_the_optimum():
     network = network_in("plane", customers=40)
     designer = designer_for(network)
     designer.search(START, 0.0)
-    plan, regions = designer.whole(1), Regions(designer.level, np.random.default_rng(0))
-    first, fixed = WEIGHTS @ plan.point[:2], designer.level.problem.mix(WEIGHTS).fixed
+    made, regions = designer.whole(1), Regions(designer.level, np.random.default_rng(0))
+    first, fixed = WEIGHTS @ made.point[:2], designer.level.problem.mix(WEIGHTS).fixed
     for _ in range(25):
-        if change := regions.improve(plan, designer.values, fixed, np.zeros(14)):
-            plan = regions.applied(plan, change)
-            assert plan.design(designer.level.problem).feasible
-    assert first > 1.01 * optimum(network) and WEIGHTS @ plan.point[:2] == pytest.approx(optimum(network), rel=1e-4)
+        if change := regions.improve(made, designer.values, fixed, np.zeros(14)):
+            made = regions.applied(made, change)
+            assert sf.evaluate(network, made.sites[made.client_of], np.flatnonzero(made.is_open)).feasible
+    assert first > 1.01 * optimum(network) and WEIGHTS @ made.point[:2] == pytest.approx(optimum(network), rel=1e-4)

@@ -1,6 +1,6 @@
 """The box method on HiGHS, whatever the native engine supports."""
 
-import threading
+import _thread
 from collections import Counter
 
 import numpy as np
@@ -8,8 +8,9 @@ import pytest
 
 import scnd_fast as sf
 from scnd_fast.errors import NoDesignError
-from scnd_fast.solvers.milp import entry, highs
-from scnd_fast.solvers.outcome import Limits
+from scnd_fast.solvers import search
+from scnd_fast.solvers.milp import highs
+from scnd_fast.solvers.outcome import Budget
 from tests.campaign import features, questions
 from tests.campaign.trial import Settings, Trial
 from tests.support import NAMES, covers, feasible_points, non_dominated
@@ -26,10 +27,11 @@ MANY_POINTS = sf.Instance(
 )
 
 
+pytestmark = pytest.mark.usefixtures("only_the_milp")
+
+
 @pytest.mark.parametrize("feature", [name for name in features.everything() if name not in NAMES])
 def test_no_claim_is_false(feature, monkeypatch):
-    for module in ("api.front", "api.solve", "solvers.infeasibility"):
-        monkeypatch.setattr(f"scnd_fast.{module}.minimise", entry.minimise)
     monkeypatch.setattr(questions, "PATIENCE", 0.4)
     counts, first = Counter(), 10 * features.everything().index(feature)
     for seed in range(first, first + 3):
@@ -42,7 +44,7 @@ def test_no_claim_is_false(feature, monkeypatch):
 @pytest.mark.parametrize("threads", [1, 3])
 def test_sets_with_many_points_give_the_exact_front(threads):
     outcome, exact = (
-        entry.minimise(MANY_POINTS, GOALS, 0.0, Limits(None, threads)),
+        search.minimise(MANY_POINTS, GOALS, 0.0, Budget(None, threads)),
         non_dominated(feasible_points(MANY_POINTS)),
     )
     found = np.array(sorted(design.objectives.tolist() for design in outcome.designs))
@@ -53,19 +55,19 @@ def test_sets_with_many_points_give_the_exact_front(threads):
 @pytest.mark.parametrize("runs", [4, 9, 14])
 @pytest.mark.parametrize("ending", ["interrupted", "heuristic"])
 def test_a_stop_or_a_failure_leaves_a_true_eps(monkeypatch, runs, ending):
-    run, halt, calls = highs.solve, threading.Event(), []
+    run, calls = highs.solve, []
 
     def ending_early(model, options):
         calls.append(1)
         if len(calls) > runs and ending == "heuristic":
             raise NoDesignError("HiGHS failed")
         if len(calls) > runs:
-            halt.set()
+            _thread.interrupt_main()
             options.stop.wait()
         return run(model, options)
 
     monkeypatch.setattr(highs, "solve", ending_early)
-    outcome = entry.minimise(MANY_POINTS, GOALS, 0.0, Limits(None, 1), halt=halt)
+    outcome = search.minimise(MANY_POINTS, GOALS, 0.0, Budget(None, 1))
     found = np.array([design.objectives for design in outcome.designs])
     assert outcome.status == ending and outcome.eps > 0
     assert outcome.eps == np.inf or covers(found, non_dominated(feasible_points(MANY_POINTS)), outcome.eps)
@@ -76,5 +78,5 @@ def test_ctrl_c_keeps_what_is_proven():
         if progress.eps < np.inf:
             raise KeyboardInterrupt
 
-    outcome = entry.minimise(MANY_POINTS.replace(split=True), GOALS, 1e-7, Limits(60, 2), interrupt)
+    outcome = search.minimise(MANY_POINTS.replace(split=True), GOALS, 1e-7, Budget(60, 2), interrupt)
     assert outcome.status == "interrupted" and outcome.designs and 1e-7 < outcome.eps < np.inf

@@ -59,7 +59,7 @@ def test_a_false_optimum_of_a_badly_scaled_model_does_not_stand(monkeypatch, pre
 
     monkeypatch.setattr(highs, "solve", overlooking_a_site)
     network = plain([[1, 2]] * 3, demand=[1, 1, 1e-8], capacity=[1.5, 3], fixed_cost=[0.1, 0.1], split=True)
-    best = solve(network, "highs", break_ties=False)
+    best = solve(network, "highs", ties="skip")
     assert best.status == "proven" and best.value == pytest.approx(2.7)
 
 
@@ -74,7 +74,7 @@ def test_an_answer_on_a_badly_scaled_model_that_nothing_confirms_is_no_proof(mon
 
     monkeypatch.setattr(highs, "solve", once)
     network = plain([[1, 2]] * 3, demand=[1, 1, 1e-8], capacity=[1.5, 3], fixed_cost=[0.1, 0.1], split=True)
-    best = solve(network, "highs", break_ties=False)
+    best = solve(network, "highs", ties="skip")
     assert best.status == "heuristic" and best.lower_bound < best.value
 
 

@@ -81,7 +81,7 @@ def test_tolerances_let_nothing_through(engine, scale):
     capped = plain([[1, 2]], fixed_emissions=[scale * (1 + 1e-8), scale], limits={"emissions": scale})
     assert solve(capped, engine).design.open_sites == (1,)
     close = plain(np.array([[1 + 1e-8, 1, 1 + 2e-8]]) * scale, max_open=1)
-    assert solve(close, engine, break_ties=False).design.open_sites == (1,)
+    assert solve(close, engine, ties="skip").design.open_sites == (1,)
 
 
 @both_engines
@@ -96,7 +96,7 @@ def test_costs_far_apart(engine):
 def test_ties_and_stage_times(engine):
     network = plain([[3, 1, 2]], cost_rate=0, fixed_cost=1, site_ids=["a b", "*\nENDATA", "é"])
     assert solve(network, engine).design.open_sites == (1,)
-    statistics = solve(network, engine, break_ties=False).statistics
+    statistics = solve(network, engine, ties="skip").statistics
     assert statistics["runs"] == 1 and statistics["solve_microseconds"] > 0
     if engine == "cbc":
         assert statistics["write_microseconds"] + statistics["process_microseconds"] <= statistics["solve_microseconds"]
@@ -104,7 +104,7 @@ def test_ties_and_stage_times(engine):
 
 @both_engines
 def test_a_published_optimum(engine):
-    best = solve(READERS["holmberg"](shared("public", "holmberg", "p1")), engine, threads=2, break_ties=False)
+    best = solve(READERS["holmberg"](shared("public", "holmberg", "p1")), engine, threads=2, ties="skip")
     assert (best.value, best.status) == (8848, "proven")
 
 

@@ -14,7 +14,7 @@ from scnd_fast.errors import NoDesignError
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.machine import available_cores
 from scnd_fast.solvers.milp.highs.log import least_lost
-from scnd_fast.solvers.milp.run import Ending, Model, Options, Outcome
+from scnd_fast.solvers.milp.run import SLICE, Ending, Model, Options, Outcome
 
 Report = Callable[[Floats | None, float], None]
 """Takes a better solution, or `None` for a better bound alone, and the bound."""
@@ -100,7 +100,7 @@ def _valid(bound: float, cutoff: float) -> float:
 
 
 class _Watch:
-    """Follows a run: passes its progress on, interrupts it once it is abandoned, and reads its log.
+    """Follows a run: passes its progress on, pauses or interrupts it, and reads its log.
 
     Attributes:
         lost: a lower bound on the solutions in nodes that HiGHS closed without proof. No higher bound holds.
@@ -109,6 +109,7 @@ class _Watch:
     def __init__(self, highs: Any, model: Model, options: Options, report: Report, abandoned: threading.Event) -> None:
         self.lost, self._bound = math.inf, -math.inf
         self._cutoff, self._report, self._abandoned = options.cutoff, report, abandoned
+        self._turn = options.turn
         if _is_mip(model, options):
             _set(highs, log_to_console=False, log_file=os.devnull, output_flag=True)
             highs.cbLogging.subscribe(self._on_line)
@@ -118,6 +119,8 @@ class _Watch:
             highs.cbSimplexInterrupt.subscribe(self._poll)
 
     def _poll(self, event: Any) -> None:
+        while self._turn is not None and not self._turn.wait(SLICE) and not self._abandoned.is_set():
+            pass
         if self._abandoned.is_set():
             event.interrupt()
 

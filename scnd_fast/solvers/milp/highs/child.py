@@ -48,18 +48,28 @@ class Child:
         except OSError as error:
             raise NoDesignError(f"HiGHS could not be run: {error}") from None
         self._tasks, self._answers = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
+        self._writing, self._has_turn = threading.Lock(), True
         _children.add(self)
 
     def solve(self, model: Model, options: Options, report: Report) -> Outcome:
         """Block until the answer comes. If the process ends first, raise `ChildProcessError` with its last words."""
         try:
-            _send(self._tasks, (model, options._replace(stop=None), time.time() + options.seconds_left))
+            with self._writing:
+                _send(self._tasks, (model, options._replace(stop=None, turn=None), time.time() + options.seconds_left))
             while not isinstance(answer := pickle.load(self._answers), Outcome):
                 report(*answer)
         except (OSError, EOFError, pickle.UnpicklingError):
             self._log.seek(0)
             raise ChildProcessError(last_words(self._log.read())) from None
         return answer
+
+    def set_turn(self, has_turn: bool) -> None:
+        """Let it go on, or pause. That waits for the next call if a model is being sent."""
+        if has_turn != self._has_turn and self._writing.acquire(blocking=False):
+            with suppress(OSError, ValueError):
+                _send(self._tasks, has_turn)
+            self._has_turn = has_turn
+            self._writing.release()
 
     def kill(self) -> None:
         self._process.kill()
@@ -94,11 +104,17 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     answers, tasks = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[Any]()
     os.dup2(2, 1)
+    turn = threading.Event()
+    turn.set()
 
     def listen() -> None:
         try:
             while True:
-                tasks.put(pickle.load(sys.stdin.buffer))
+                message = pickle.load(sys.stdin.buffer)
+                if isinstance(message, bool):
+                    (turn.set if message else turn.clear)()
+                else:
+                    tasks.put(message)
         finally:
             os._exit(0)
 
@@ -106,7 +122,7 @@ def serve() -> None:
     try:
         model, options, end = tasks.get()
         while True:
-            options = options._replace(deadline=time.perf_counter() + end - time.time())
+            options = options._replace(deadline=time.perf_counter() + end - time.time(), turn=turn)
             _send(answers, call(model, options, lambda *progress: _send(answers, progress), threading.Event()))
             model, options, end = tasks.get(timeout=_IDLE_SECONDS)
     except Exception as error:

@@ -27,6 +27,7 @@ def solve(model: Model, options: Options) -> Outcome:
             return attempt.give_up(ending)
         threading.Thread(target=attempt.work, name="HiGHS").start()
         while not attempt.done.wait(SLICE):
+            attempt.pass_on_turn()
             if ending := options.reason_to_end(_GRACE):
                 return attempt.give_up(ending)
     except KeyboardInterrupt:
@@ -62,6 +63,11 @@ class _Attempt:
         if isinstance(self._answer, BaseException):
             raise self._answer
         return self._answer
+
+    def pass_on_turn(self) -> None:
+        with self._handover:
+            if self._child is not None:
+                self._child.set_turn(self._options.turn is None or self._options.turn.is_set())
 
     def give_up(self, ending: Ending) -> Outcome:
         with self._handover:
