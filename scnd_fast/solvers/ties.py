@@ -114,13 +114,16 @@ class Ties:
         network, goals = self._statement.network, self._statement.goals
         mix = tie_mix(network)
         others = [name for name in mix if not any(goal.keys() == {name} for goal in goals)]
-        together = len(due) > 1 and eps == 0 and self._proof is not None and self._proof.problem.is_discrete
-        if together:
-            within = points_of(self._designs, [*goals, mix]) * [*[1 + TIE] * len(goals), 1 - TIE]
-            yield from self._improve(due, mix, state(network, [*goals, mix]), eps, hints._replace(within=within))
+        points = points_of(self._designs, [*goals, mix])
+        together = [index for index in due if points[index].all()]  # no box lies just above 0
+        if len(together) < 2 or eps > 0 or self._proof is None or not self._proof.problem.is_discrete:
+            together = []
+        else:
+            within = points[together] * [*[1 + TIE] * len(goals), 1 - TIE]
+            yield from self._improve(together, mix, state(network, [*goals, mix]), eps, hints._replace(within=within))
         for index in due:
             caps = [Cap(goal, mixed(goal, self._designs[index]) * (1 + TIE)) for goal in goals]
-            if not together:
+            if not (together and points[index].all()):
                 yield from self._improve([index], mix, state(network, [mix], caps), eps, hints)
             design = self._designs[index]
             if eps == 0 and _is_outweighed(design, mix, others):
