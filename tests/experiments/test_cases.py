@@ -159,6 +159,12 @@ def test_rows_may_leave_the_network_valid_only_together_and_may_lift_limits(regi
     assert changed == regional.replace(capacity=[None, 3], min_load=[4, 0])
 
 
+def test_ids_match_however_their_accents_are_composed():
+    closed = variant(EUROPE, ("status", "gyo\u030br", "closed"), ("allowed", "Orle\u0301ans", "no"))
+    assert closed.status[EUROPE.site_ids.index("Győr")] == "closed"
+    assert np.flatnonzero(~closed.allowed.any(axis=0)).tolist() == [EUROPE.site_ids.index("Orléans")]
+
+
 def test_plants_and_their_lanes():
     first, site = PLANTS.plants.ids[0], PLANTS.site_ids[1]
     rows = (

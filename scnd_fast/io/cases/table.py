@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from scnd_fast.errors import InputError
-from scnd_fast.io.cases.where import picked
+from scnd_fast.io.cases.where import picked, plain
 from scnd_fast.io.reading import Reading
 from scnd_fast.io.source import Faults, did_you_mean, quoted
 from scnd_fast.io.tables.cells.grid import Grid, Unreadable, is_blank, text_of
@@ -44,7 +44,7 @@ def read_cases(source: Any, network: Instance, reading: Reading) -> dict[str, li
     fields, name = {}, ""
     cells = {field: table.cells(column) for field, column in table.columns.items()}
     for row, (case, change) in enumerate(zip(cells["case"], cells["change"], strict=True)):
-        name = text_of(case) or name  # a blank goes on with the case above
+        name = plain(text_of(case)) or name  # a blank goes on with the case above
         if not name:
             table.fault(row, table.columns["case"], "the case has no name")
         cases.setdefault(name, [])

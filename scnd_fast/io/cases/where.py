@@ -2,6 +2,7 @@
 
 import operator
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -72,7 +73,8 @@ def _column(network: Instance, table: str, name: str, wanted: str) -> NDArray[An
             if key(name) in (key(header), key(title), key(f"{end}.{header}")):
                 found.append(title)
     if len(found) > 1 and key(name) == "id":
-        found = [title for title in found if _alternatives(wanted, known[title])[0] in known[title]] or found[:1]
+        ids = {title: set(map(_folded, known[title].flat)) for title in found}
+        found = [one for one in found if _folded(_alternatives(wanted, known[one])[0]) in ids[one]] or found[:1]
     if len(found) > 1:
         raise InputError(f"{quoted(name)} could be {' or '.join(map(quoted, found))}; write one of those")
     if not found:
@@ -85,7 +87,7 @@ def _column(network: Instance, table: str, name: str, wanted: str) -> NDArray[An
 
 
 def _alternatives(wanted: str, column: NDArray[Any]) -> list[str]:
-    is_whole = any(str(cell).casefold() == wanted.casefold() for cell in column.flat)
+    is_whole = _folded(wanted) in (_folded(str(cell)) for cell in column.flat)
     return [wanted] if is_whole else re.split(r"\s*[|,]\s*", wanted)
 
 
@@ -99,10 +101,19 @@ def _meeting(column: NDArray[Any], name: str, sign: str, wanted: str, decimal: s
     return np.any(matches, axis=0) == sign.startswith("=")
 
 
+def plain(text: str) -> str:
+    """Accents may be composed or not, and spaces may be of any kind."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def _folded(text: str) -> str:
+    return plain(text).casefold()
+
+
 def _same_text(column: NDArray[Any], name: str, word: str) -> Mask:
-    """Letter case counts only if it finds something. A word that is nowhere is probably a slip."""
-    texts = ["" if cell is None else str(cell) for cell in column.flat]
-    same = [text == word for text in texts] if word in texts else [text.casefold() == word.casefold() for text in texts]
+    """Spelling and letter case count only if they find something. A word that is nowhere is probably a slip."""
+    texts, folded = ["" if cell is None else str(cell) for cell in column.flat], _folded(word)
+    same = [text == word for text in texts] if word in texts else [_folded(text) == folded for text in texts]
     if not any(same):
         raise InputError(f"no row has {quoted(word)} as its {name}.{did_you_mean(word, sorted(set(texts))[:2000])}")
     return np.reshape(same, column.shape)
