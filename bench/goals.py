@@ -55,6 +55,7 @@ GOALS = {
     "100000x1000-fine": Goal("100,000 × 1,000, 40 open: eps 0.01", "units", None, 15),
     "100000x1000-memory": Goal("100,000 × 1,000, 40 open: peak memory", "GB", 2, None, worst=True),
     "listed-memory": Goal("30,000 × 2,000 with 240,000 listed lanes: peak memory", "GB", 1, None),
+    "explain": Goal("explain for every site of a 300x40 study, against one solve", "× as long", 20, 5),
     "threads": Goal("Two threads against one", "×", 1.7, 1.95),
     "workers": Goal("Sweep of small networks: two workers against one", "×", 1.6, None),
     "public": Goal("Proven optimum against HiGHS", "×", 3, 30),

@@ -158,3 +158,69 @@ def test_the_command_explains_the_choice_that_was_saved(tmp_path, capsys):
     assert main(["front", "example:europe", "--minimise", "emissions", "--out", str(tmp_path)]) == 0
     assert main(["explain", str(tmp_path)]) == 0
     assert "Penalty: the rise in emissions" in words(capsys.readouterr().out)
+
+
+def mid_sized(seed):
+    """Large enough for one engine to take all the sites in turn, with the rules that it can have."""
+    rng = np.random.default_rng(seed)
+    customers, sites, most = [(70, 20, 5), (160, 14, 4), (270, 18, 3), (3, 450, None), (200, 7, None)][seed % 5]
+    network = sf.generate(customers=customers, sites=sites, max_open=most, seed=seed, tightness=0.6)
+    network = network.replace(capacity=None) if customers < sites else network
+    rules = {
+        "status": {"DC0": "open", "DC1": "closed"},
+        "closing_cost": network.fixed_cost * rng.uniform(0, 1.3, sites),
+        "shortage_cost": 1.5,
+        "exclusive_group": [f"{site // 2}" for site in range(sites)],
+        "max_distance": 1.6 * np.sort(network.distance)[:, 2].max(),
+        "min_open": min(most or 4, 4),
+    }
+    return network.replace(**{name: value for name, value in rules.items() if rng.random() < 0.3})
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_one_engine_for_all_sites_agrees_with_a_solve_for_each(seed, solves):
+    network = mid_sized(seed)
+    best = sf.solve(network, "cost" if seed < 7 else (1, 2, 1))
+    sites = sorted({*best.design.open_sites, *range(min(network.num_sites, 12))})
+    together = sf.explain(best, sites, threads=1 + seed % 2, time_limit=None if seed % 3 else 600)
+    assert not solves
+    for record in together:
+        (alone,) = sf.explain(best, record["site"])
+        assert (record["status"], record["eps"]) == ("proven", 0)
+        assert record["penalty"] == pytest.approx(alone["penalty"], abs=1e-8 * best.value)
+    assert solves
+
+
+def test_a_stop_of_that_engine_leaves_true_bounds(monkeypatch):
+    best = sf.solve(mid_sized(0))
+    exact = sf.explain(best)
+    monkeypatch.setattr("scnd_fast.solvers.scheduler._REPORT_SECONDS", 0)
+    monkeypatch.setattr("scnd_fast.solvers.scheduler._REPORT_SHARE", 1e9)
+
+    def interrupt(done, total):
+        if done >= 4:
+            raise KeyboardInterrupt
+
+    stopped = sf.explain(best, progress=interrupt, threads=1)
+    assert {one["status"] for one in stopped} == {"proven", "interrupted"}
+    for one, true in zip(stopped, exact, strict=True):
+        assert one["penalty_at_least"] - 1e-3 <= true["penalty"] <= (one["penalty"] or math.inf) + 1e-3
+        assert (one["break_even_fixed_cost"] is not None) == (one["penalty"] is not None)
+
+
+class NotBoth(sf.Rule):
+    def state(self, network, structure):
+        structure.require_sites(np.isin(network.site_ids, ["Duisburg", "Poznań"]), at_most=1)
+
+
+def test_the_questions_keep_a_rule_of_your_own(tmp_path):
+    network = EUROPE.replace(own_rules=[NotBoth()])
+    ranking = sf.alternatives(network, 4)
+    designs = [*(one.design for one in ranking), *sf.explain(ranking[0]).designs.values()]
+    assert all(design.feasible and not {"Duisburg", "Poznań"} <= set(design.open_site_ids) for design in designs)
+    assert sf.cases(network, {"free": EUROPE}, workers=1)["base"].solution == ranking[0]
+    assert sf.sweep(network, vary={"method": "solve"}, workers=1).rows[0]["cost"] == ranking[0].value
+    with pytest.raises(sf.InputError, match="own_rules"):
+        sf.cases(network, {"free": EUROPE}, out=tmp_path)
+    with pytest.raises(sf.InputError, match="own_rules"):
+        sf.sweep(network, out=tmp_path)

@@ -146,7 +146,39 @@ def _workers(records):
     )
 
 
+def _multiples(ratios):
+    return f"{figure(statistics.geometric_mean(ratios))} × ({figure(min(ratios))} to {figure(max(ratios))})"
+
+
+def _explain(records):
+    rows = [
+        [
+            "one" if threads == 1 else "all",
+            f"{sum(run['finished'] for run in runs)} of {len(runs)}",
+            duration(statistics.median(run["explain"] for run in runs)),
+            *(_multiples([run[key] / run["solve"] for run in runs]) for key in ("explain", "apart")),
+        ]
+        for (threads,), runs in grouped(records["explain"], "threads").items()
+    ]
+    return table(["Threads", "Finished", "Median time", "`explain`", "A `solve` for each site"], rows)
+
+
+def _start(records):
+    rows = [
+        [
+            f"`{search}`",
+            change,
+            f"{sum(run['finished'] for run in runs)} of {len(runs)}",
+            _multiples([run["cold"] / run["warm"] for run in runs]),
+        ]
+        for (search, change), runs in grouped(records["start"], "search", "change").items()
+    ]
+    return table(["Call", "What-if", "Finished", "Speed with `start=`"], rows)
+
+
 TABLES = {
+    "explain": _explain,
+    "start": _start,
     "unit": _unit,
     "times": _times,
     "known-fronts": _known_fronts,

@@ -60,16 +60,16 @@ def cases(
             have not changed since, are not solved again.
         retry_failed, workers, executor, progress: as in `sweep`.
     """
-    check_options(network, eps, time_limit, threads, progress)
-    time_limit = None if time_limit in (None, math.inf) else float(time_limit or 0)
+    eps, budget = check_options(network, eps, time_limit, threads, progress)
     goal, threads = make_goal(network, objective, scale), checks.count("threads", threads)
     workers = batches.check_workers(executor, workers, threads=threads)
     listed = _listed(network, variants)
     for case in listed:
         for name in goal.mix:
             case.network.objective(name, f"the objective of case {case.name!r}")
+    runs.require_recordable(() if out is None else (case.network for case in listed))
     folder = None if out is None else prepare_folder(out)
-    options = goal.arguments() | {"eps": float(eps), "time_limit": time_limit, "threads": threads}
+    options = goal.arguments() | {"eps": eps, "time_limit": budget.seconds, "threads": threads}
     plan = []
     for case in listed:
         digest = runs.fingerprint(case.network) if folder else ""

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scnd_fast.errors import InfeasibleError, NoDesignError
+from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
 from scnd_fast.experiments.grid import asked_objectives, build_network
 from scnd_fast.experiments.methods import METHODS, Outcome
 from scnd_fast.io.examples import example
@@ -52,13 +52,19 @@ def fingerprint(network: Instance) -> str:
     digest = hashlib.sha256()
     for field, parameter in inspect.signature(Instance).parameters.items():
         value = getattr(network, field)
-        if field in _LABELS or field in _IMPLIED:
+        if field in _LABELS or field in _IMPLIED or field == "own_rules":
             continue
         if field in FIELDS and FIELDS[field].version > 1 and not FIELDS[field].is_set(network):
             continue  # so that a field added later changes no digest
         if isinstance(value, np.ndarray) or value != parameter.default:
             digest.update(_encoded(field, value))
     return digest.hexdigest()[:16]
+
+
+def require_recordable(networks: Iterable[Instance | None]) -> None:
+    """Raise unless a fingerprint can tell whether each network has changed since a recorded run."""
+    if any(network is not None and network.own_rules for network in networks):
+        raise InputError("runs with own_rules cannot be recorded and resumed, as those are code; leave out `out`")
 
 
 def _encoded(field: str, value: Any) -> bytes:

@@ -88,6 +88,7 @@ def sweep(
         for name, network in networks.items()
         for parameters in choices
     ]
+    runs.require_recordable(() if out is None else networks.values())
     folder = None if out is None else writable_folder(out)
     execution = Execution(executor, workers, partial(runs.warm_up, axes.get("method", ["front"])), progress)
     with open_journal(folder / "results.jsonl", fingerprints) if folder else nullcontext() as journal:

@@ -34,6 +34,14 @@ def early_handover(draws):
 
 
 @contextmanager
+def one_engine_for_all_sites(draws):
+    """Let `explain` search small networks as it does larger ones, under any of the masters."""
+    masters = {"FEW_SETS": 0, "SMALL_CLUSTERS": draws.pick(0, 0, 25), "SCAN_WORK": draws.pick(0, plan.SCAN_WORK)}
+    with patch.multiple(plan, RACE_LANES=0, **masters if draws.chance(0.8) else {}):
+        yield
+
+
+@contextmanager
 def counting_handovers():
     """Yield a set that gains a note for each kind of task that HiGHS is given."""
     notes, minimise = set(), Solver.minimise

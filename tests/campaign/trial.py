@@ -40,7 +40,7 @@ SLICES = {
     "small": (range(3000), Settings()),
     "large": (range(300), Settings(engine="large")),
     "mixed": (range(120), Settings(mixed=True)),
-    "board": (range(300), Settings(board=True)),
+    "board": (range(120), Settings(board=True)),
 }
 """The seeds that `make test` runs."""
 

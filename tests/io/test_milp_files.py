@@ -67,7 +67,7 @@ def test_highs_and_cbc_reach_our_optimum(study, suffix, tmp_path):
 
 
 def test_a_reliability_is_stated_exactly(tmp_path, monkeypatch):
-    """The rule's own rows admit a cheaper, unsafe design in some of these."""
+    """Its chords alone admit a cheaper, unsafe design in some of these."""
     path, networks = tmp_path / "model.mps", []
     for seed in range(8):
         plain = sf.generate(customers=9, sites=4, max_open=4, seed=seed)
@@ -79,7 +79,7 @@ def test_a_reliability_is_stated_exactly(tmp_path, monkeypatch):
 
     ours = [sf.solve(network).value for network in networks]
     assert optima() == pytest.approx(ours)
-    monkeypatch.setattr("scnd_fast.io.milp.statement._add_safety_rows", lambda model: None)
+    monkeypatch.setattr("scnd_fast.io.milp.statement._add_safety_rows", lambda *_: None)
     assert optima() != pytest.approx(ours)
 
 

@@ -52,15 +52,13 @@ def explain(
     assert base.design is not None
     flips, rises = Flips(network, target, base, searches), {}
     flips.offer(result if isinstance(result, Front) else ())
-    report = progress or (lambda done, total: None)
-    try:
-        report(0, len(asked))
-        for site in flips.settle(asked):
+    report = _rising(progress, len(asked), searches)
+    with suppress(KeyboardInterrupt):  # in the middle of this bookkeeping; the searches catch their own
+        report(0)
+        for site in flips.settle(asked, report):
             opened, closed = (flips.base, flips[site])[:: 1 if base.design.is_open[site] else -1]
             rises[site] = break_even(network, site, target, opened, closed, searches)
-            report(len(rises), len(asked))
-    except KeyboardInterrupt:
-        pass
+            report(len(rises))
     unasked, ids = Rise(None, math.inf, "interrupted"), network.site_ids
     found = {site: flips[site].design for site in asked}
     others = {ids[site]: site_sets.placed(one, result.network) for site, one in found.items() if one is not None}
@@ -90,6 +88,22 @@ def site_indices(network: Instance, sites: Any) -> list[int]:
     if not found:
         raise InputError("sites is empty; leave it out to explain every site")
     return list(dict.fromkeys(found))
+
+
+def _rising(progress: Callable[[int, int], None] | None, total: int, searches: Searches) -> Callable[[int], None]:
+    """Return a function that passes on the highest count so far. Ctrl-C in there stops the searches."""
+    highest = 0
+
+    def report(done: int) -> None:
+        nonlocal highest
+        highest = max(highest, done)
+        if progress is not None and not searches.interrupted:
+            try:
+                progress(highest, total)
+            except KeyboardInterrupt:
+                searches.interrupted = True
+
+    return report
 
 
 def _posed(result: Front | Solution, choice: Choice | None) -> tuple[Instance, Target, Found]:

@@ -35,6 +35,8 @@ def worth_opening(design: Design, free: Sequence[int], mix: Mix, searches: Searc
     all of them open. For that search, caps rise by what those sites add, and rules on the set of sites are lifted.
     """
     network = design.network
+    if network.structure.milp_rules:  # nothing says that more open sites leave every flow feasible
+        return list(free)
     names = list({**mix, **network.limits})
     loose = network.replace(max_open=None, exclusive_group=None, limits=None)
 

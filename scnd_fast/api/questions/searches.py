@@ -1,7 +1,6 @@
 """The many searches behind one question, which share its eps, its threads and its time."""
 
 import math
-import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
@@ -14,8 +13,8 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Mix
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.objectives import STANDARD
-from scnd_fast.model.results import Front, Solution, Status
-from scnd_kernels import compilation
+from scnd_fast.model.results import Front, Solution, Status, TieRule
+from scnd_fast.solvers.machine import clock
 from scnd_kernels.tolerance import EQUAL
 
 Result = TypeVar("Result", Front, Solution)
@@ -45,10 +44,6 @@ def worst(*statuses: Status) -> Status:
     return min(statuses, key=("interrupted", "time_limit", "heuristic", "proven").index)
 
 
-def _clock() -> float:
-    return time.perf_counter() - compilation.seconds()
-
-
 @dataclass
 class Searches:
     """After Ctrl-C, and once the time is up, every further search ends at once with nothing."""
@@ -57,17 +52,27 @@ class Searches:
     time_limit: float | None
     threads: int | None
     interrupted: bool = False
-    _started: float = field(default_factory=_clock)
+    _started: float = field(default_factory=clock)
     _share_ends: float = math.inf
 
     @classmethod
     def checked(cls, network: Any, eps: Any, time_limit: Any, threads: Any, progress: Any) -> "Searches":
-        check_options(network, eps, time_limit, threads, progress)
-        return cls(float(eps), None if time_limit in (None, math.inf) else float(time_limit), threads and int(threads))
+        eps, budget = check_options(network, eps, time_limit, threads, progress)
+        return cls(eps, budget.seconds, budget.threads)
 
     @property
     def seconds(self) -> float:
-        return _clock() - self._started
+        return clock() - self._started
+
+    @property
+    def seconds_left(self) -> float | None:
+        return None if self.time_limit is None else min(self._share_ends, self.time_limit) - self.seconds
+
+    @property
+    def stop(self) -> Status | None:
+        """What keeps a search from starting now."""
+        left = self.seconds_left
+        return "interrupted" if self.interrupted else "time_limit" if left is not None and left <= 0 else None
 
     def share_time(self, parts: int) -> None:
         """Let the searches from now on take only one of so many equal parts of the time that is left."""
@@ -75,11 +80,11 @@ class Searches:
             self._share_ends = self.seconds + (self.time_limit - self.seconds) / parts
 
     def least(
-        self, network: Instance, mix: Mix, start: Sequence[Design] = (), *, eps: float = 0.0, ties: str = "skip"
+        self, network: Instance, mix: Mix, start: Sequence[Design] = (), *, eps: float = 0.0, ties: TieRule = "skip"
     ) -> Found:
         """Minimise a mix, to the question's eps or to a larger one."""
         scale = dict.fromkeys(STANDARD if mix.keys() <= set(STANDARD) else mix, 1.0)
-        best = self._run(solve, network, start, objective=mix, scale=scale, eps=max(eps, self.eps))
+        best = self._run(solve, network, start, objective=mix, scale=scale, eps=max(eps, self.eps), ties=ties)
         return (
             Found(best.design, best.value, best.lower_bound, best.status)
             if isinstance(best, Solution)
@@ -90,17 +95,16 @@ class Searches:
         self, network: Instance, names: Sequence[str], start: Sequence[Design] = (), *, eps: float = 0.0
     ) -> Front | Status:
         """Return a front or, if there is no design, how the search ended."""
-        return self._run(pareto_front, network, start, objectives=names, eps=max(eps, self.eps))
+        return self._run(pareto_front, network, start, objectives=names, eps=max(eps, self.eps), ties="skip")
 
     def _run(
         self, search: Callable[..., Result], network: Instance, start: Sequence[Design], **options: Any
     ) -> Result | Status:
-        left = None if self.time_limit is None else min(self._share_ends, self.time_limit) - self.seconds
-        if self.interrupted or (left is not None and left <= 0):
-            return "interrupted" if self.interrupted else "time_limit"
-        started = self.seconds
+        left, started = self.seconds_left, self.seconds
+        if (stop := self.stop) is not None:
+            return stop
         try:
-            result = search(network, time_limit=left, threads=self.threads, **options)
+            result = search(network, time_limit=left, threads=self.threads, start=start, diagnose=False, **options)
         except InfeasibleError:
             return "proven"
         except NoDesignError:

@@ -10,7 +10,8 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.model.formulation import Formulation, Linear, Rows
 from scnd_fast.model.goal import Goal
 from scnd_fast.model.instance import Instance
-from scnd_fast.model.rules.reliability import safety_variance
+from scnd_fast.model.rows import add_rows
+from scnd_kernels.tolerance import LAST_DIGITS
 
 _SAFETY_SCALE = 4096.0  # multiplies the rows of a reliability, so that a solver's absolute tolerance means little
 
@@ -28,10 +29,20 @@ class Statement(NamedTuple):
     rows: Rows
 
 
+class _Strict(Formulation):
+    """Our solvers widen a cap, and then cut off what that lets in. Here a cap is what it says."""
+
+    @property
+    def slack(self) -> float:
+        return LAST_DIGITS
+
+
 def state(network: Instance, goal: Goal) -> Statement:
-    model = Formulation(network)
-    if network.reliability is not None:
-        _add_safety_rows(model)
+    model = _Strict(network)
+    add_rows(model)
+    for row in network.structure.load_rows:
+        if row.variance is not None:
+            _add_safety_rows(model, row.need_in(network), row.variance, row.bound)
     objective = Linear.total(model.expression(name).times(factor) for name, factor in goal.mix.items())
     impossible = model.contradictory
     one = model.add_columns(1, integer=False)  # solvers disagree on how a file gives a constant
@@ -55,20 +66,22 @@ def state(network: Instance, goal: Goal) -> Statement:
     )
 
 
-def _add_safety_rows(model: Formulation) -> None:
-    """State a reliability exactly. The rule's own rows let in a few designs, which our solvers cut off as they come.
+def _add_safety_rows(model: Formulation, need: Floats, variance: Floats, capacity: Floats) -> None:
+    """State a reliability exactly. Its chords let in a few designs, which our solvers cut off as they come.
 
     In shares of a site's capacity, its load l must leave room for the root of its variance: v ≤ (1 - l)².
     The square of l is the sum of demand × lane × l, and each product lane × l is a column that is at most both.
     """
-    network, (lanes,) = model.network, model.allocations
-    capacity, variance = network.capacity, safety_variance(network)
-    for site, own in enumerate(lanes.by_site(network.num_sites)):
+    (lanes,) = model.allocations
+    for site, own in enumerate(lanes.by_site(len(capacity))):
         own = own[model.upper[lanes.columns[own]] > 0]
         if not (len(own) and 0 < capacity[site] < np.inf):
             continue
         columns, each = lanes.columns[own], np.arange(len(own))
-        shares, spreads = lanes.quantities[own] / capacity[site], variance[lanes.customers[own]] / capacity[site] ** 2
+        shares, spreads = (
+            need[lanes.customers[own]] / capacity[site],
+            variance[lanes.customers[own]] / capacity[site] ** 2,
+        )
         load, products = model.add_columns(1, integer=False), model.add_columns(len(own), integer=False)
         model.add_row(np.append(columns, load), np.append(shares, -1.0) * _SAFETY_SCALE, lower=0, upper=0)
         for factor in (columns, load):

@@ -40,6 +40,9 @@ class Archive:
         """Designs × objectives."""
         return self.designs.points[: self.problem.objectives, : len(self)].T.copy()
 
+    def clear(self) -> None:
+        self.designs.size, self._shadows, self._regions = 0, {}, {}
+
     def add(self, finds: Designs) -> None:
         """Merge the finds, and empty their list."""
         if (needed := len(self) + finds.size) > len(self.designs.serials):

@@ -19,7 +19,7 @@ from scnd_fast.solvers.scheduler import Job, Scheduler, Source, Stages
 from scnd_fast.solvers.statement import Statement
 from scnd_kernels.network import FREE
 from scnd_kernels.tolerance import LEAST_SHARE
-from scnd_kernels.types import States2
+from scnd_kernels.types import States, States2
 
 _PACKAGES = {"assignment": "assignment", "flows": "flows", "relaxed": "flows", "loads": "loads"}
 """Each has `pose(statement)`, which returns an empty archive and the kind of solver for its problem."""
@@ -57,6 +57,22 @@ class Decomposition(Engine):
         if hints.only is not None:
             self.pending.add(hints.only, np.zeros(len(hints.only)))
             self._listed_eps = 0.0
+
+    def restart(self, states: States, hints: Hints) -> None:
+        """Go on to the same statement with one more site decided than it had at first.
+
+        The designs and the proof are dropped. What the solvers know of single sets, and the multipliers, stay.
+        """
+        most = self.problem.net.most
+        self.problem.decide(states)
+        self.archive.clear()
+        self.pending.clear()
+        self.master.restart(hints)
+        if self.problem.net.most > most:  # the workspaces have no room for such sets
+            self.pending.drop_solvers()
+            self.master = type(self.master)(self.pending, hints)
+        self._proven_eps = -math.inf if self.problem.hopeless else math.inf
+        self._listed_eps = math.inf
 
     def start(self) -> Stages:
         """Where conditions leave few sets, or none: seek a first design while minimising the number of sites.

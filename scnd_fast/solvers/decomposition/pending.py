@@ -34,8 +34,17 @@ class PendingSets:
         self.archive, self.scheduler, self.problem = archive, scheduler, archive.problem
         self.sets: list[PendingSet] = []
         self._by_members: dict[bytes, PendingSet] = {}
+        self._earlier: dict[bytes, float] = {}
         self._solver, self._solvers = solver, dict[int, Subproblem]()
         self._shared: dict[bytes, Any] = {}
+
+    def clear(self) -> None:
+        """Forget which sets are pending. One that is listed again has the lower bound that was proven for it."""
+        self._earlier |= {key: one.lower_bound for key, one in self._by_members.items()}
+        self.sets, self._by_members = [], {}
+
+    def drop_solvers(self) -> None:
+        self._solvers.clear()
 
     def solver(self, thread: int) -> Subproblem:
         if thread not in self._solvers:
@@ -70,7 +79,7 @@ class PendingSets:
     def add(self, members: States2, lower_bounds: Floats) -> None:
         for own, bound in zip(members, lower_bounds.tolist(), strict=True):
             if (one := self._by_members.get(key := own.tobytes())) is None:
-                one = self._by_members[key] = PendingSet(own)
+                one = self._by_members[key] = PendingSet(own, self._earlier.get(key, 0.0))
                 self.sets.append(one)
             one.lower_bound = max(one.lower_bound, bound)
 

@@ -15,7 +15,7 @@ from scnd_fast.solvers.decomposition.conditions import conditions_of
 from scnd_fast.solvers.decomposition.layers import find_basis, find_layers, has_dummy, inbound_lanes, site_terms
 from scnd_fast.solvers.statement import Statement
 from scnd_kernels.archive import Designs, record
-from scnd_kernels.network import CEILING, FREE, OPEN, Net, Plants, new_net
+from scnd_kernels.network import CEILING, CLOSED, FREE, OPEN, Net, Plants, new_net
 from scnd_kernels.shadows import Target, set_points
 from scnd_kernels.tolerance import FIT, PRUNE, ROUNDING, TIE
 from scnd_kernels.types import States
@@ -89,6 +89,22 @@ class Problem:
             return 0.0
         return net.rate * inbound.max(axis=(1, 2), where=inbound < np.inf, initial=0.0)[net.layer] * net.total_demand
 
+    def decide(self, states: States) -> None:
+        """Take these states of the network's sites, in place. They decide one site more than the first ones did."""
+        net, (fewest, most, set_count) = self.net, self._widest
+        net.states[: len(states)] = self.statement.structure.states[:] = states
+        net.fewest = max(fewest, int(np.count_nonzero(net.states == OPEN)))
+        net.most = min(most, int(np.count_nonzero(net.states != CLOSED)))
+        vars(self).pop("floors", None)
+        vars(self)["set_count"] = set_count  # solvers keep what they know of sets, and need room for all of them
+
+    @cached_property
+    def _widest(self) -> tuple[int, int, int]:
+        """The sizes and the number of sets that `decide` may allow. A site that it opens may stand idle."""
+        net, structure = self.net, self.statement.structure
+        most = min(net.most + 1, structure.max_open + has_dummy(structure))
+        return net.fewest, most, _count_sets(net, most)
+
     def members(self, is_open: NDArray[Any]) -> States:
         """Return a design's sites as a set of this problem's, which may end in the dummy site."""
         members = np.ones(len(self.net.states), np.int8)
@@ -157,13 +173,17 @@ class Problem:
     @cached_property
     def set_count(self) -> int:
         """How many sets of sites have an allowed size; any number past 10^18 stands for "too many"."""
-        states, count = self.net.states.tolist(), 0
-        free, forced = states.count(FREE), states.count(OPEN)
-        for size in range(self.net.fewest, self.net.most + 1):
-            count += math.comb(free, size - forced)
-            if count > 10**18:
-                break
-        return count
+        return _count_sets(self.net, self.net.most)
+
+
+def _count_sets(net: Net, most: int) -> int:
+    states, count = net.states.tolist(), 0
+    free, forced = states.count(FREE), states.count(OPEN)
+    for size in range(net.fewest, most + 1):
+        count += math.comb(free, size - forced)
+        if count > 10**18:
+            break
+    return count
 
 
 def _net_arguments(statement: Statement, case: Instance) -> dict[str, Any]:

@@ -17,7 +17,7 @@ def judge(explanation, model, goal, counts):
     require([record["open"] for record in explanation] == base.opened.tolist(), "explanation", "of other sites")
     for site, record in enumerate(explanation):
         if record["status"] != "proven":
-            counts["stalled"] += 1
+            counts["penalty: unfinished"] += 1
             continue
         other = _judge_penalty(site, record, explanation.designs.get(record["site"]), model, goal, value)
         counts[f"penalty: {'impossible' if other is None else 'exact' if not record['eps'] else 'within eps'}"] += 1

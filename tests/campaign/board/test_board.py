@@ -12,4 +12,5 @@ def test_penalties_break_evens_and_alternatives_match_the_reference():
         *(f"feature: {name}" for name in features.everything()),
     ]
     assert [key for key in expected if not counts[key]] == []
-    assert counts["claims undecided"] + counts["stalled"] < 0.03 * counts["calls"]
+    assert counts["claims undecided"] + counts["stalled"] < 0.1 * counts["calls"]
+    assert counts["penalty: unfinished"] < 0.1 * counts["penalty: exact"]

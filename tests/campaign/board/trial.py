@@ -1,16 +1,18 @@
 """One seed: a network small enough to search whole, a result, and the questions about it."""
 
+from contextlib import nullcontext
+
 import numpy as np
 
 import scnd_fast as sf
-from tests.campaign import features, networks, product
+from tests.campaign import features, forcing, networks, product
 from tests.campaign.board import explanations, rankings
 from tests.campaign.board.sets import LargestGap, Sum, feasible_plan
 from tests.campaign.questions import draw_solve
 from tests.campaign.reference.model import Model
 
 MOST_CUSTOMERS, MOST_SITES, FURTHER_RULE = 8, 9, 0.5
-PATIENCE = 20.0
+PATIENCE = 1.0
 """Seconds for one question."""
 
 
@@ -45,7 +47,9 @@ def ask(draws, model, names, options, counts):
     count = draws.pick(2, 3, 5, 12, 600)
     rankings.judge(sf.alternatives(network, count, **options), count, model, goal, counts)
     if model.flows_vary or draws.chance(0.65):
-        explanations.judge(sf.explain(best, eps=draws.pick(None, None, 0), **search), model, goal, counts)
+        with forcing.one_engine_for_all_sites(draws) if draws.chance(0.7) else nullcontext():
+            explanation = sf.explain(best, eps=draws.pick(None, None, 0), **search)
+        explanations.judge(explanation, model, goal, counts)
         return
     traded = draws.rng.choice(names, draws.pick(2, 3), replace=False).tolist()
     front = sf.pareto_front(network, objectives=traded, eps=draws.pick(0, 0, 0, 0.05), **search)

@@ -45,6 +45,9 @@ class BoxSearch(Master):
         self._trees: dict[int, SiteTree] = {}
         self._finest = math.inf
 
+    def restart(self, hints: Hints) -> None:
+        self.hints, self._finest = hints, math.inf
+
     def list_sets(self, eps: float) -> Stages:
         yield from seed(self.pending, eps, self.hints.seeds)
         region = Region(self.pending.archive, eps, self.hints.empty)

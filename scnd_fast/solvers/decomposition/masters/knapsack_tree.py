@@ -15,6 +15,7 @@ from scnd_fast.solvers.decomposition.masters.master import Master
 from scnd_fast.solvers.decomposition.pending import PendingSets
 from scnd_fast.solvers.decomposition.problem import shrink
 from scnd_fast.solvers.decomposition.subproblem import Subproblem, as_sets
+from scnd_fast.solvers.engine import Hints
 from scnd_fast.solvers.scheduler import Job, Source, Stages
 from scnd_kernels.assignment.aim import Aim, aim_below
 from scnd_kernels.assignment.exact.nodes import ROOT_PASSES
@@ -31,6 +32,9 @@ class KnapsackTree(Master):
 
     name, route, ladder, lists_ties = "knapsack_tree", "branching under the knapsack bound", "none", True
     _tree: "_LocationTree | None" = None
+
+    def restart(self, hints: Hints) -> None:
+        self.hints, self._tree = hints, None
 
     def list_sets(self, eps: float) -> Stages:
         yield from seed(self.pending, 0.0, self.hints.seeds)

@@ -27,6 +27,10 @@ class Master(ABC):
     def __init__(self, pending: PendingSets, hints: Hints) -> None:
         self.pending, self.problem, self.hints = pending, pending.problem, hints
 
+    def restart(self, hints: Hints) -> None:
+        """Forget what was listed, as the sites' states have changed."""
+        self.hints = hints
+
     def find_designs(self, eps: float) -> Stages:
         yield from seed(self.pending, eps, self.hints.seeds)
         yield LocalSearch(self.pending, eps, self.hints.starts)
