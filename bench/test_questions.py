@@ -86,11 +86,14 @@ def test_a_what_if_from_a_solved_network(record, patience, name, search):
         calls = {"cold": partial(call, variant, **options), "warm": partial(call, variant, start=solved, **options)}
         runs = alternate(calls, seconds=0.5 * patience)
         cold, warm = (runs[side][0][-1] for side in calls)
+        designs = [cold.design, warm.design] if search == "solve" else [*cold, *warm]
+        assert all(variant.status[site] != "closed" for design in designs for site in design.open_sites)
+        plain = variant.replace(status=None)
         if search == "solve":
-            answers.check_designs(variant, [cold.design, warm.design])
+            answers.check_designs(plain, designs)
             assert max(cold.lower_bound, warm.lower_bound) <= min(cold.value, warm.value) * (1 + 1e-8)
         else:
-            answers.check_front(variant, warm, answers.check_designs(variant, cold))
+            answers.check_front(plain, warm, answers.check_designs(plain, cold))
         times = {side: runs[side][1]["median"] for side in calls}
         record(
             "start", case=name, search=search, change=change, finished=cold.status == warm.status == "proven", **times
