@@ -69,7 +69,8 @@ def _carried_over(design: Design, network: Instance) -> Design:
     customers, sites = _matched(before.customer_ids, network.customer_ids), _matched(before.site_ids, network.site_ids)
     if (customers < 0).all():
         raise InputError(f"none of the design's customers, such as {before.customer_ids[0]!r}, is in this network")
-    for site in [site for site in (*design.open_sites, *legs.sites.tolist()) if sites[site] < 0][:1]:
+    used = np.append(np.flatnonzero(design.is_open), legs.sites)
+    for site in used[sites[used] < 0][:1]:
         raise InputError(f"the design uses site {before.site_ids[site]!r}, which this network does not have")
     kept = np.flatnonzero(customers[legs.customers] >= 0)
     kept = kept[np.lexsort((sites[legs.sites[kept]], customers[legs.customers[kept]]))]
@@ -94,6 +95,8 @@ def _with_inbound_of(design: Design, scored: Design) -> Design:
 
 def _matched(ids: Sequence[str], others: Sequence[str]) -> Indices:
     """Return the index of each id among the others, or -1."""
+    if ids == others:
+        return np.arange(len(ids))
     index = {one: position for position, one in enumerate(others)}
     return np.array([index.get(one, -1) for one in ids], np.int64)
 

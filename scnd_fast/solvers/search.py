@@ -134,8 +134,13 @@ class _Search:
         sets = dict.fromkeys(design.open_site_ids for design in start)
         seeds = np.array([np.isin(statement.network.site_ids, ids) for ids in sets], np.int8) if start else None
         hints = Hints(keep_ties=bool(others) and eps == 0 and self._rule != "skip", seeds=seeds)
+        is_front = len(sets) > statement.objectives > 1  # it has had its local search, and its coarse levels
+        if seeds is not None and is_front:
+            hints = hints._replace(starts=seeds[:0])
         engine = self._engine = build(statement, self._plan, scheduler, eps, hints)
         engine.offer(feasible)
+        if is_front and engine.ladder in ("refine", "coarse_first"):
+            engine.ladder = "beside"
         yield from prove_any_time(engine, scheduler, eps)
         self._ties = Ties(statement, scheduler, engine, min(eps, engine.gap()), build)
         yield from self._ties.settle(self._rule, others, eps)
