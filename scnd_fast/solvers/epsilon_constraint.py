@@ -23,6 +23,7 @@ from scnd_fast.solvers.fronts import distinct, non_dominated, points_of
 from scnd_fast.solvers.scheduler import Scheduler, Source, Stages
 from scnd_fast.solvers.statement import Cap, Statement, largest_in, state
 from scnd_fast.solvers.ties import tie_mix
+from scnd_kernels.tolerance import FIT
 
 _FINITE = 1e300
 """This cap only asks for a finite value."""
@@ -136,8 +137,8 @@ class EpsilonConstraint(Engine):
 
     def _finish(self, step: Decomposition, eps: float, caps: list[float]) -> Floats:
         """Remember a step, and return the largest values of the designs that now stand for its archive."""
-        count = len(caps)
-        fitting = np.flatnonzero((self._points[:, :count] <= caps).all(axis=1))
+        count, reach = len(caps), np.multiply(caps, 1 + 2 * FIT)  # flows fill a cap up to the tolerance of a load
+        fitting = np.flatnonzero((self._points[:, :count] <= reach).all(axis=1))
         if self._sums and len(fitting):
             fitting = fitting[non_dominated(self._points[fitting], count)]
         empty = step.archive.corners(eps).T if len(step) and self._sums else np.empty(0)
