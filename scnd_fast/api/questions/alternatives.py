@@ -94,7 +94,7 @@ class _Queue:
         self.status: Status = best.status
         self._heap: list[tuple[float, bool, int, _Part, Found]] = []
         self._order = itertools.count()
-        self._unsearched = math.inf  # the least bound of the parts that were given up, or are in hand
+        self._given_up = self._in_hand = math.inf  # the least bounds of such parts, which are off the heap
         self._listed: list[Design] = []
         self._first = best.design
         whole = _Part(frozenset(sites_with(self.network, "open")), frozenset(sites_with(self.network, "closed")))
@@ -103,14 +103,16 @@ class _Queue:
     @property
     def bound(self) -> float:
         """No set that counts, and is yet to be listed, has less."""
-        return min([self._unsearched, *(found.bound for *_, found in self._heap)])
+        return min([self._given_up, self._in_hand, *(found.bound for *_, found in self._heap)])
 
     def best_first(self) -> Iterator[Found]:
         while self._heap:
             _, waits, _, part, found = heapq.heappop(self._heap)
-            before, self._unsearched = self._unsearched, min(self._unsearched, found.bound)
-            lost, counted = (self._solve(part, found), None) if waits else (math.inf, self._take(part, found))
-            self._unsearched = min(before, lost)
+            self._in_hand = found.bound
+            if waits:
+                self._solve(part, found)
+            counted = None if waits else self._take(part, found)
+            self._in_hand = math.inf
             if counted is not None:
                 yield counted
 
@@ -119,8 +121,7 @@ class _Queue:
         key = found.value * (1 - EQUAL / 4) if solved else found.bound
         heapq.heappush(self._heap, (key, not solved, next(self._order), part, found))
 
-    def _solve(self, part: _Part, parent: Found) -> float:
-        """Return the part's bound if it has to be given up, and else `inf`."""
+    def _solve(self, part: _Part, parent: Found) -> None:
         assert parent.design is not None
         fewest = max(self.network.min_open, len(part.opened) + 1 if part.larger else 0)
         found = self.searches.least(
@@ -128,9 +129,10 @@ class _Queue:
         )
         self.status, bound = worst(self.status, found.status), max(found.bound, parent.bound)
         if found.design is None:
-            return bound
-        self._push(part, found._replace(design=site_sets.placed(found.design, self.network), bound=bound), solved=True)
-        return math.inf
+            self._given_up = min(self._given_up, bound)
+        else:
+            design = site_sets.placed(found.design, self.network)
+            self._push(part, found._replace(design=design, bound=bound), solved=True)
 
     def _take(self, part: _Part, found: Found) -> Found | None:
         """Cut up the rest of a solved part, and return its best if that counts."""
@@ -142,10 +144,10 @@ class _Queue:
             counted = None
         else:
             rest = self._around(part, frozenset(design.open_sites))
-            counted = self._settled(design) if self._counts(design) else None
+            counted = self._judged(design, found)
         for smaller in rest:
             self._push(smaller, found, solved=False)
-        if counted is None or not self._counts(counted):
+        if counted is None:
             return None
         self._listed.append(counted)
         return found._replace(design=counted, value=mixed(self.mix, counted))
@@ -163,15 +165,26 @@ class _Queue:
         is_lean = idle.without_idle(design, self.mix) is design
         return is_lean and not any(idle.only_pads(design, better, self.mix) for better in self._listed)
 
-    def _settled(self, design: Design) -> Design:
-        """Of the designs that tie on these sites, return one that no other dominates, as `solve` does."""
-        if design is self._first or self.searches.eps:
+    def _judged(self, design: Design, found: Found) -> Design | None:
+        """Return the set's best design if the set counts. Only a design that is proven best can show that it does not.
+
+        At eps 0, it is one that no other dominates among those that tie on these sites, as in `solve`.
+        """
+        counts, is_best = self._counts(design), mixed(self.mix, design) <= found.bound * (1 + EQUAL)
+        if counts and (design is self._first or self.searches.eps):
             return design
-        closed = [site for site in range(self.network.num_sites) if not design.is_open[site]]
-        found = self.searches.least(decided(self.network, design.open_sites, closed), self.mix, [design], ties="quick")
-        if found.design is None or found.value > mixed(self.mix, design) * (1 + EQUAL):
+        if is_best and not counts:
+            return None
+        alone = self.network.with_sites(design.open_site_ids)
+        exact = self.searches.least(alone, self.mix, [design], ties="quick", is_exact=True)
+        if exact.design is not None and exact.value <= mixed(self.mix, design) * (1 + EQUAL):
+            design = site_sets.placed(exact.design, self.network)
+        if self._counts(design):
             return design
-        return site_sets.placed(found.design, self.network)
+        if not is_best and exact.status != "proven":
+            self.status = worst(self.status, exact.status)
+            self._given_up = min(self._given_up, found.bound)
+        return None
 
 
 def _opening(part: _Part, sites: list[int]) -> Iterator[_Part]:

@@ -21,11 +21,12 @@ def without_idle(design: Design, mix: Mix, keep: Collection[int] = ()) -> Design
 
 
 def only_pads(design: Design, better: Design, mix: Mix) -> bool:
-    """Whether the better design, with the other's further sites open and idle, is as good as that one."""
-    if not set(better.open_sites) < set(design.open_sites):
+    """Whether `better` is as good as the design, both as it is and with that one's further sites open and idle."""
+    limit = mixed(mix, design) * (1 + EQUAL / 4)
+    if not set(better.open_sites) < set(design.open_sites) or mixed(mix, better) > limit:
         return False
     padded = placed(better, design.network, design.open_sites)
-    return padded.feasible and mixed(mix, padded) <= mixed(mix, design) * (1 + EQUAL / 4)
+    return padded.feasible and mixed(mix, padded) <= limit
 
 
 def worth_opening(design: Design, free: Sequence[int], mix: Mix, searches: Searches) -> list[int]:

@@ -80,11 +80,20 @@ class Searches:
             self._share_ends = self.seconds + (self.time_limit - self.seconds) / parts
 
     def least(
-        self, network: Instance, mix: Mix, start: Sequence[Design] = (), *, eps: float = 0.0, ties: TieRule = "skip"
+        self,
+        network: Instance,
+        mix: Mix,
+        start: Sequence[Design] = (),
+        *,
+        eps: float = 0.0,
+        ties: TieRule = "skip",
+        is_exact: bool = False,
     ) -> Found:
-        """Minimise a mix, to the question's eps or to a larger one."""
+        """Minimise a mix, to the question's eps, to a larger one, or exactly."""
         scale = dict.fromkeys(STANDARD if mix.keys() <= set(STANDARD) else mix, 1.0)
-        best = self._run(solve, network, start, objective=mix, scale=scale, eps=max(eps, self.eps), ties=ties)
+        best = self._run(
+            solve, network, start, objective=mix, scale=scale, eps=0.0 if is_exact else max(eps, self.eps), ties=ties
+        )
         return (
             Found(best.design, best.value, best.lower_bound, best.status)
             if isinstance(best, Solution)
