@@ -154,6 +154,15 @@ def test_the_commands(tmp_path, capsys):
     assert main(["explain", out, "--carbon-price", "1"]) == main(["solve", "example:paper", "--alternatives", "0"]) == 2
 
 
+def test_a_question_that_fails_does_not_lose_the_result(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise sf.InputError("too large")
+
+    monkeypatch.setattr(searches, "solve", refuse)
+    assert main(["solve", "example:europe", "--explain", "--out", str(tmp_path)]) == 2
+    assert sf.load_result(tmp_path).status == "proven"
+
+
 def test_the_command_explains_the_choice_that_was_saved(tmp_path, capsys):
     assert main(["front", "example:europe", "--minimise", "emissions", "--out", str(tmp_path)]) == 0
     assert main(["explain", str(tmp_path)]) == 0

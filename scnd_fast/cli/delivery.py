@@ -11,7 +11,7 @@ from typing import Any
 from scnd_fast.cli.main import say
 from scnd_fast.cli.questions import answered, was_interrupted
 from scnd_fast.cli.uncertainty import appraised
-from scnd_fast.errors import InfeasibleError, InputError, NoDesignError
+from scnd_fast.errors import InfeasibleError, InputError, NoDesignError, SolverError
 from scnd_fast.io.result_json import result_lines
 from scnd_fast.model import checks
 from scnd_fast.model.design import Design
@@ -62,8 +62,9 @@ def prepare(arguments: argparse.Namespace, network: Instance) -> Design | None:
 
 
 def deliver(result: Front | Solution, arguments: argparse.Namespace, criteria: Mapping[str, Any]) -> None:
-    """Write and print the result. Caps that no design meets are raised last, so that the front is not lost."""
-    choice, unmet = None, None
+    """Write and print the result. Unmet caps and failed questions are raised last, so that it is not lost."""
+    choice = None
+    unmet: BaseException | None = None
     if isinstance(result, Front):
         try:
             choice = result.choose(**criteria)
@@ -72,7 +73,10 @@ def deliver(result: Front | Solution, arguments: argparse.Namespace, criteria: M
     with suppress(KeyboardInterrupt):
         result = appraised(result, arguments, choice)
     shown = replace(overview(result, choice=choice, within=arguments.within), by_sites=arguments.by_sites)
-    shown = answered(shown, arguments)
+    try:
+        shown = answered(shown, arguments)
+    except (InputError, SolverError, KeyboardInterrupt) as error:
+        unmet = unmet or error
     try:
         written = _write(shown, arguments)
     finally:

@@ -82,6 +82,9 @@ def _totals(shown: Overview) -> Iterator[Row]:
             row += [None if kind.kind == "share" else figure_cell("share", measures.ratio(change, before), signed=True)]
         yield row
     if baseline is not None:
+        opens, closes = site_sets.changed_sites(shown.front[shown.recommended], baseline)
+        yield ["Sites opened", " | ".join(opens) or "none"]
+        yield ["Sites closed", " | ".join(closes) or "none"]
         yield ["Customers moved", shown.change(shown.recommended)["customers_moved"]]
 
 

@@ -73,6 +73,7 @@ def test_the_first_sheet_has_totals_changes_and_sites(tmp_path):
     for verb, one, other in (("opens", chosen.design, today), ("closes", today, chosen.design)):
         named = {name for name, row in rows.items() if row[2] == verb}
         assert named == {f"DC{site}" for site in set(one.open_sites) - set(other.open_sites)}
+        assert rows[f"Sites {'opened' if verb == 'opens' else 'closed'}"][0] == (" | ".join(sorted(named)) or "none")
     assert {"opens", "closes"} & {row[2] for row in rows.values()}
 
 
