@@ -2,7 +2,9 @@
 
 import json
 import pickle
+import shutil
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -81,6 +83,14 @@ def test_only_new_and_edited_cases_are_solved_again(tmp_path):
     edited = sf.cases(EUROPE, VARIANTS | {"Diesel +30 %": {"cost_rate": 0.2}}, out=tmp_path, workers=1)
     assert edited.resumed == 3 and edited["Diesel +30 %"].cost > first["Diesel +30 %"].cost
     assert sf.cases(EUROPE, VARIANTS, "emissions", out=tmp_path, workers=1).resumed == 0
+
+
+def test_a_journal_of_version_1_still_resumes(tmp_path):
+    shutil.copy(Path(__file__).with_name("cases-v1.jsonl"), tmp_path / "cases.jsonl")
+    paper = sf.example("paper")
+    comparison = sf.cases(paper, {"dear": {"cost_rate": 0.1}, "one": {"max_open": 1}}, out=tmp_path)
+    assert (comparison.resumed, comparison["one"].status) == (3, "infeasible")
+    assert comparison["dear"].cost == pytest.approx(sf.solve(paper.replace(cost_rate=0.1)).value)
 
 
 def test_cases_run_on_dask():
