@@ -49,7 +49,8 @@ class OneLayer(Subproblem):
         return [attempt.state is None for attempt in attempts]
 
     def can_join(self, attempt: Attempt) -> bool:
-        return bool(attempt.work and attempt.state.open)
+        """A set that its first search has just decided has work, but no tree."""
+        return bool(attempt.work and attempt.state is not None and attempt.state.open)
 
     def decide(self, attempt: Attempt, eps: float) -> bool:
         tree: _SetTree = attempt.state
