@@ -15,6 +15,7 @@ class Designs(Struct):
     points: Floats2  # (K, room)
     members: States2  # (room, n)
     assignments: Indices2  # (room, cases × m)
+    flows: Floats2  # (room, any), what an assignment does not say of flows that vary
     prices: Singles2  # (room, n), as in `Sets`: where the prices of neighbouring sets start
     serials: Ints  # (room,), in an archive: how many designs it had admitted with this one
     marks: Flags  # (room or n,), scratch
@@ -23,12 +24,13 @@ class Designs(Struct):
     admitted: int
 
 
-def new_designs(room: int, net: Net, cases: int = 1) -> Designs:
+def new_designs(room: int, net: Net, cases: int = 1, flows: int = 0) -> Designs:
     rows, sites = net.fixed.shape
     return Designs(
         points=np.empty((rows, room)),
         members=np.empty((room, sites), np.int8),
         assignments=np.empty((room, cases * len(net.demand)), np.int32),
+        flows=np.empty((room, flows)),
         prices=np.empty((room, sites), np.float32),
         serials=np.empty(room, np.int64),
         marks=np.empty(max(room, sites), np.bool_),
@@ -125,5 +127,6 @@ def _move(source: Designs, at: int, target: Designs, to: int) -> None:
     move_column(source.points, at, target.points, to)
     copy(source.members[at], target.members[to])
     copy(source.assignments[at], target.assignments[to])
+    copy(source.flows[at], target.flows[to])
     copy(source.prices[at], target.prices[to])
     target.serials[to] = source.serials[at]

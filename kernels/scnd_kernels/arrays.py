@@ -21,11 +21,19 @@ def fill(target: NDArray[Any], value: float) -> None:
 
 
 @inline
+def total(values: Floats) -> float:
+    result = 0.0
+    for value in values:
+        result += value
+    return result
+
+
+@inline
 def dot(left: Floats, right: Floats) -> float:
-    total = 0.0
+    result = 0.0
     for index in range(len(left)):
-        total += left[index] * right[index]
-    return total
+        result += left[index] * right[index]
+    return result
 
 
 @helper

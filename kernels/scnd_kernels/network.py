@@ -59,6 +59,7 @@ class Net(Struct):
     demand: Floats  # (m,)
     coarse_demand: Singles  # (padded m,), as a share of the total
     capacity: Floats  # (n,), at most the total demand
+    least_shares: Floats  # (n,), of the total demand, which the site serves if it is open
     by_capacity: Indices  # (n,), the sites, largest first
     states: States  # (n,), what the rules say of each site
     conditions: Singles2  # (n, padded C) of -1, 0 and 1: a set is allowed if its sites' sums reach `needs`
@@ -88,16 +89,19 @@ def new_net(
     min_open: int,
     most: int,
     whole: bool = True,
+    headroom: Floats | float = 0.0,
 ) -> Net:
     """Set up a problem. Rescales `lanes`, `basis` and `rate` in place. Without a basis, the layers are one.
 
     Unless customers are `whole`, a design may spread each over several lanes, and nothing is counted or rounded.
+    `headroom` is the most by which a design's total in each layer can exceed that of its lanes.
     """
     layers, sites, customers = lanes.shape
     demand, capacity = _in_common_unit(demand, capacity, whole)
     coarse, sums = aligned(layers * sites + 1, padded(customers)), np.empty((3, layers))
     for index in range(layers):
         sums[1, index] = common_unit(lanes[index].ravel()) if whole else 0.0
+    sums[0] = headroom  # until `derive` sets the floors
     rows = coarse[:-1].reshape(layers, sites, -1)
     net = Net(
         lanes=lanes,
@@ -110,6 +114,7 @@ def new_net(
         demand=demand,
         coarse_demand=coarse[-1],
         capacity=capacity,
+        least_shares=np.zeros(sites),
         by_capacity=np.empty(sites, np.int32),
         states=states,
         conditions=conditions,
@@ -195,7 +200,7 @@ def pays_to_open(net: Net, site: int) -> bool:
 @inline
 def _rescale(net: Net, layer: int, worst: Floats) -> None:
     """Powers of two keep every digit, and bring any input into the range of float32."""
-    lanes, total, scale = net.lanes[layer], 0.0, 1.0
+    lanes, total, scale = net.lanes[layer], net.floors[layer], 1.0
     fill(worst, 0.0)
     for site in range(len(lanes)):
         for customer in range(len(worst)):

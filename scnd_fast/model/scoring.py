@@ -21,12 +21,15 @@ _LANES_AT_ONCE = 1 << 20
 
 
 def mean_case(network: Instance) -> Instance:
-    """Return the network at the mean of its demands, whose lane terms are the means of theirs."""
-    amounts, weights, mean, _ = network.structure.demands
+    """Return the network at the mean of its demands, whose lane terms are the means of theirs.
+
+    Where each case has its own assignment, shares of the demand have no such mean. They are then of the largest total.
+    """
+    amounts, weights, mean, held = network.structure.demands
     if mean is network.demand:
         return network
     case, totals = case_of(network, mean), amounts.sum(axis=1, keepdims=True)
-    vars(case)["demand_shares"] = weights @ (amounts / np.where(totals > 0, totals, 1.0))
+    vars(case)["demand_shares"] = weights @ (amounts / np.where(totals > 0, totals if held else totals.max(), 1.0))
     return case
 
 

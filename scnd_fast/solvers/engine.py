@@ -41,6 +41,7 @@ class Engine(ABC):
     route: str
     ladder: Ladder = "none"
     coarsest = 0.1
+    is_milp = False
 
     def start(self) -> Stages:
         """What has to come before any proof."""

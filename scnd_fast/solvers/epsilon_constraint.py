@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scnd_fast.model.checks import Floats
+from scnd_fast.model.checks import Floats, Indices
 from scnd_fast.model.design import Design
 from scnd_fast.model.goal import mixed
 from scnd_fast.solvers.decomposition.engine import Decomposition
@@ -23,7 +23,7 @@ from scnd_fast.solvers.fronts import distinct, non_dominated, points_of
 from scnd_fast.solvers.scheduler import Scheduler, Source, Stages
 from scnd_fast.solvers.statement import Cap, Statement, largest_in, state
 from scnd_fast.solvers.ties import tie_mix
-from scnd_kernels.tolerance import FIT
+from scnd_kernels.tolerance import EQUAL
 
 _FINITE = 1e300
 """This cap only asks for a finite value."""
@@ -49,6 +49,8 @@ class EpsilonConstraint(Engine):
         self._statement, self._scheduler, self._seeds, goals = statement, scheduler, hints.seeds, statement.goals
         self._peaks = [goal for goal in goals if largest_in(statement.network, goal)]
         self._sums = [goal for goal in goals if goal not in self._peaks]
+        varies = [largest_in(statement.network, goal)[0].follows_flows for goal in self._peaks]
+        self._give = 1 + EQUAL / 2 * np.array(varies) * (not statement.structure.whole)  # for the rounding of flows
         self.ladder = "refine" if len(goals) > 1 else "coarse_first"
         self.route = self._method = "epsilon-constraint method" if self._sums else "bisection"
         self._designs: list[Design] = []
@@ -111,8 +113,7 @@ class EpsilonConstraint(Engine):
         return best
 
     def _solve(self, eps: float, caps: list[float]) -> Found:
-        network, count = self._statement.network, len(caps)
-        fitting = np.flatnonzero((self._points[:, :count] <= caps).all(axis=1))
+        network, count, fitting = self._statement.network, len(caps), self._fitting(caps)
         if len(fitting) and not self._sums:
             return self._points[fitting[[self._points[fitting, -1].argmin()]]]
         looser = [step for step in self._steps if (step.caps >= caps).all()]
@@ -135,10 +136,12 @@ class EpsilonConstraint(Engine):
         del self._running[step]
         return self._finish(step, eps, caps)
 
+    def _fitting(self, caps: list[float]) -> Indices:
+        return np.flatnonzero((self._points[:, : len(caps)] <= self._give * caps).all(axis=1))
+
     def _finish(self, step: Decomposition, eps: float, caps: list[float]) -> Floats:
         """Remember a step, and return the largest values of the designs that now stand for its archive."""
-        count, reach = len(caps), np.multiply(caps, 1 + 2 * FIT)  # flows fill a cap up to the tolerance of a load
-        fitting = np.flatnonzero((self._points[:, :count] <= reach).all(axis=1))
+        count, fitting = len(caps), self._fitting(caps)
         if self._sums and len(fitting):
             fitting = fitting[non_dominated(self._points[fitting], count)]
         empty = step.archive.corners(eps).T if len(step) and self._sums else np.empty(0)

@@ -1,5 +1,6 @@
 """Prove an eps in such a way that a stop at any time leaves a coarser one proven."""
 
+import math
 from collections.abc import Iterator
 
 from scnd_fast.solvers.engine import Engine
@@ -35,7 +36,7 @@ def prove_any_time(engine: Engine, scheduler: Scheduler, target: float) -> Stage
     elif engine.ladder == "refine":
         yield from _refine(engine, scheduler, target)
     elif engine.ladder == "coarse_first" and target < engine.coarsest / _STEP:
-        yield from engine.prove(engine.coarsest)
+        yield from engine.prove(_coarsest(engine, target))
     beside = None if engine.ladder in ("none", "steps") else _Beside(engine, scheduler, target).task
     yield from engine.prove(target)
     if beside is not None:
@@ -73,8 +74,13 @@ def _refine(engine: Engine, scheduler: Scheduler, target: float) -> Stages:
             return
 
 
+def _coarsest(engine: Engine, target: float) -> float:
+    """Halving leads from it to the eps asked for."""
+    return target * 2 ** math.floor(math.log2(engine.coarsest / target)) if target > _FINEST else engine.coarsest
+
+
 def _levels(engine: Engine, target: float) -> Iterator[float]:
-    level = min(engine.coarsest, engine.gap() / 2)
+    level = min(_coarsest(engine, target), engine.gap() / 2)
     while level > max(_STEP * target, _FINEST):
         yield level
         level = min(level, engine.gap()) / 2

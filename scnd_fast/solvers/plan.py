@@ -30,8 +30,8 @@ SETUP_SECONDS = 4e-7
 """The decomposition takes at most so long for each lane before it can be stopped."""
 RACE_LANES, RELAXED_RACE_LANES = 1300, 300_000
 """Up to so many lanes, the whole MILP takes turns with the decomposition. The second holds if that relaxes a rule."""
-RACE, RELAXED_RACE = (0.6, 2.6, 3), (0.05, 0.05, 1)
-"""The seconds before the MILP's first turn, those of that turn, and how many times as long the other's turns are."""
+RACE, RELAXED_RACE = (0.1, 0.2, 4), (0.05, 0.05, 1)
+"""The seconds before the MILP's first turn, those of that turn, and how many times as long the other's turns get."""
 RACE_DESIGNS = 20
 """The MILP takes a solve or more for each design, and gets no turn once a front has more than these."""
 MOST_CANCELLED = 1e4
@@ -50,7 +50,6 @@ FEW_CASE_CUSTOMERS = 60
 """Up to so many over all cases, sums are far from convex. With several layers the cases are then searched as one."""
 HIGHS_FROM = {
     "assignment": 16_000_000_000,
-    "flows": 300_000_000,
     "relaxed": 0,
     "loads": 1_000_000_000,
     "cases": 80_000_000,
@@ -131,27 +130,23 @@ def subproblem_for(structure: Structure) -> str:
     several_rows = structure.load_rows or structure.demands.mean is not structure.network.demand
     if structure.milp_rules or not all(rows.counts_sites for rows in structure.site_rows):
         return "relaxed"
-    if structure.flows_vary:
-        return "relaxed" if several_rows else "flows"
-    return "loads" if several_rows else "assignment"
+    return "loads" if several_rows or structure.flows_vary else "assignment"
 
 
-def master_for(
-    *, sets: int, customers: int, most_open: int, one_layer: bool, dense: bool, packs: bool, warm: bool
-) -> str:
+def master_for(*, sets: int, customers: int, most_open: int, scans: bool, dense: bool, packs: bool) -> str:
     """Return the way to list the sets of sites that matter.
 
     Args:
         sets: how many have an allowed size.
-        one_layer, dense: the rows' lane terms are proportional; or a set can give many points of the front.
+        scans: the nearest-site bound is likely to be enough, as with one layer and no design to start from.
+        dense: a set can give many points of the front.
         packs: there is one row, and one capacity for whole customers, as the knapsack bound needs.
-        warm: the designs that are known are nearly final.
     """
     if sets <= (FEW_WALKED_SETS if dense and customers <= WALKED_CUSTOMERS else FEW_SETS):
         return "short_scan"
     if packs and customers <= SMALL_CLUSTERS * most_open:
         return "knapsack_tree"
-    return "scan" if one_layer and not warm and sets * max(customers, LEAST_ROW) <= SCAN_WORK else "boxes"
+    return "scan" if scans and sets * max(customers, LEAST_ROW) <= SCAN_WORK else "boxes"
 
 
 def matrices_fit(lanes: int, seconds: float) -> bool:
@@ -168,8 +163,9 @@ def _beyond_the_master(statement: Statement, eps: float) -> str:
         if largest and largest[0].follows_flows and not structure.whole and eps == 0:
             return "the exact least of a largest value that varies with the flows"
     if structure.demands.assignments > 1:
-        sums = [*STANDARD_SUMS, *(objectives_of(network)[name] for row in statement.rows for name in row)]
-        if not all(one.follows_demand(network) for one in sums if isinstance(one, Sum)):
+        rows = [[objectives_of(network)[name] for name in row] for row in statement.rows]
+        sums = [one for row in rows if not all(one.is_share for one in row) for one in row if isinstance(one, Sum)]
+        if not all(one.follows_demand(network) for one in (*STANDARD_SUMS, *sums)):
             return "lane terms that do not follow each scenario's demand"
     if structure.milp_rules and any(least < 0 for least, _ in own_surcharges(structure).values()):
         return "a rule that can lower an objective"
@@ -189,14 +185,15 @@ def _keeps_precision(structure: Structure, name: str) -> bool:
 
 
 def _race(
-    native: str, alone: float, turn: float, ratio: float, look: Callable[[], Standing]
+    native: str, alone: float, turn: float, most: float, look: Callable[[], Standing]
 ) -> Iterator[tuple[str, float]]:
     yield native, alone
+    ratio = 1.0
     while True:
         if look().sizes[native] <= RACE_DESIGNS:
             yield "milp", turn
         yield native, ratio * turn
-        turn *= 2
+        turn, ratio = 2 * turn, min(2 * ratio, most)
 
 
 def _large_turns(

@@ -15,14 +15,14 @@ from scnd_fast.solvers import plan
 from scnd_fast.solvers.engine import Engine, Hints
 from scnd_fast.solvers.fronts import points_of
 from scnd_fast.solvers.portfolio import Portfolio
-from scnd_fast.solvers.scheduler import Scheduler, Source, Stages
+from scnd_fast.solvers.scheduler import WORK_PER_SECOND, Scheduler, Source, Stages
 from scnd_fast.solvers.statement import Cap, Statement, largest_in, state
 from scnd_kernels.tolerance import LEAST_SHARE, ROUNDING, TIE
 
 if TYPE_CHECKING:
     from scnd_fast.solvers.decomposition.engine import Decomposition
 
-QUICK_WORK = 1_000_000_000
+QUICK_WORK = WORK_PER_SECOND
 """Under the rule "quick", ties get as much work as the proof took, and at least this much: about a second."""
 _SAME = 10 * ROUNDING
 """Values this close differ only in the order of their sums."""
@@ -74,6 +74,7 @@ class Ties:
         self._designs = list(self.unsettled)
         proof = proof.winner or proof if isinstance(proof, Portfolio) else proof
         self._proof: Decomposition | None = proof if hasattr(proof, "tied_sets") else None  # type: ignore[assignment]
+        self._by_milp = proof.is_milp
         self._running: tuple[Engine, Mix, Sequence[int]] | None = None
 
     def settle(self, rule: TieRule, others: Sequence[str], eps: float) -> Stages:
@@ -137,7 +138,9 @@ class Ties:
         designs = [self._designs[index] for index in chosen]
         starts = np.array([design.is_open for design in designs if self._leaves_assignment_open()], np.int8)
         route = plan.plan_for(statement, eps, self._scheduler.seconds_left, may_group=False)
-        if hints.only is not None or hints.within is not None:
+        if self._by_milp:
+            route = plan.Plan(("milp",))
+        elif hints.only is not None or hints.within is not None:
             route = plan.Plan(route.engines[:1])
         engine = self._build(statement, route, self._scheduler, eps, hints._replace(starts=starts))
         engine.offer(designs)

@@ -6,7 +6,6 @@ from unittest.mock import patch
 import numpy as np
 
 from scnd_fast.solvers import plan
-from scnd_fast.solvers.decomposition.flows.solver import Transport
 from scnd_fast.solvers.large import engine
 from scnd_fast.solvers.large.problem import Problem
 from scnd_fast.solvers.milp.driver import Solver
@@ -14,8 +13,6 @@ from scnd_fast.solvers.milp.driver import Solver
 _IMPATIENCE = {
     "whole network": {"plan.RACE": (0.0, *plan.RACE[1:])},
     "one set": {
-        "decomposition.flows.solver._NODE_WORK": 1e7,
-        "decomposition.flows.solver.Transport.quick": Transport.quick.replace(nodes=1),
         "decomposition.loads.solver._DIVE_NODES": 1,
         "decomposition.loads.solver._DIVE_NODES_PER_SITE": 0,
         "decomposition.loads.solver.BranchAndCut.grow_tree": lambda *_: False,

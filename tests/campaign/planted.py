@@ -35,9 +35,15 @@ FAULTS = {
     "wide-milp-gap": Fault(
         "scnd_fast/solvers/milp/proof.py", "else outcome.bound / scale", "else outcome.bound / scale * 1.01"
     ),
-    "high-flow-bound": Fault(
-        _KERNELS + "flows/routing.py", "return spent + route(", "return 1.003 * spent + 1.003 * route(", "mixed"
+    "high-least-load-bound": Fault(
+        _KERNELS + "sites/relaxation.py", "(net.least_shares[site] - 3", "(1.3 * net.least_shares[site] - 3", "mixed"
     ),
+    "dear-plants": Fault(
+        _DECOMPOSITION + "loads/problem.py", "transpose(0, 2, 1) * unit", "transpose(0, 2, 1) * 1.5 * unit", "mixed"
+    ),
+    "fixed-split-lane": Fault(_KERNELS + "loads/table.py", "gap if full.whole[customer] else np.inf", "gap", "mixed"),
+    "ban-of-a-full-site": Fault(_DECOMPOSITION + "layers.py", "<= row.bound * (1 + FIT))", "<= row.bound * 0.9)"),
+    "closed-short-site": Fault(_DECOMPOSITION + "loads/rows.py", "row.bound * (1 - 2 * EQUAL)", "row.bound * 2"),
     "high-load-bound": Fault(_KERNELS + "loads/basis.py", "value - size * ROUNDING if", "value * 1.003 if", "mixed"),
     "high-large-bound": Fault(_KERNELS + "large/certificate.py", "bound - ALLOWANCE * size", "bound * 1.003", "large"),
     # A site that earns too little makes the bound too high.

@@ -12,17 +12,15 @@ LOWER_BOUND, FAILED_CUTOFF = 0, 1
 """With one layer: a bound on the set's lane total, and the highest cutoff under which heuristics have found nothing."""
 PROVEN_SHRINK, FAILED_SHRINK = 2, 3
 """With several: 1 / (1 + eps) for the finest eps at which the set is covered, and at which heuristics have failed."""
-FAILED_NODES = 4
-"""The most nodes with which branching has failed."""
 
 
 class Memo(Struct):
     keys: Indices2  # (slots + 1, words), bit sets; the last row is the key being looked up
-    known: Floats2  # (slots, 5), by the columns above
+    known: Floats2  # (slots, 4), by the columns above
 
 
 def new_memo(slots: int, sites: int) -> Memo:
-    return Memo(keys=np.zeros((slots + 1, -(-sites // _BITS)), np.int32), known=np.empty((slots, 5)))
+    return Memo(keys=np.zeros((slots + 1, -(-sites // _BITS)), np.int32), known=np.empty((slots, 4)))
 
 
 @inline
@@ -52,4 +50,4 @@ def slot_of(memo: Memo, sites: Indices) -> int:
 
 @inline
 def _effort(memo: Memo, slot: int) -> float:
-    return memo.known[slot, FAILED_CUTOFF] + memo.known[slot, FAILED_SHRINK] + memo.known[slot, FAILED_NODES]
+    return memo.known[slot, FAILED_CUTOFF] + memo.known[slot, FAILED_SHRINK]

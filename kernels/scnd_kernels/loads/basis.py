@@ -6,7 +6,7 @@ with as many *extra* lanes as fill them exactly. So the matrix to invert has a r
 
 import numpy as np
 
-from scnd_kernels.arrays import fill
+from scnd_kernels.arrays import copy, fill
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.loads.table import Loads, Table, new_table
 from scnd_kernels.network import Net
@@ -32,6 +32,8 @@ class Lp(Struct):
     row_room: Floats  # (t,)
     row_left: Floats  # (t,), what the key lanes leave of that
     price: Floats  # (t,)
+    basic_price: Floats  # (t,), those of the basis, once `price` has left it along a ray
+    is_on_ray: bool
     extra_place: Indices  # (t,)
     extra_customer: Indices  # (t,)
     share: Floats  # (t,), of each extra lane
@@ -46,12 +48,12 @@ class Lp(Struct):
 
 def most_tight(net: Net, loads: Loads) -> int:
     """Room for tight rows. An LP that needs more gives a weaker bound."""
-    return 16 + len(net.lanes) + net.most * min(4 + loads.linear, 8)
+    return 16 + len(net.lanes) + net.most * (loads.balances + min(4 + loads.linear - loads.balances, 8))
 
 
 def new_lp(net: Net, loads: Loads, cuts: int) -> Lp:
     table, tight = new_table(net, loads, cuts), most_tight(net, loads)
-    customers, numbers, indices = len(net.demand), np.empty((5, tight)), np.empty((4, tight), np.int32)
+    customers, numbers, indices = table.customers, np.empty((6, tight)), np.empty((4, tight), np.int32)
     return Lp(
         table=table,
         key=np.zeros(customers, np.int32),
@@ -65,6 +67,8 @@ def new_lp(net: Net, loads: Loads, cuts: int) -> Lp:
         row_room=numbers[0],
         row_left=numbers[1],
         price=numbers[2],
+        basic_price=numbers[5],
+        is_on_ray=False,
         extra_place=indices[2],
         extra_customer=indices[3],
         share=numbers[3],
@@ -175,9 +179,41 @@ def left_by_keys(lp: Lp, row: int) -> float:
 
 @helper
 def start_cold(lp: Lp) -> None:
-    """No row is tight, and each customer takes its cheapest lane."""
-    lp.tight = 0
-    fill(lp.extra_count[: lp.table.customers], 0)
+    """Each customer takes its cheapest lane. Only the balances are tight, each with the site's cheapest plant."""
+    table, lp.tight, lp.is_on_ray = lp.table, 0, False
+    fill(lp.extra_count[: table.customers], 0)
+    for index in range(table.balances):
+        need = table.need[index]
+        for place in range(table.places - 1):
+            plant, price, row = -1, np.inf, lp.tight
+            for other in range(table.customers - 1, -1, -1):
+                if table.customer[other] < table.first_plant:
+                    break
+                if need[other] < 0 and table.cost[place, other] / -need[other] < price:
+                    plant, price = other, table.cost[place, other] / -need[other]
+            if plant >= 0:
+                lp.row_place[row], lp.row_index[row], lp.row_room[row] = place, index, table.room[place, index]
+                lp.price[row], lp.extra_place[row], lp.extra_customer[row] = price, place, plant
+                lp.key[plant], lp.extra_count[plant], lp.tight = table.places - 1, lp.extra_count[plant] + 1, row + 1
+    for row in range(lp.tight):
+        fill(lp.inverse[row, : lp.tight], 0.0)
+        lp.inverse[row, row] = 1 / table.need[lp.row_index[row], lp.extra_customer[row]]
+    reprice(lp)
+    choose_keys(lp)
+    find_shares(lp)
+
+
+@helper
+def start_warm(lp: Lp) -> None:
+    """Go back to the last basis, after the table's sides have moved."""
+    if lp.is_on_ray:
+        copy(lp.basic_price[: lp.tight], lp.price)
+    if lp.tight and lp.extra_customer[lp.tight - 1] < 0:
+        lp.tight -= 1
+    for row in range(lp.tight):
+        if lp.row_place[row] == EVERYWHERE:
+            lp.row_room[row] = lp.table.left[lp.row_index[row]]
+    lp.is_on_ray = False
     reprice(lp)
     choose_keys(lp)
 

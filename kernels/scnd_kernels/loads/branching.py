@@ -35,7 +35,7 @@ def learn(history: History, customer: int, side: int, gain: float, share: float)
 
 @helper
 def choose_split(lp: Lp, history: History) -> int:
-    """Return a split customer, or -1. `history` gets the lane with its largest share.
+    """Return a whole customer that is split, or -1. `history` gets the lane with its largest share.
 
     A customer with a short history is judged by its stake: the prices of the room that it takes up.
     """
@@ -47,7 +47,7 @@ def choose_split(lp: Lp, history: History) -> int:
         lp.column[extra], total = stake, total + stake
     for extra in range(lp.tight):
         customer, place, share = lp.extra_customer[extra], lp.extra_place[extra], lp.share[extra]
-        if not WHOLE < share < 1 - WHOLE:
+        if not (WHOLE < share < 1 - WHOLE and lp.table.whole[customer]):
             continue
         if lp.key_share[customer] > share:
             place, share = lp.key[customer], lp.key_share[customer]

@@ -74,12 +74,12 @@ def ban(lp: Lp, path: Path, place: int, customer: int) -> None:
 
 @helper
 def ban_dear_lanes(lp: Lp, path: Path, gap: float) -> None:
-    """Once repriced: ban the lanes whose reduced cost reaches a positive gap."""
-    paid = lp.paid
+    """Once repriced: ban the lanes of whole customers whose reduced cost reaches a positive gap."""
+    paid, whole = lp.paid, lp.table.whole
     for place in range(lp.table.places):
         priced = lp.priced[place]
         for customer in range(lp.table.customers):
-            if (priced[customer] - paid[customer] >= gap) & (priced[customer] < np.inf):
+            if (priced[customer] - paid[customer] >= gap) & (priced[customer] < np.inf) & whole[customer]:
                 ban(lp, path, place, customer)
 
 

@@ -136,7 +136,7 @@ def add_rounding_cut(lp: Lp, space: Separation, row: int) -> bool:
     Lanes that carry most of their customer are counted by what they leave. The divisor is the need of a split one.
     """
     table, place, shares, index = lp.table, lp.row_place[row], space.shares, _free_cut(lp)
-    if place == EVERYWHERE or index < 0 or lp.tight == len(lp.price):
+    if place == EVERYWHERE or lp.row_index[row] < table.balances or index < 0 or lp.tight == len(lp.price):
         return False
     _shares_at(lp, place, shares)
     need, cost, room, split = table.need[lp.row_index[row]], table.cost[place], lp.row_room[row], 0

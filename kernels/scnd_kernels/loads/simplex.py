@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from scnd_kernels.arrays import fill
+from scnd_kernels.arrays import copy, fill
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.loads.basis import (
     Lp,
@@ -108,6 +108,8 @@ def _step(lp: Lp, space: Simplex, leaving: int, limit: float) -> bool:
             if turn[other] < at:
                 customer, at = other, turn[other]
         if not value + slope * (at - length) < beyond:
+            copy(lp.price[: lp.tight], lp.basic_price)
+            lp.is_on_ray = True
             _move_prices(lp, space, length + (beyond - value) / slope)
             return False
         place, steepness = -1, 0.0

@@ -12,7 +12,7 @@ from scnd_kernels.conditions import conditions_hold
 from scnd_kernels.meter import Meter, spend
 from scnd_kernels.network import OPEN, Net
 from scnd_kernels.simd import WIDTH, aligned, load, smaller, splat, store, total
-from scnd_kernels.sites.relaxation import Relaxation, lane_row
+from scnd_kernels.sites.relaxation import Relaxation, lane_row, site_rent
 from scnd_kernels.sites.rows import sum_error
 from scnd_kernels.sites.supply import supply_rent
 from scnd_kernels.tolerance import ROUNDING
@@ -125,7 +125,7 @@ def _consider(
             out.members[row, space.order[at]] = OPEN
         unit = unit if len(space.factors) == 1 else 1 / max(1 - walk.site_cost[depth], 1e-6)
         for site in range(len(states)):
-            out.prices[row, site] = space.best.prices[site] * unit
+            out.prices[row, site] = max(space.best.prices[site], 0.0) * unit
         out.size -= int(not conditions_hold(net, out.members[row]))
     return depth
 
@@ -133,7 +133,7 @@ def _consider(
 @inline
 def _add_sums(net: Net, space: Relaxation, walk: Completions, site: int, old: int, new: int) -> None:
     walk.capacity[new] = walk.capacity[old] + net.capacity[site]
-    walk.rent[new] = walk.rent[old] + space.best.prices[site] * space.shares[site]
+    walk.rent[new] = walk.rent[old] + site_rent(net, space, site, space.best.prices[site])
     walk.site_cost[new] = walk.site_cost[old] + space.site_costs[site]
     for row in range(len(net.fixed)):
         walk.fixed[new, row] = walk.fixed[old, row] + net.fixed[row, site]

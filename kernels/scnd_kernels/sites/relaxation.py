@@ -2,7 +2,8 @@
 
 Rows are divided by the box's corner and mixed by weights on the simplex, so a design in the box scores below 1.
 Relaxing "each customer once" (multipliers), each capacity and the total demand (prices) and the conditions on the
-set leaves one value per site. Any multipliers, and any prices that are not negative, give a valid bound.
+set leaves one value per site. Any multipliers and prices give a valid bound. Only a site's price may be negative: it is
+then that of its least load.
 """
 
 import numpy as np
@@ -121,6 +122,14 @@ def site_values(
 
 
 @inline
+def site_rent(net: Net, space: Relaxation, site: int, price: float) -> float:
+    """A negative price cancels against the lanes, so its rent includes the rounding of all that it can take off."""
+    if price >= 0:
+        return price * space.shares[site]
+    return price * (net.least_shares[site] - 3 * sum_error(space.mass))
+
+
+@inline
 def lane_row(net: Net, space: Relaxation, site: int) -> tuple[Singles, float]:
     """A site's lanes, and the factor that puts them in the units of the bound."""
     if len(space.blended):
@@ -165,7 +174,7 @@ def evaluate(net: Net, space: Relaxation, duals: Duals) -> float:
         charges = prices[0] + space.handling[pair[0]], prices[1] + space.handling[pair[1]]
         saved = site_values((first, second), factor, net.coarse_demand, charges, duals.customers)
         for index, site in enumerate(pair):
-            rent = (prices[index] + duals.demand_price) * space.shares[site]
+            rent = site_rent(net, space, site, prices[index]) + duals.demand_price * space.shares[site]
             space.values[site] = space.site_costs[site] + saved[index] * (1 + error) - rounding - rent
     for site in space.order[: listed if owed > 0 else 0]:
         space.values[site] -= row_product(net.conditions[site], duals.conditions)

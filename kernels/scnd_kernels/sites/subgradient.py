@@ -101,7 +101,7 @@ def _price_chosen(net: Net, space: Relaxation, meter: Meter) -> bool:
                 extra = splat(factor) * load(lanes, at) + splat(charge) * demand - load(trial.customers, at)
                 loads, sums = loads + where_less(extra, splat(0), demand, splat(0)), sums + smaller(extra, splat(0))
             taken, saved = total(loads), total(sums)
-            if taken > OVERFULL * share or (taken < IDLE * share and price > 0):
+            if (taken > OVERFULL * share and price >= 0) or (taken < IDLE * share and price > 0):
                 # Up by part of its customers' mean margin, or down by its idle share.
                 rise = -1.5 * saved / taken * (1 - share / taken) if taken > share else price * (taken / share - 1)
                 both = site_values((lanes, lanes), factor, net.coarse_demand, (charge, charge + rise), trial.customers)
@@ -152,7 +152,9 @@ def _find_gradient(net: Net, space: Relaxation, fresh_usage: float) -> None:
     for index in range(space.opened + space.taken):
         site = chosen_site(space, index)
         space.usage[site] += fresh_usage
-        gradient.prices[site] = _serve(net, space, site) - space.shares[site]
+        gradient.prices[site] = _excess(
+            _serve(net, space, site), net.least_shares[site], space.shares[site], trial.prices[site]
+        )
         gradient.demand_price -= space.shares[site]
         rescaled += gradient.prices[site] * trial.prices[site]
         for at in range(0, len(net.needs), WIDTH):
@@ -163,6 +165,14 @@ def _find_gradient(net: Net, space: Relaxation, fresh_usage: float) -> None:
     rescaled = (rescaled + row_product(gradient.customers, trial.customers)) / _weighted_lane_share(net, space)
     for row in range(len(space.corner)):
         gradient.weights[row] += rescaled * _lane_share(net, space.corner, row)
+
+
+@inline
+def _excess(taken: float, least: float, most: float, price: float) -> float:
+    """The slope of the bound in a site's price."""
+    if least > 0 and price <= 0 and (price < 0 or taken < most):
+        return taken - least if price < 0 else min(taken - least, 0.0)
+    return taken - most
 
 
 @inline
@@ -217,7 +227,7 @@ def _mix(new: Floats, old: Floats, fresh: float) -> None:
 
 
 @inline
-def _scale_direction(space: Relaxation) -> float:
+def _scale_direction(net: Net, space: Relaxation) -> float:
     """Overwrite the gradient with the move that the direction asks for, and return the bound's slope along it."""
     trial, direction, move, zero = space.trial, space.direction, space.gradient, splat(0)
     for at in range(0, len(space.mass), WIDTH):
@@ -226,7 +236,7 @@ def _scale_direction(space: Relaxation) -> float:
         wanted = load(direction.conditions, at)
         store(move.conditions, at, where_less(zero, load(trial.conditions, at), wanted, larger(wanted, zero)))
     for site in range(len(move.prices)):
-        movable = direction.prices[site] > 0 or trial.prices[site] > 0
+        movable = direction.prices[site] > 0 or trial.prices[site] > 0 or _has_least(net, site)
         move.prices[site] = PRICE_SCALE * direction.prices[site] / (space.shares[site] + 1e-9) if movable else 0.0
     movable = direction.demand_price > 0 or trial.demand_price > 0
     move.demand_price = PRICE_SCALE * direction.demand_price if movable else 0.0
@@ -248,7 +258,7 @@ def _scale_direction(space: Relaxation) -> float:
 @helper
 def _step(net: Net, space: Relaxation, rise: float) -> bool:
     """Move `trial` along the direction, as far as would raise a linear bound by `rise`; False if it is flat."""
-    trial, move, weights, slope = space.trial, space.gradient, space.trial.weights, _scale_direction(space)
+    trial, move, weights, slope = space.trial, space.gradient, space.trial.weights, _scale_direction(net, space)
     if not slope > 1e-14:
         return False
     before, length, mass = _weighted_lane_share(net, space), min(rise / slope, 10.0), 0.0
@@ -260,11 +270,17 @@ def _step(net: Net, space: Relaxation, rise: float) -> bool:
         weights[row] /= mass
     ratio = _weighted_lane_share(net, space) / before
     for site in range(len(trial.prices)):
-        trial.prices[site] = max(trial.prices[site] + length * move.prices[site], 0.0) * ratio
+        old, new = trial.prices[site], trial.prices[site] + length * move.prices[site]
+        trial.prices[site] = new * ratio if old * new >= 0 and (new > 0 or _has_least(net, site)) else 0.0
     trial.demand_price = max(trial.demand_price + length * move.demand_price, 0.0)
     _advance(trial.customers, move.customers, length, ratio)
     _advance(trial.conditions, move.conditions, length, 1.0)
     return True
+
+
+@inline
+def _has_least(net: Net, index: int) -> bool:
+    return index < len(net.least_shares) and net.least_shares[index] > 0
 
 
 @inline

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 class DemandShareBeyond(Sum):
     name, label, heading = "demand_share_beyond", "Demand beyond the service distance", "beyond"
-    unit = "share"
+    unit, is_share = "share", True
     needs_distances = True
     fields = (
         Field(

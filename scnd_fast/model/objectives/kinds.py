@@ -51,6 +51,7 @@ class Objective(ABC):
         measured_in: the settings that name its unit; of two, the product.
         fields: what it adds to a network.
         may_be_infinite: some designs have the value `inf`.
+        is_share: it is a sum whose terms are shares of the total demand.
     """
 
     name: str
@@ -61,6 +62,7 @@ class Objective(ABC):
     fields: tuple[Field, ...] = ()
     needs_distances = False
     may_be_infinite = False
+    is_share = False
 
     def check(self, network: "Instance") -> None:
         """Raise `InputError` if the network lacks what this objective needs."""

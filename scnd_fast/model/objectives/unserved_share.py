@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 class UnservedShare(Sum):
     name, label, heading = "unserved_share", "Demand left unserved", "unserved"
-    unit = "share"
+    unit, is_share = "share", True
 
     def is_set_up(self, network: "Instance") -> bool:
         return network.shortage_cost is not None

@@ -9,10 +9,11 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design
 from scnd_fast.model.flows import UNSERVED
 from scnd_fast.model.scoring import score_assignments
+from scnd_fast.solvers.decomposition.layers import is_stretched
 from scnd_fast.solvers.decomposition.problem import Problem
 from scnd_fast.solvers.decomposition.region import Region
 from scnd_fast.solvers.fronts import distinct
-from scnd_kernels.archive import Designs, copy_designs, merge, new_designs
+from scnd_kernels.archive import Designs, copy_designs, merge
 from scnd_kernels.shadows import cutoffs, worst_gap, write_shadows
 from scnd_kernels.tolerance import ROUNDING
 from scnd_kernels.types import States2
@@ -22,7 +23,7 @@ _FIRST_ROOM = 48
 
 class Archive:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.designs = problem, new_designs(_FIRST_ROOM, problem.net, problem.cases)
+        self.problem, self.designs = problem, problem.new_designs(_FIRST_ROOM)
         self.version = 0
         """Grows with every design that is admitted."""
         self.within: Floats | None = None
@@ -46,7 +47,7 @@ class Archive:
     def add(self, finds: Designs) -> None:
         """Merge the finds, and empty their list."""
         if (needed := len(self) + finds.size) > len(self.designs.serials):
-            larger = new_designs(2 * needed, self.problem.net, self.problem.cases)
+            larger = self.problem.new_designs(2 * needed)
             copy_designs(self.designs, larger)
             self.designs = larger
         merge(self.designs, finds, self._caps, self.problem.objectives)
@@ -55,7 +56,7 @@ class Archive:
 
     def offer(self, designs: Sequence[Design]) -> None:
         """Merge designs from another search, which must keep the structure's rules."""
-        finds = new_designs(len(designs), self.problem.net, self.problem.cases)
+        finds = self.problem.new_designs(len(designs))
         for design in designs:
             self.problem.record(finds, design)
         self.add(finds)
@@ -94,7 +95,9 @@ class Archive:
         return score_assignments(network, held.members[chosen, :sites], assignments, self._names())
 
     def _names(self) -> list[str]:
-        return [name for row in self.problem.statement.rows for name in row]
+        """The values that are worth working out for all designs at once."""
+        network, rows = self.problem.network, self.problem.statement.rows
+        return [name for row in rows if not is_stretched(network.structure, row) for name in row]
 
     def gap(self, points: Floats) -> float:
         """The least eps with which the archive covers everything from each of these points (rows) up."""

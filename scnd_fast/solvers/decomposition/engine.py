@@ -21,8 +21,6 @@ from scnd_kernels.network import FREE
 from scnd_kernels.tolerance import LEAST_SHARE
 from scnd_kernels.types import States, States2
 
-_PACKAGES = {"assignment": "assignment", "flows": "flows", "relaxed": "flows", "loads": "loads"}
-"""Each has `pose(statement)`, which returns an empty archive and the kind of solver for its problem."""
 _EARLY_FROM = 5_000_000
 """A listing that has found no design after so much work shares its time with the queue."""
 _MOST_COSTLESS = 3
@@ -33,25 +31,31 @@ class Decomposition(Engine):
     """Once an eps is proven, an empty archive means that there is no design."""
 
     def __init__(self, statement: Statement, scheduler: Scheduler, eps: float, hints: Hints) -> None:
-        prepare_for(statement)
         subproblem = plan.subproblem_for(statement.structure)
-        self.archive, solver = import_module(f"{__package__}.{_PACKAGES[subproblem]}").pose(statement)
+        prepare_for(statement, has_loads=subproblem != "assignment")
+        package = "assignment" if subproblem == "assignment" else "loads"  # importing the other's kernels takes time
+        self.archive, solver = import_module(f"{__package__}.{package}").pose(statement)
         self.problem = problem = self.archive.problem
         self.archive.within, self.pending = hints.within, PendingSets(self.archive, scheduler, solver)
+        net = problem.net
+        costless = np.count_nonzero((net.states == FREE) & ~net.fixed[: problem.objectives].any(axis=0))
         kind = plan.master_for(
             sets=problem.set_count,
-            customers=len(problem.net.demand),
-            most_open=problem.net.most,
-            one_layer=problem.one_layer,
+            customers=len(net.demand),
+            most_open=net.most,
+            scans=problem.one_layer and hints.starts is None and (problem.is_discrete or problem.objectives > 1),
             dense=problem.dense,
-            packs=subproblem == "assignment" and len(problem.caps) == 1 and problem.net.rate[0] > 0,
-            warm=hints.starts is not None,
+            packs=subproblem == "assignment"
+            and len(problem.caps) == 1
+            and net.rate[0] > 0
+            and not (hints.keep_ties and costless),
         )
         self.master = MASTERS[kind](self.pending, hints)
         self.ladder = "refine" if problem.dense else self.master.ladder
-        self.route = f"decomposition: sets of sites by {self.master.route}, each by {solver.route}"
+        self.route = f"decomposition: sets of sites by {self.master.route}, each by {self.pending.solver(0).route}"
         scheduler.statistics[f"strategy_{self.master.name}"] += 1
-        self._scheduler, self._keeps_ties = scheduler, hints.keep_ties and self._can_keep_ties()
+        may_list = problem.one_point and self.master.lists_ties and net.rate[: problem.objectives].any()
+        self._scheduler, self._keeps_ties = scheduler, hints.keep_ties and may_list and costless <= _MOST_COSTLESS
         self._proven_eps = -math.inf if problem.hopeless else math.inf  # that of the finest proof that has ended
         self._listed_eps = math.inf  # at this eps, only the pending sets are in doubt
         if hints.only is not None:
@@ -163,9 +167,3 @@ class Decomposition(Engine):
             return False
         rows = [*problem.statement.goals, *({name: 1.0} for name in problem.network.standard_objectives)]
         return len(find_layers(problem.statement.structure, problem.case, rows).lanes) == 1
-
-    def _can_keep_ties(self) -> bool:
-        net, count = self.problem.net, self.problem.objectives
-        costless = np.count_nonzero((net.states == FREE) & ~net.fixed[:count].any(axis=0))
-        may_list = self.problem.one_point and self.master.lists_ties
-        return bool(may_list and net.rate[:count].any() and costless <= _MOST_COSTLESS)

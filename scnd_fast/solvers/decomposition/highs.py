@@ -31,11 +31,7 @@ def decide_boxes(solver: Subproblem, attempt: Attempt, eps: float) -> bool:
     try:
         for corner in boxes:
             is_open = (corner == solver.corners(eps).T).all(axis=1).any()
-            if (
-                is_open
-                and not any((corner <= empty).all() for empty in one.empty_boxes)
-                and not _decide(solver, milp, one, corner, eps)
-            ):
+            if is_open and not one.has_none_in(corner) and not _decide(solver, milp, one, corner, eps):
                 return False
         return len(one.empty_boxes) > known
     finally:

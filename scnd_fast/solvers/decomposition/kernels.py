@@ -1,6 +1,7 @@
 """The kernels that a search is likely to need. Where they have to be compiled, that is quicker side by side."""
 
 from functools import cache
+from typing import Any
 
 from scnd_fast.model.objectives import objectives_of
 from scnd_fast.solvers.statement import Statement
@@ -12,22 +13,27 @@ from scnd_kernels.sites import neighbours, scan, tree
 _FEW_SITES = 20  # up to which sets with one layer are usually scanned
 
 
-def prepare_for(statement: Statement) -> None:
+def prepare_for(statement: Statement, has_loads: bool) -> None:
     """Guess which of the large kernels are needed. One that this misses compiles at its first call."""
     instance, known = statement.network, objectives_of(statement.network)
     own_lanes = any(known[name].lane_rate(instance) is None for row in statement.rows for name in row)  # type: ignore[attr-defined]
     several_layers = own_lanes and len(statement.rows) > 1
-    if instance.flows_vary:
-        from scnd_kernels.flows.covering import cover_flows
-
-        prepare(cover_flows)
-    _prepare(several_layers, several_layers or instance.num_sites > _FEW_SITES)
+    _prepare(several_layers, has_loads, several_layers or instance.num_sites > _FEW_SITES)
 
 
 @cache
-def _prepare(several_layers: bool, branching: bool) -> None:
+def _prepare(several_layers: bool, has_loads: bool, branching: bool) -> None:
+    own: tuple[Any, ...]
+    if has_loads:
+        from scnd_kernels.loads.covering import cover, walk_on
+        from scnd_kernels.loads.screening import screen
+        from scnd_kernels.loads.tree import dive, grow
+
+        own = grow, *((cover, walk_on) if several_layers else (screen, dive))
+    else:
+        own = (covering.cover, aim.aim_into_box) if several_layers else (screening.screen, aim.aim_below)
     prepare(
-        *((covering.cover, aim.aim_into_box) if several_layers else (screening.screen, aim.aim_below)),
+        *own,
         *((tree.branch,) if branching else ()),
         *(tree.copy_node, scan.scan_sets, neighbours.neighbours, neighbours.greedy_set),
         *(network.derive, units.common_unit, candidates.line_up, thinning.thin, feasibility.first_in_doubt),

@@ -2,7 +2,7 @@
 
 Terms for closed sites and for unserved demand belong to a *dummy site*, the last, which is always open and counts
 toward no limit. It pays the term of every closed site, and a site that opens earns its own back. Its lanes are the
-demand left unserved.
+demand left unserved, and the supply that plants have left over.
 """
 
 import math
@@ -19,10 +19,10 @@ from scnd_fast.model.objectives import Sum, objectives_of
 from scnd_fast.model.objectives.kinds import ALL_LANES, known_distances
 from scnd_fast.model.plants import Plants
 from scnd_fast.model.scoring import unserved_terms
-from scnd_fast.model.structure import OPEN, Structure
+from scnd_fast.model.structure import OPEN, LoadRow, Structure
 from scnd_kernels.network import Basis
 from scnd_kernels.simd import aligned, padded
-from scnd_kernels.tolerance import ROUNDING
+from scnd_kernels.tolerance import FIT, ROUNDING
 
 
 class Layers(NamedTuple):
@@ -32,10 +32,16 @@ class Layers(NamedTuple):
     """Layers × sites × customers, with inf for a banned lane. Any plants follow the customers."""
     layer: list[int]
     rate: list[float]
+    stretched: list[bool]
+    """Per layer: it holds shares of the largest case's demand, which are larger shares in the other cases."""
 
 
 def has_dummy(structure: Structure) -> bool:
-    return bool(structure.closed_terms or structure.unserved_rates)
+    return bool(structure.closed_terms or structure.unserved_rates) or structure.plants is not None
+
+
+def is_stretched(structure: Structure, row: Mix) -> bool:
+    return structure.demands.assignments > 1 and any(structure.network.objective(name).is_share for name in row)
 
 
 def site_terms(structure: Structure, case: Instance, rows: Sequence[Mix]) -> Floats:
@@ -51,10 +57,17 @@ def site_terms(structure: Structure, case: Instance, rows: Sequence[Mix]) -> Flo
 
 
 def usable_lanes(structure: Structure) -> NDArray[np.bool_]:
-    """Customers × real sites. A site that no plant supplies can only serve customers without demand."""
-    if structure.plants is None or (fed := inbound_lanes(structure.plants).any(axis=0)).all():
-        return structure.usable
-    return structure.usable & (fed | (structure.demands.mean == 0)[:, None])
+    """Customers × real sites, less the lanes that no design can use.
+
+    A site that no plant supplies can only serve customers without demand, and a whole customer must fit its site.
+    """
+    usable, demands = structure.usable, structure.demands
+    if structure.plants is not None and not (fed := inbound_lanes(structure.plants).any(axis=0)).all():
+        usable = usable & (fed | (demands.mean == 0)[:, None])
+    for row in (LoadRow(structure.capacity), *structure.load_rows) if structure.whole else ():
+        if not row.is_least and (need := row.needs(demands)).max() > row.bound.min() * (1 + FIT):
+            usable = usable & (need.max(axis=1).min(axis=0)[:, None] <= row.bound * (1 + FIT))
+    return usable
 
 
 def inbound_lanes(plants: Plants) -> NDArray[np.bool_]:
@@ -69,11 +82,12 @@ def find_layers(structure: Structure, case: Instance, rows: Sequence[Mix]) -> La
     sums: Mapping[str, Sum] = objectives_of(case)  # type: ignore[assignment]
     rates = {name: sums[name].lane_rate(case) for row in rows for name in row}
     rate: list[float]
+    stretched = [False]
     if None not in rates.values() and not structure.unserved_rates and plants is None:
         layers = [known_distances(case, ALL_LANES) * case.demand[:, None]]
         layer, rate = [0] * len(rows), [sum(factor * rates[name] for name, factor in row.items()) for row in rows]  # type: ignore[operator, misc]
     else:
-        layers, layer, rate = [], [0] * len(rows), [0.0] * len(rows)
+        layers, stretched, layer, rate = [], [], [0] * len(rows), [0.0] * len(rows)
         for index, row in enumerate(rows):
             terms: Floats = sum(factor * sums[name].lane_terms(case) for name, factor in row.items())  # type: ignore[assignment]
             if dummy:
@@ -83,18 +97,18 @@ def find_layers(structure: Structure, case: Instance, rows: Sequence[Mix]) -> La
             if bans:
                 terms[: len(usable)] *= usable
             if terms.any():
-                layer[index], rate[index] = _place(terms, layers)
+                layer[index], rate[index] = _place(terms, is_stretched(structure, row), layers, stretched)
     lanes = np.zeros((len(layers) or 1, usable.shape[1], len(usable) + len(plants or ())))
     for values, terms in zip(lanes, layers, strict=False):
         values[: terms.shape[1]] = terms.T
     if bans:
         np.copyto(lanes[:, :, : len(usable)], np.inf, where=~usable.T)
-    return Layers(lanes, layer, rate)
+    return Layers(lanes, layer, rate, stretched or [False])
 
 
 def find_basis(case: Instance, rows: Sequence[Mix], layers: Layers) -> Basis | None:
     """Express the layers by demand × distance and handling rates, if there are several and they have no other part."""
-    lanes, layer, rate = layers
+    lanes, layer, rate, _ = layers
     if len(lanes) == 1 or lanes.shape[1:] != (case.num_sites, case.num_customers):
         return None
     sums: Mapping[str, Sum] = objectives_of(case)  # type: ignore[assignment]
@@ -124,11 +138,12 @@ def _with_inbound(plants: Plants, demand: Floats, row: Mix, terms: Floats) -> Fl
     return terms
 
 
-def _place(terms: Floats, layers: list[Floats]) -> tuple[int, float]:
+def _place(terms: Floats, kind: bool, layers: list[Floats], kinds: list[bool]) -> tuple[int, float]:
     largest = terms.argmax()
     for index, known in enumerate(layers):
         rate = terms.flat[largest] / (known.flat[largest] or math.inf)
-        if (abs(terms - rate * known) <= ROUNDING * terms).all():
+        if kind == kinds[index] and (abs(terms - rate * known) <= ROUNDING * terms).all():
             return index, float(rate)
     layers.append(terms)
+    kinds.append(kind)
     return len(layers) - 1, 1.0

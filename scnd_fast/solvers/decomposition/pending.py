@@ -21,8 +21,8 @@ from scnd_kernels.types import States2
 
 _NEW_SET = 3_000_000
 """A set that has had no work yet goes before those that have had more than this."""
-_GROWTH = 4
-"""A set's budget grows by this factor after a round in vain."""
+_GROWTH, _MOST_BUDGET = 4, 1e18
+"""A set's budget grows by this factor after a round in vain, up to more than any search spends."""
 
 
 class PendingSets:
@@ -186,4 +186,4 @@ class Queue:
         finally:
             attempt.work += solver.meter.work - started
         attempt.round += 1
-        attempt.budget *= _GROWTH
+        attempt.budget = min(_GROWTH * attempt.budget, _MOST_BUDGET)

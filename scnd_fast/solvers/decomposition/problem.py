@@ -12,12 +12,12 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.instance import Instance
 from scnd_fast.model.scoring import mean_case
 from scnd_fast.solvers.decomposition.conditions import conditions_of
-from scnd_fast.solvers.decomposition.layers import find_basis, find_layers, has_dummy, inbound_lanes, site_terms
+from scnd_fast.solvers.decomposition.layers import Layers, find_basis, find_layers, has_dummy, site_terms
 from scnd_fast.solvers.statement import Statement
-from scnd_kernels.archive import Designs, record
-from scnd_kernels.network import CEILING, CLOSED, FREE, OPEN, Net, Plants, new_net
+from scnd_kernels.archive import Designs, new_designs, record
+from scnd_kernels.network import CEILING, FREE, OPEN, Net, new_net
 from scnd_kernels.shadows import Target, set_points
-from scnd_kernels.tolerance import FIT, PRUNE, ROUNDING, TIE
+from scnd_kernels.tolerance import PRUNE, ROUNDING, TIE
 from scnd_kernels.types import States
 from scnd_kernels.units import common_unit
 
@@ -39,20 +39,21 @@ class Problem:
 
     Attributes:
         case: the network at its mean demand.
-        cases: the number of assignments in a design.
+        cases, flows: the number of assignments in a design, and of the numbers that it has besides.
         caps: strict. Every row has one, if only above its largest value.
         is_relaxed: it leaves out rules, which only HiGHS then knows.
         is_discrete: it has finitely many designs.
     """
 
-    cases, is_relaxed, is_discrete = 1, False, True
+    cases, flows, is_relaxed, is_discrete = 1, 0, False, True
 
     def __init__(self, statement: Statement) -> None:
         self.statement, self.network, self.case = statement, statement.network, mean_case(statement.network)
         self.objectives, self.limits = statement.objectives, statement.limits
-        self.net = net = self._new_net(_net_arguments(statement, self.case))
+        layers = find_layers(statement.structure, self.case, statement.rows)
+        self.net = net = self._new_net(_net_arguments(statement, self.case, layers), layers)
         self.one_layer, self.capped = len(net.lanes) == 1, min(self.limits) < math.inf
-        self.ceilings = (abs(net.fixed).sum(axis=1) + net.rate + self._most_beyond_lanes()) * CEILING
+        self.ceilings = (abs(net.fixed).sum(axis=1) + net.rate + self._most_surcharge()) * CEILING
         self.caps = np.minimum(self.limits, self.ceilings)
         if not self.caps.all() and not self.hopeless:  # only 0 is below half the least positive term, or floor
             for row in np.flatnonzero(self.caps == 0):
@@ -60,50 +61,15 @@ class Problem:
                 self.caps[row] = min(_least_positive(terms), self.floors[row] or math.inf) / 2
         self._targets: dict[float, Target] = {}
 
-    def _new_net(self, arguments: dict[str, Any]) -> Net:
+    def _new_net(self, arguments: dict[str, Any], layers: Layers) -> Net:
         return new_net(**arguments)
 
-    def _with_plants(self, arguments: dict[str, Any]) -> Net:
-        """`new_net`, for lanes whose customers may be followed by plants."""
-        plants, lanes, rates = self.statement.structure.plants, arguments["lanes"], arguments["rate"].copy()
-        if plants is None:
-            return new_net(**arguments)
-        net = new_net(**arguments | {"lanes": lanes[:, :, : -len(plants)].copy()})
-        unit = self.case.demand.sum() / net.total_demand if net.total_demand else 1.0
-        inbound, sites = lanes[:, :, -len(plants) :].transpose(0, 2, 1).copy(), self.network.num_sites
-        np.copyto(inbound[:, :, :sites], np.inf, where=~inbound_lanes(plants))
-        for at, scale in {
-            at: old / new for at, old, new in zip(net.layer, rates, net.rate, strict=True) if new
-        }.items():
-            inbound[at] *= scale * unit
-        # Whole units add up exactly. Other amounts get the tolerance of a capacity.
-        supply = np.minimum(plants.supply / unit, 2 * net.total_demand)
-        is_exact = (abs(supply - np.rint(supply)) <= ROUNDING * supply) & (net.demand % 1 == 0).all()
-        supply = np.where(is_exact, np.rint(supply), supply * (1 + FIT / 2))
-        return net.replace(plants=Plants(supply=supply, inbound=inbound, supplied=sites))
+    def _most_surcharge(self) -> Floats | float:
+        """Per row, the most that rules add to a design's terms."""
+        return 0.0
 
-    def _most_beyond_lanes(self) -> Floats | float:
-        """Per row, the most that a design has besides the terms of its sites and its lanes."""
-        net, inbound = self.net, self.net.plants.inbound
-        if not inbound.size:
-            return 0.0
-        return net.rate * inbound.max(axis=(1, 2), where=inbound < np.inf, initial=0.0)[net.layer] * net.total_demand
-
-    def decide(self, states: States) -> None:
-        """Take these states of the network's sites, in place. They decide one site more than the first ones did."""
-        net, (fewest, most, set_count) = self.net, self._widest
-        net.states[: len(states)] = self.statement.structure.states[:] = states
-        net.fewest = max(fewest, int(np.count_nonzero(net.states == OPEN)))
-        net.most = min(most, int(np.count_nonzero(net.states != CLOSED)))
-        vars(self).pop("floors", None)
-        vars(self)["set_count"] = set_count  # solvers keep what they know of sets, and need room for all of them
-
-    @cached_property
-    def _widest(self) -> tuple[int, int, int]:
-        """The sizes and the number of sets that `decide` may allow. A site that it opens may stand idle."""
-        net, structure = self.net, self.statement.structure
-        most = min(net.most + 1, structure.max_open + has_dummy(structure))
-        return net.fewest, most, _count_sets(net, most)
+    def new_designs(self, room: int) -> Designs:
+        return new_designs(room, self.net, self.cases, self.flows)
 
     def members(self, is_open: NDArray[Any]) -> States:
         """Return a design's sites as a set of this problem's, which may end in the dummy site."""
@@ -186,9 +152,9 @@ def _count_sets(net: Net, most: int) -> int:
     return count
 
 
-def _net_arguments(statement: Statement, case: Instance) -> dict[str, Any]:
+def _net_arguments(statement: Statement, case: Instance, layers: Layers) -> dict[str, Any]:
     structure, rows = statement.structure, statement.rows
-    layers, dummies = find_layers(structure, case, rows), int(has_dummy(structure))
+    dummies = int(has_dummy(structure))
     capacity, states = structure.capacity_for(case.demand), structure.states
     if dummies:
         capacity = np.append(capacity, math.fsum(case.demand[structure.optional].tolist()))

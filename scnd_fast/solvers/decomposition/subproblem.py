@@ -12,7 +12,6 @@ import numpy as np
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.decomposition.archive import Archive
 from scnd_fast.solvers.scheduler import Scheduler
-from scnd_kernels.archive import new_designs
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.assignment.memo import new_memo
 from scnd_kernels.assignment.workspace import FINDS, new_workspace
@@ -43,6 +42,9 @@ class PendingSet:
     proven_eps: float = math.inf
     empty_totals: list[Floats] = field(default_factory=list)
     empty_boxes: list[Floats] = field(default_factory=list)
+
+    def has_none_in(self, corner: Floats) -> bool:
+        return any((corner <= empty).all() for empty in self.empty_boxes)
 
 
 @dataclass(eq=False, slots=True)
@@ -83,7 +85,7 @@ class Subproblem(ABC):
         self.archive, self.scheduler, self.thread, self.shared = archive, scheduler, thread, shared
         self.problem, self.net, self.meter = archive.problem, archive.problem.net, scheduler.meters[thread]
         sites = len(self.net.capacity)
-        self.space, self.finds = new_workspace(self.net), new_designs(FINDS, self.net, self.problem.cases)
+        self.space, self.finds = new_workspace(self.net), self.problem.new_designs(FINDS)
         self.memo = new_memo(min(2 * self.problem.set_count + 10, _FIRST_SLOTS), sites)
         self.sets = new_sets(min(self.problem.set_count, _SETS) + 2 * sites + 4, sites)
         self.neighbourhood = new_neighbourhood(self.net)
@@ -148,9 +150,8 @@ class Subproblem(ABC):
     def known_empty(self, one: PendingSet) -> Floats:
         """Boxes × layers: all that is known to hold no design of the set."""
         rows, layers = len(self.net.rate), len(self.net.lanes)
-        projected = (
-            self.problem.totals_under(np.reshape(one.empty_boxes, (-1, rows)).T, one.members) if one.empty_boxes else ()
-        )
+        known = np.reshape(one.empty_boxes, (-1, rows)).T  # with surcharges, they say nothing of the totals
+        projected = self.problem.totals_under(known, one.members) if known.size and not self.problem.is_relaxed else ()
         return np.array([*one.empty_totals, *projected]).reshape(-1, layers)
 
     def boxes_over(self, members: States, totals: Floats, eps: float) -> list[Floats]:

@@ -23,7 +23,7 @@ _FEW_LANES = 100
 
 
 class BoxMethod(Engine):
-    route = "HiGHS on the whole MILP"
+    route, is_milp = "HiGHS on the whole MILP", True
 
     def __init__(self, statement: Statement, scheduler: Scheduler, eps: float, hints: Hints) -> None:
         network, self._scheduler, self._stop = statement.network, scheduler, threading.Event()

@@ -6,16 +6,20 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+import scnd_fast as sf
 from scnd_fast.solvers.decomposition.problem import shrink
+from scnd_kernels.compiler import kernel
 from scnd_kernels.loads.covering import Stop, start_walk, walk_on
+from scnd_kernels.loads.repair import repair
 from scnd_kernels.loads.screening import bound_cases
-from scnd_kernels.loads.tree import dive, grow, plant
+from scnd_kernels.loads.tree import Tree, dive, grow, solve_root
+from scnd_kernels.meter import Meter
 from scnd_kernels.network import CEILING
+from scnd_kernels.types import Indices
 from tests.kernels.loaded import RULES, loaded_network, totals_by_case
 from tests.kernels.problems import examined, problem_of, solver_on
 
 SEEDS = range(12)
-ONE = np.ones(1)
 
 
 def sets_of(seed, rule, **options):
@@ -31,6 +35,11 @@ def sets_of(seed, rule, **options):
             yield solver, members, np.array(sites, np.int32), totals_by_case(network, problem, sites)
 
 
+@kernel
+def repaired(tree: Tree, chosen: Indices, meter: Meter) -> bool:
+    return repair(tree.root, tree.trial.repair, chosen, CEILING, meter)
+
+
 def least(totals):
     return totals.min(initial=np.inf)
 
@@ -41,7 +50,12 @@ def test_a_tree_ends_with_the_best_assignment_and_no_bound_on_the_way_is_above_i
     for solver, _, sites, totals in (one for seed in SEEDS for one in sets_of(seed, rule)):
         tree, meter = solver.cases.tree, solver.meter
         for case, best in enumerate(map(least, totals)):
-            assert plant(solver.net, solver.cases.loads, case, sites, ONE, ONE, CEILING, shrink(0), tree, meter) <= best
+            assert (
+                solve_root(
+                    solver.net, solver.cases.loads, case, sites, solver.cases.box, CEILING, shrink(0), tree, meter
+                )
+                <= best
+            )
             branched += tree.proven < min(best, CEILING) * (1 - 1e-6)
             dive(tree, 2, meter)
             while not grow(tree, 5000, meter):
@@ -61,7 +75,9 @@ def test_the_expectation_is_the_plain_lp(rule):
         rows, rooms = np.kron(np.eye(5), loads.need[-1]), loads.room[-1].ravel()
         once, limited = np.tile(np.eye(30), 5), rooms < np.inf
         plain = linprog(solver.net.lanes[0].ravel(), rows[limited], rooms[limited], once, np.ones(30))
-        bound = plant(solver.net, loads, len(loads.chance), sites, ONE, ONE, CEILING, 1.0, tree, solver.meter)
+        bound = solve_root(
+            solver.net, loads, len(loads.chance), sites, solver.cases.box, CEILING, 1.0, tree, solver.meter
+        )
         assert bound == pytest.approx(plain.fun, rel=1e-7)
 
 
@@ -96,3 +112,19 @@ def test_a_walk_finds_an_assignment_in_just_the_boxes_that_hold_one(rule):
             assert stop == (Stop.FOUND if (points < corner).all(axis=1).any() else Stop.NO_MORE_BOXES)
             outcomes.add(Stop(stop))
     assert outcomes == {Stop.FOUND, Stop.NO_MORE_BOXES}
+
+
+@pytest.mark.parametrize("rule", ["min_load", "resources", "reliability", "all_held"])
+def test_a_repaired_rounding_meets_every_row_and_is_nearly_the_best(rule):
+    gaps = []
+    for seed in SEEDS:
+        network = loaded_network(seed, rule, customers=40, sites=4, most=4)
+        solver, sites = solver_on(problem_of(network)), np.arange(4, dtype=np.int32)
+        tree, meter = solver.cases.tree, solver.meter
+        bound = solve_root(solver.net, solver.cases.loads, 0, sites, solver.cases.box, CEILING, 1.0, tree, meter)
+        if bound < CEILING:
+            chosen = solver.net.lanes[0].argmin(axis=0).astype(np.int32)
+            if repaired(tree, chosen, meter):
+                assert sf.evaluate(network, chosen, sites).feasible
+                gaps.append(solver.net.lanes[0, chosen, np.arange(40)].sum() / bound - 1)
+    assert len(gaps) > 6 and min(gaps) >= 0 and np.median(gaps) < 0.05

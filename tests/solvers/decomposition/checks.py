@@ -18,8 +18,8 @@ def minimise(network, rows, eps, budget, strategy=None):
     """Each of `rows` weighs the standard objectives. A forced master is used wherever it can solve the problem."""
     goals = [{name: float(weight) for name, weight in zip(NAMES, row, strict=True) if weight} for row in rows]
 
-    def forced(*, one_layer, packs, **others):
-        return strategy if {"scan": one_layer, "knapsack_tree": packs}.get(strategy) else "boxes"
+    def forced(*, scans, packs, **others):
+        return strategy if {"scan": scans, "knapsack_tree": packs}.get(strategy) else "boxes"
 
     with ExitStack() as patches:
         patches.enter_context(mock.patch.object(plan, "RACE_LANES", 0))  # HiGHS would join in on a slow machine

@@ -7,7 +7,7 @@ import pytest
 
 import scnd_fast as sf
 from scnd_fast.solvers import plan
-from scnd_fast.solvers.decomposition.flows import solver
+from scnd_fast.solvers.decomposition.loads import solver
 from scnd_fast.solvers.statement import state
 from tests.support import shared
 
@@ -28,6 +28,10 @@ def network_with(rules, seed, customers=12, sites=11):
             distance=rng.uniform(0, 30, (2, sites)), supply=0.55 * demand.sum(), cost_rate=0.5, emission_rate=0.2
         ),
         "shortage_cost": np.where(rng.random(customers) < 0.5, rng.uniform(5, 30, customers), np.inf),
+        "min_load": 0.2 * demand.sum(),
+        "scenarios": sf.Scenarios(
+            demand * np.random.default_rng(seed).uniform(0.7, 1.05, (3, customers)), reassign="held" not in rules
+        ),
         "closing_cost": rng.uniform(0, 12, sites),
         "exclusive_group": [f"plot {site // 2}" for site in range(sites)],
     }
@@ -40,7 +44,7 @@ def network_with(rules, seed, customers=12, sites=11):
         handling_emissions=rng.uniform(0, 2, sites),
         cost_rate=1,
         emission_rate=0.1,
-        **{rule: fields[rule] for rule in rules.split()},
+        **{rule: fields[rule] for rule in rules.replace("held", "scenarios").split()},
     )
 
 
@@ -49,7 +53,18 @@ def assert_native(result):
 
 
 @pytest.mark.parametrize(
-    "rules", ["split", "plants", "split plants shortage_cost", "plants closing_cost exclusive_group", "shortage_cost"]
+    "rules",
+    [
+        "split",
+        "plants",
+        "split min_load",
+        "plants min_load scenarios",
+        "split plants held",
+        "split scenarios shortage_cost",
+        "split plants shortage_cost",
+        "plants closing_cost exclusive_group",
+        "shortage_cost",
+    ],
 )
 def test_the_least_cost_under_a_cap_is_that_of_highs(rules):
     network = network_with(rules, 1)
@@ -64,9 +79,9 @@ def test_the_least_cost_under_a_cap_is_that_of_highs(rules):
 def test_highs_decides_a_set_on_which_branching_gives_up(monkeypatch):
     network = network_with("plants", 2)
     expected = sf.solve(network, "cost").design
-    monkeypatch.setattr(solver.Transport, "quick", solver.Transport.quick.replace(nodes=0))
-    monkeypatch.setattr(solver, "_NODE_WORK", 1e30)
-    monkeypatch.setitem(plan.HIGHS_FROM, "flows", 0)
+    monkeypatch.setattr(solver, "_DIVE_NODES", -100)
+    monkeypatch.setattr(solver.BranchAndCut, "grow_tree", lambda *arguments: False)
+    monkeypatch.setitem(plan.HIGHS_FROM, "loads", 0)
     best = sf.solve(network.replace(status=np.where(expected.is_open, "open", "closed").tolist()), "cost")
     assert best.status == "proven" and best.statistics["highs_assignments"] and best.design.feasible
     assert best.value == pytest.approx(expected.cost, rel=1e-9)

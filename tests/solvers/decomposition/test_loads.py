@@ -117,7 +117,7 @@ def test_what_the_rows_cannot_state_is_left_to_highs():
         return plan.plan_for(state(network, [{name: 1.0}]), 0.0, np.inf).engines[0] != "milp"
 
     assert is_native(held, "demand_share_beyond") and is_native(reassigned, "cost") and is_native(priced, "cost")
-    assert not is_native(reassigned, "demand_share_beyond")
+    assert is_native(reassigned, "demand_share_beyond") and is_native(held.replace(split=True), "cost")
     assert not is_native(priced.replace(demand=priced.demand * (np.arange(7) > 0)), "cost")
 
 

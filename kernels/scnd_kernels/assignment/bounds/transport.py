@@ -41,8 +41,8 @@ class Transport(Struct):
     done: Indices
 
 
-def new_transport(net: Net, more_customers: int = 0, more_sites: int = 0) -> Transport:
-    rows, most = len(net.demand) + more_customers + 1, net.most + more_sites
+def new_transport(net: Net) -> Transport:
+    rows, most = len(net.demand) + 1, net.most
     return Transport(
         costs=np.empty((rows, most)),
         flow=np.empty((rows, most)),
@@ -74,13 +74,8 @@ def solve_transport(net: Net, space: Transport, sites: Indices, weights: Floats,
     _set_costs(net, space, sites, weights)
     for index, site in enumerate(sites):
         space.room[index] = net.capacity[site]
-    return route(space, net.demand, net.total_demand, len(sites), cutoff, meter)
-
-
-@helper
-def route(space: Transport, demands: Floats, total: float, size: int, cutoff: float, meter: Meter) -> float:
-    """`solve_transport` for any demands with this total, and the `costs` and `room` of `size` sites in `space`."""
-    customers, space.solved = len(demands), False
+    demands, total, size, space.solved = net.demand, net.total_demand, len(sites), False
+    customers = len(demands)
     meter.transport_lps += 1
     bound = _start(space, demands, total, size)
     if bound == np.inf:

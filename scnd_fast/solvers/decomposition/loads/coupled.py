@@ -13,10 +13,12 @@ from scnd_fast.solvers.decomposition.subproblem import PendingSet
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.candidates import Sets
 from scnd_kernels.loads.covering import KEPT
-from scnd_kernels.loads.tree import dive, plant
+from scnd_kernels.loads.screening import layer_total
+from scnd_kernels.loads.table import new_box
+from scnd_kernels.loads.tree import dive, solve_root
 from scnd_kernels.meter import CALL
 from scnd_kernels.network import CEILING
-from scnd_kernels.tolerance import PRUNE, ROUNDING
+from scnd_kernels.tolerance import PRUNE, ROUNDING, TIE
 from scnd_kernels.types import Indices, States
 
 _QUICK_PLANES, _MOST_PLANES = 3, 30  # that one box may add to a set's hull, when it is screened and when it is decided
@@ -34,7 +36,7 @@ class CoupledCases(SeveralLayersLoads):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.walk_nodes = 0
+        self.walk_nodes, self._box = 0, new_box(self.net)
 
     def advance(self, sets: Sets, eps: float, effort: Effort) -> None:
         candidate = sets.order[sets.examined]
@@ -46,17 +48,17 @@ class CoupledCases(SeveralLayersLoads):
     def search_box(self, members: States, corner: Floats, eps: float, budget: float) -> Answer:
         """A design a little outside the box will do, since its shadow still cuts it."""
         hull = self.shared.get(key := members.tobytes()) or self.shared.setdefault(key, Hull(len(self.net.lanes)))
-        left, sites = self.walk.left, np.flatnonzero(members).astype(np.int32)
+        left, sites = self.walk.box.left, np.flatnonzero(members).astype(np.int32)
         if hull.excludes(left):
             return _EMPTY
         if budget and eps == 0 and (answer := self._within_caps(hull, sites, budget)) is not _IN_DOUBT:
             return answer
-        reach, weights = self._reach(corner, eps), self.walk.planes[(self.walk.plane_count - 1) % KEPT].copy()
+        reach, weights = self.walk.box.reach, self.walk.planes[(self.walk.plane_count - 1) % KEPT].copy()
         factor, tolerance = (shrink(eps / 4), min(eps, _QUICK_TOLERANCE) + 1e-9) if budget else (0.0, _QUICK_TOLERANCE)
         for added in range((_MOST_PLANES if budget else _QUICK_PLANES) + 1):
             if hull.columns:
                 if hull.nearest(reach)[0] < 1 and self._fit(column := hull.mix(reach), sites, reach):
-                    return Answer(column.assignments.ravel(), False)
+                    return Answer(column.solutions, False)
                 weights = hull.nearest(left)[1]
             weights = weights / (weights @ left) + _LEAST_SHARE / left
             if (not budget and added == _QUICK_PLANES) or hull.plane_like(weights, factor, left, tolerance):
@@ -70,29 +72,24 @@ class CoupledCases(SeveralLayersLoads):
 
     def _fit(self, column: Column, sites: Indices, reach: Floats) -> bool:
         """Whether the totals are below the reach, if need be once a case has been assigned anew to what is left."""
-        spare, tree = reach - column.totals.sum(axis=0), self.cases.tree
+        spare, tree = (
+            reach * (1 - TIE / 4 * (not self.problem.is_discrete)) - column.totals.sum(axis=0),
+            self.cases.tree,
+        )
         if (spare > 0).all():
             return True
         for case in np.argsort(-column.totals @ (1 / reach))[:_REFITTED].tolist():
             if ((left := column.totals[case] + spare) > 0).all():
-                self._plant(case, sites, 1 / reach, left, float(left @ (1 / reach)), 0.0)
+                self._solve_root(case, sites, 1 / reach, left, float(left @ (1 / reach)), 0.0)
                 dive(tree, self.dive_nodes, self.meter)
                 if tree.best < np.inf:
-                    column.assignments[case] = tree.assignment
+                    column.solutions[case] = tree.solution
                     return True
         return False
 
-    def _reach(self, corner: Floats, eps: float) -> Floats:
-        """Return the totals below which a design cuts the box by half of its eps, and meets the caps."""
-        net, problem, reach = self.net, self.problem, np.full(len(self.walk.left), CEILING)
-        sides = np.where(np.arange(len(corner)) < problem.objectives, corner * (1 + min(eps, 1.0) / 2), corner)
-        rooms, counted = np.minimum(sides, problem.caps) - self.space.fixed, net.rate > 0
-        np.minimum.at(reach, net.layer[counted], rooms[counted] / net.rate[counted])
-        return reach
-
     def _within_caps(self, hull: Hull, sites: Indices, budget: float) -> Answer:
         """No case may take more of a cap than the least of all others leaves. That settles a tie case by case."""
-        net, left, weights = self.net, self.walk.left, self.walk.weights
+        net, left, weights = self.net, self.walk.box.left, self.walk.box.weights
         least = np.zeros((self.problem.cases, len(left)))
         for layer in np.unique(net.layer[(np.array(self.problem.limits) < math.inf) & (net.rate > 0)]):
             alone = 1.0 * (np.arange(len(left)) == layer)
@@ -104,18 +101,18 @@ class CoupledCases(SeveralLayersLoads):
             return _IN_DOUBT
         lefts = left * (1 + ROUNDING) - (least.sum(axis=0) - least)
         plane, column = self._solve_cases(hull, sites, weights, lefts, _EXACT, budget)
-        if column is not None and (column.totals.sum(axis=0) < left).all():
-            return Answer(column.assignments.ravel(), False)
+        if column is not None and (column.totals.sum(axis=0) < self.walk.box.reach).all():
+            return Answer(column.solutions, False)
         return _EMPTY if weights @ left <= plane.levels.sum() else _IN_DOUBT
 
     def _add_plane(self, hull: Hull, sites: Indices, weights: Floats, factor: float, budget: float) -> Plane:
         """The cases' LPs come first, as they often exclude the box."""
         lefts = np.full((self.problem.cases, len(weights)), 2 * CEILING)
         limit = float(weights @ lefts[0])
-        levels = [self._plant(case, sites, weights, left, limit, 0.0) for case, left in enumerate(lefts)]
+        levels = [self._solve_root(case, sites, weights, left, limit, 0.0) for case, left in enumerate(lefts)]
         self.checkpoint()
         plane, column = Plane(weights, np.array(levels), -1.0), None
-        if weights @ self.walk.left > plane.levels.sum():
+        if weights @ self.walk.box.left > plane.levels.sum():
             plane, column = self._solve_cases(hull, sites, weights, lefts, factor, budget)
         with self.scheduler.lock:
             hull.add(plane, column)
@@ -125,31 +122,35 @@ class CoupledCases(SeveralLayersLoads):
         self, hull: Hull, sites: Indices, weights: Floats, lefts: Floats, factor: float, budget: float
     ) -> tuple[Plane, Column | None]:
         """Minimise the weighted totals of each case within its own box, from the best of the columns that lie in it."""
-        tree, growth, customers = self.cases.tree, self.problem.loads.growth, np.arange(len(self.net.demand))
+        tree, net, loads = self.cases.tree, self.net, self.problem.loads
         known, levels, found, finished = hull.columns.copy(), np.zeros(len(lefts)), [], True
         totals = np.array([column.totals for column in known]).reshape(-1, *lefts.shape)
         values = np.where((totals < lefts).all(axis=2), totals @ weights, np.inf)
         for case, left in enumerate(lefts):
             upper = values[:, case].min(initial=np.inf)
             limit = upper * (factor or _EXACT) if upper < np.inf else weights @ left * (1 + ROUNDING)
-            self._plant(case, sites, weights, left, limit, factor)
+            self._solve_root(case, sites, weights, left, limit, factor)
             dive(tree, self.dive_nodes, self.meter)
             ended = self.grow_tree(budget)
             self.checkpoint()
             levels[case], finished = tree.proven, finished and ended
             if min(tree.best, upper) < np.inf:
-                best = tree.assignment if tree.best < np.inf else known[values[:, case].argmin()].assignments[case]
+                best = tree.solution if tree.best < np.inf else known[values[:, case].argmin()].solutions[case]
                 found.append(best.copy())
             elif tree.proven >= limit:
                 return Plane(weights, np.full(len(lefts), np.inf), 1.0), None
         plane = Plane(weights, levels, factor * finished)
         if len(found) < len(lefts):
             return plane, None
-        assignments = np.array(found)
-        return plane, Column(assignments, (self.net.lanes[:, assignments, customers] * growth[:-1]).sum(axis=2).T)
+        sums = [[layer_total(net, loads, *case, layer) for layer in range(len(weights))] for case in enumerate(found)]
+        return plane, Column(np.array(found), np.array(sums))
 
-    def _plant(self, case: int, sites: Indices, weights: Floats, left: Floats, limit: float, factor: float) -> float:
-        self.meter.work += CALL
-        return plant(
-            self.net, self.problem.loads, case, sites, weights, left, limit, factor, self.cases.tree, self.meter
-        )
+    def _solve_root(
+        self, case: int, sites: Indices, weights: Floats, left: Floats, limit: float, factor: float
+    ) -> float:
+        """Divisible flows come to lie on a side, so they may pass it by their rounding."""
+        box, self.meter.work = self._box, self.meter.work + CALL
+        box.weights[:], box.left[:], box.reach[:] = weights, left, left * (1 + TIE / 4 * (not self.problem.is_discrete))
+        bound = solve_root(self.net, self.problem.loads, case, sites, box, limit, factor, self.cases.tree, self.meter)
+        self.cases.tree.has_basis = False  # for the walk
+        return bound

@@ -9,16 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from scnd_fast.model.checks import Floats
-from scnd_kernels.types import Indices2
 
 _SHARPNESS = (30.0, 300.0, 3e3, 1e5)  # of the soft maximum that a mix lowers; a blunt one does not stick at corners
 _PIVOT = 1e-12
 
 
 class Column(NamedTuple):
-    """An assignment for each case."""
+    """A solution for each case."""
 
-    assignments: Indices2  # cases × customers
+    solutions: Floats
     totals: Floats  # cases × layers
 
 
@@ -84,7 +83,7 @@ class Hull:
                 chosen[case] = column
             if (parts[chosen, cases].sum(axis=0) < 1).all():
                 break
-        picked = [(columns[at].assignments[case], columns[at].totals[case]) for case, at in enumerate(chosen)]
+        picked = [(columns[at].solutions[case], columns[at].totals[case]) for case, at in enumerate(chosen)]
         return Column(*map(np.array, zip(*picked, strict=True)))
 
 

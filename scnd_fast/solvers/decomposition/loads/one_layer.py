@@ -7,8 +7,8 @@ from scnd_fast.solvers.decomposition.problem import shrink
 from scnd_fast.solvers.decomposition.subproblem import Attempt, PendingSet
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.candidates import Sets
-from scnd_kernels.loads.screening import bound_cases, screen
-from scnd_kernels.loads.tree import dive, plant
+from scnd_kernels.loads.screening import bound_cases, layer_total, screen
+from scnd_kernels.loads.tree import dive, solve_root
 from scnd_kernels.meter import CALL
 from scnd_kernels.units import tightened
 
@@ -22,6 +22,10 @@ class OneLayerLoads(BranchAndCut):
         """Cases within 1 + eps add up to a design that covers the set, unless it breaks a cap. Then they are exact."""
         if attempt.set.lower_bound >= self.cutoff(attempt.set.members, eps):
             return True
+        if attempt.set.empty_boxes or self.problem.is_relaxed:
+            boxes = self.boxes_over(attempt.set.members, np.nextafter([attempt.set.lower_bound], np.inf), eps)
+            if (is_empty := all(map(attempt.set.has_none_in, boxes))) or self.problem.is_relaxed:
+                return is_empty
         search = attempt.state = attempt.state or _SetSearch(self, attempt.set, eps)
         for factor in dict.fromkeys([shrink(max(eps, 0.0)), shrink(0.0)]):
             finished = True
@@ -36,22 +40,22 @@ class OneLayerLoads(BranchAndCut):
 
 
 class _SetSearch:
-    """The exact search of one set: per case, a bound and the best assignment so far."""
+    """The exact search of one set: per case, a bound and the best solution so far."""
 
     def __init__(self, solver: OneLayerLoads, one: PendingSet, eps: float) -> None:
         """Bound each case, and take over the archive's design of this set, if it has one."""
         count, net = solver.problem.cases, solver.net
         self._set, self._eps, self._sites = one, eps, np.flatnonzero(one.members).astype(np.int32)
-        self._upper, self._assignments = (
-            np.full(count, np.inf),
-            np.empty_like(solver.cases.assignments).reshape(count, -1),
-        )
+        self._upper, self._solutions = np.full(count, np.inf), np.empty_like(solver.cases.solutions)
         with solver.scheduler.lock:
             held = solver.archive.designs
-            for at in np.flatnonzero((held.members[: held.size] == one.members).all(axis=1))[:1]:
-                self._assignments[:] = held.assignments[at].reshape(count, -1)
-                lanes = net.lanes[0, self._assignments, np.arange(len(net.demand))]
-                self._upper = (solver.problem.loads.growth[:count] * lanes).sum(axis=1)
+            for at in np.flatnonzero((held.members[: held.size] == one.members).all(axis=1))[
+                : solver.problem.is_discrete
+            ]:
+                self._solutions[:] = held.assignments[at].reshape(count, -1)
+                self._upper = np.array(
+                    [layer_total(net, solver.problem.loads, *case, 0) for case in enumerate(self._solutions)]
+                )
         self._lower, self._cutoff = np.array([one.lower_bound]), solver.cutoff(one.members, eps)
         if count > 1:
             bound = bound_cases(net, solver.cases, self._sites, self._cutoff, solver.meter)
@@ -76,18 +80,16 @@ class _SetSearch:
 
         def catch_up() -> None:
             if tree.best < self._upper[case]:
-                self._assignments[case], self._upper[case] = tree.assignment, tree.best
+                self._solutions[case], self._upper[case] = tree.solution, tree.best
                 if self._upper.max() < np.inf:
-                    solver.hand_in(self._set.members, self._assignments.ravel())
+                    solver.hand_in(self._set.members, self._solutions)
             self._lower[case] = max(self._lower[case], tree.proven)
             self.is_covered(solver)
             tree.limit = min(tree.limit, limit())
 
         if self._lower[case] >= limit():
             return True
-        plant(
-            solver.net, cases.loads, case, self._sites, cases.weight, cases.weight, limit(), factor, tree, solver.meter
-        )
+        solve_root(solver.net, cases.loads, case, self._sites, cases.box, limit(), factor, tree, solver.meter)
         tree.proven = max(tree.proven, self._lower[case])
         solver.meter.work += CALL
         if self._upper[case] == np.inf:

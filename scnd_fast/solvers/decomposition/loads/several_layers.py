@@ -12,13 +12,13 @@ from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.candidates import Sets
 from scnd_kernels.loads.covering import Stop, cover, new_walk, note_tried, start_walk, walk_on
 from scnd_kernels.meter import CALL
-from scnd_kernels.types import Indices, States
+from scnd_kernels.types import States
 
 
 class Answer(NamedTuple):
-    """If the search has finished without an assignment, the box holds none."""
+    """If the search has finished without a solution for each case, the box holds none."""
 
-    assignment: Indices | None
+    solutions: Floats | None
     finished: bool
 
 
@@ -53,16 +53,18 @@ class SeveralLayersLoads(BranchAndCut):
             if stop == Stop.NO_MORE_BOXES:
                 break
             corner = corners[:, walk.next_box - 1]
-            assignment, finished = self.search_box(one.members, corner, eps, budget)
-            if assignment is None:
-                note_tried(walk, walk.left)
-                (one.empty_totals if finished else in_doubt).append((walk.left if finished else corner).copy())
+            if one.has_none_in(corner):
+                continue
+            solutions, finished = self.search_box(one.members, corner, eps, budget)
+            if solutions is None:
+                note_tried(walk, walk.box.left)
+                (one.empty_totals if finished else in_doubt).append((walk.box.left if finished else corner).copy())
             else:
-                self.hand_in(one.members, assignment)
+                self.hand_in(one.members, solutions)
                 corners, walk.next_box = self.corners(eps), 0
         return in_doubt
 
     def search_box(self, members: States, corner: Floats, eps: float, budget: float) -> Answer:
         """Seek a design in the box at which the walk has stopped."""
         finished, tree = self.grow_tree(budget), self.cases.tree
-        return Answer(tree.assignment if tree.best < np.inf else None, finished)
+        return Answer(tree.solution[None] if tree.best < np.inf else None, finished)

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.decomposition.loads.problem import LoadProblem
 from scnd_fast.solvers.decomposition.subproblem import Subproblem
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.loads.screening import new_cases, record_cases
 from scnd_kernels.loads.tree import grow
 from scnd_kernels.meter import SLICE
-from scnd_kernels.types import Indices, States
+from scnd_kernels.types import States
 
 _DIVE_NODES, _DIVE_NODES_PER_SITE = 10, 4
 """A dive gets so many nodes: enough to reach a first assignment, and to mend its last few choices."""
@@ -24,16 +25,20 @@ class BranchAndCut(Subproblem):
         super().__init__(*arguments)
         self.cases = new_cases(self.net, self.problem.loads)
         self.dive_nodes = _DIVE_NODES + _DIVE_NODES_PER_SITE * self.net.most
+        if self.problem.is_relaxed:
+            self.name, self.route = "relaxed", "an LP as a bound, and HiGHS"
+        elif not self.problem.statement.structure.whole:
+            self.route = self.route.replace("branch and cut", "an LP")
 
     def grow_tree(self, budget: float, between: Callable[[], object] = tuple) -> bool:
         """Work on the tree whose root is solved, in slices, and return whether it has reached its limit."""
-        until, finished = self.meter.work + budget, False
-        while not finished and self.meter.work < until:
-            finished = grow(self.cases.tree, SLICE, self.meter)
+        tree, until, ended = self.cases.tree, self.meter.work + budget, False
+        while not ended and self.meter.work < until:
+            ended = grow(tree, SLICE, self.meter)
             between()
             self.checkpoint()
-        return finished
+        return ended and tree.proven >= tree.limit
 
-    def hand_in(self, members: States, assignments: Indices) -> None:
-        record_cases(self.net, self.problem.loads, self.finds, members, assignments)
+    def hand_in(self, members: States, solutions: Floats) -> None:
+        record_cases(self.net, self.problem.loads, self.finds, members, solutions, self.cases.used)
         self.checkpoint()

@@ -1,4 +1,4 @@
-"""The kernels for flows, against linear programs that are written out in full."""
+"""Split customers and plants in the LP of the load rows, against linear programs that are written out in full."""
 
 import itertools
 
@@ -7,7 +7,6 @@ import pytest
 from scipy.optimize import linprog
 
 import scnd_fast as sf
-from scnd_kernels.flows.mixing import mix_plans, new_box, new_mixing
 from tests.kernels.problems import problem_of, proven_points
 from tests.support import covers
 
@@ -93,21 +92,3 @@ def test_prices_on_supply_lose_no_set(seed):
     pairs = [np.bincount(pair, minlength=26) for pair in itertools.combinations(range(26), 2)]
     values = [point[0] for members in pairs if (point := least(network, members, np.eye(2)[0])) is not None]
     assert proven_points(problem)[0, 0] == pytest.approx(min(values), rel=1e-9)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_the_mix_reaches_deepest_and_its_weights_prove_it(seed):
-    rng, mixing, box = np.random.default_rng(seed), new_mixing(3), new_box(3)
-    totals = mixing.totals[:8]
-    totals[:], mixing.count = rng.uniform(0.2, 1, (8, 3)), 8
-    box.aimed[:], box.scale[:], box.soft[:] = rng.uniform(0.25, 0.6, 3), 1, [True, seed % 2, False]
-    mix_plans(mixing, box, 0.0)
-    rows = np.column_stack([totals.T, -1.0 * box.soft])
-    best = linprog(np.eye(9)[8], rows, box.aimed, [[1] * 8 + [0]], [1], [(0, None)] * 8 + [(None, None)])
-    margin = (totals @ mixing.weights).min() - box.aimed @ mixing.weights
-    assert mixing.mixed == pytest.approx(mixing.shares[:8] @ totals)
-    if best.success:
-        assert (mixing.mixed - box.aimed <= best.fun * box.soft + 1e-12).all()
-        assert margin == pytest.approx(best.fun * (mixing.weights @ box.soft))
-    else:
-        assert margin > 0 and not mixing.weights @ box.soft
