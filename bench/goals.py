@@ -12,7 +12,7 @@ from scnd_fast.reports.text import table
 class Goal(NamedTuple):
     """`floor` is owed and `target` is aimed at; either may be absent. Only a figure in "×" should be high.
 
-    Records of one case get a geometric mean, or with `worst` the worst of them.
+    Records of one case get a geometric mean, with `mean` a plain one, and with `worst` the worst of them.
     """
 
     work: str
@@ -20,6 +20,7 @@ class Goal(NamedTuple):
     floor: float | None
     target: float | None
     worst: bool = False
+    mean: bool = False
 
 
 GOALS = {
@@ -47,6 +48,11 @@ GOALS = {
     "each-rule": Goal("One rule against HiGHS", "×", 1, None),
     "split": Goal("Split sourcing on the public sets against HiGHS", "×", 10, 100),
     "scenarios": Goal("Scenarios on 100x20 against HiGHS", "×", 10, 300),
+    "draws-first": Goal("Draws: a first design, worst", "units", 0.25, 0.05, worst=True),
+    "draws-cost": Goal("Draws: least cost to eps 0.01, against HiGHS", "×", 30, 300),
+    "draws-behind": Goal("Draws: HiGHS ahead by, worst", "units", 0.05, 0, worst=True),
+    "draws-front": Goal("Draws whose front takes longer than HiGHS's one design", "%", 10, 0, mean=True),
+    "draws-large": Goal("The front's eps after 5 units", "%", 2, 1, worst=True),
     "best-known": Goal("Cost above the best known", "%", 0.5, 0, worst=True),
     "1000x200": Goal("1,000 × 200, 50 open: eps 0.01", "units", 5, 1),
     "20000x500": Goal("20,000 × 500, 30 open: eps 0.02", "units", 10, None),
@@ -85,7 +91,7 @@ def text(records, *, every=False):
 def _cell(goal, records):
     """A record is `at_least` if a limit that is shorter than the goal's own may have made its figure worse."""
     figures = [record["figure"] for record in records]
-    figure = max(figures) if goal.worst else statistics.geometric_mean(figures)
+    figure = (max if goal.worst else statistics.fmean if goal.mean else statistics.geometric_mean)(figures)
     unfinished = sum(not record.get("finished", True) for record in records)
     cut_short = any(record.get("at_least") for record in records)
 

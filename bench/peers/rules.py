@@ -1,4 +1,4 @@
-"""The strong formulation with every linear rule, for HiGHS at gap 0 on one thread. Only the solve call is timed.
+"""The strong formulation with every linear rule, for HiGHS on one thread. Only the solve call is timed.
 
 It is built from the tables of the campaign's reference, where an item is a customer, or a customer in one of the
 reassigned scenarios. So those get the extensive form. Only sums can be minimised or capped.
@@ -16,25 +16,31 @@ ENDED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
 def least(model, objective, seconds):
     """Return the value of its checked design or `None`, whether it finished, and its seconds."""
+    plan, finished, spent = best_plan(model, objective, seconds)
+    return None if plan is None else float(model.values(plan, [objective])[0]), finished, spent
+
+
+def best_plan(model, objective, seconds, gap=0.0):
     program = Program(model)
     highs = program.highs(objective)
+    highs.setOptionValue("mip_rel_gap", gap)
     spent = milp.run_highs(highs, seconds)
     values = milp.highs_values(highs)
     plan = program.plan(values)
-    finished = highs.getModelStatus() in ENDED and (plan is None) == (values is None)
-    return None if plan is None else float(model.values(plan, [objective])[0]), finished, spent
+    return plan, highs.getModelStatus() in ENDED and (plan is None) == (values is None), spent
 
 
 class Program:
     """Columns are the sites, then the usable lanes and shortages, then the flows from plants."""
 
     def __init__(self, model):
-        assert model.safety is None and (model.supply is None or len(model.demand) == 1)
+        assert model.safety is None
         self.model, self.blocks = model, []
         self.items, self.places = np.nonzero(model.usable)
         self.plants = 0 if model.supply is None else len(model.supply)
         self.lanes = model.sites + np.arange(len(self.items))
-        self.flows = self.lanes[-1] + 1 + np.arange(self.plants * model.sites).reshape(self.plants, model.sites)
+        shape = len(model.demand), self.plants, model.sites
+        self.flows = self.lanes[-1] + 1 + np.arange(np.prod(shape)).reshape(shape)
         self.width = model.sites + len(self.lanes) + self.flows.size
         self._add_assignment()
         self._add_sites()
@@ -46,7 +52,7 @@ class Program:
         """The coefficients and the constant of an objective."""
         total, sites = self.model.objective(name), np.ones(self.model.sites)
         lanes = np.broadcast_to(total.lanes, self.model.usable.shape)[self.items, self.places]
-        inbound = np.broadcast_to(total.inbound, self.flows.shape).ravel()
+        inbound = np.broadcast_to(total.inbound * self.model.probability[:, None, None], self.flows.shape).ravel()
         return np.concatenate([(total.opened - total.shut) * sites, lanes, inbound]), float((total.shut * sites).sum())
 
     def highs(self, objective):
@@ -60,6 +66,7 @@ class Program:
         for rows, lower, upper in self.blocks:
             bounds = (np.broadcast_to(side, rows.shape[0]).astype(float) for side in (lower, upper))
             highs.addRows(rows.shape[0], *bounds, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+        highs.changeObjectiveOffset(self.row(objective)[1])  # it counts in a relative gap
         return highs
 
     def plan(self, values):
@@ -71,7 +78,7 @@ class Program:
         share[self.items, self.places] = np.where(parts > 1e-7, parts, 0) if model.split else parts.round()
         share *= np.append(opened, True)
         share /= np.maximum(share.sum(axis=1, keepdims=True), 0.5)
-        plan = Plan(opened, share, np.maximum(values[self.flows], 0)[None] if self.plants else None)
+        plan = Plan(opened, share, np.maximum(values[self.flows], 0) if self.plants else None)
         return None if model.broken(plan, lenient=True) else plan
 
     def _add(self, entries, *, lower=-np.inf, upper=np.inf):
@@ -96,9 +103,9 @@ class Program:
                 self._add([(places, lanes, load.need[items] * limited[places]), (sites, sites, -most)], upper=0)
             if load.least.any():
                 self._add([(places, lanes, load.need[items]), (sites, sites, -load.least)], lower=0)
-        if self.plants:
-            self._add([(places, lanes, model.demand[0, items]), (sites, self.flows, -1)], lower=0, upper=0)
-            self._add([(np.arange(self.plants)[:, None], self.flows, 1)], upper=model.supply)
+        for need, flows in zip(model.needs, self.flows if self.plants else (), strict=False):
+            self._add([(places, lanes, need[items]), (sites, flows, -1)], lower=0, upper=0)
+            self._add([(np.arange(self.plants)[:, None], flows, 1)], upper=model.supply)
 
     def _add_sites(self):
         net, sites = self.model.net, np.arange(self.model.sites)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bench.harness import results
 from bench.harness.instances import ROOT
-from bench.publish import duels, plots, tables
+from bench.publish import draws, duels, plots, tables
 from bench.publish.headline import headline
 from scnd_fast.io.files import writable_folder, write_text
 from scnd_fast.reports.figures import save_figure
@@ -23,7 +23,7 @@ def publish(saved, docs):
     suites, records = results.load(saved), defaultdict(list)
     for record in results.records_of(suites):
         records[record["table"]].append(record)
-    parts = {name: make(records) for name, make in (tables.TABLES | duels.TABLES).items()}
+    parts = {name: make(records) for name, make in (tables.TABLES | duels.TABLES | draws.TABLES).items()}
     parts["environment"], parts["failures"] = tables.environment(suites), tables.failures(suites)
     for name, (draw, description) in plots.PLOTS.items():
         parts[name] = None

@@ -1,6 +1,6 @@
 """The README's few figures. A row whose cases were not measured is left out."""
 
-from bench.publish import duels
+from bench.publish import draws, duels
 from bench.publish.markdown import duration, grouped, limited, table
 from bench.publish.tables import front_time
 
@@ -15,7 +15,7 @@ PUBLISHED = {"orlib-large": "OR-Library, 1,000 × 100", "kong": "Kong's regions"
 
 
 def headline(records):
-    rows = [*_fronts(records), *_against_highs(records), *_against_published(records)]
+    rows = [*_fronts(records), *_draws(records), *_against_highs(records), *_against_published(records)]
     return table(["Work (customers × sites)", "scnd-fast", "Beside"], rows, labels=3)
 
 
@@ -28,6 +28,15 @@ def _fronts(records):
             yield [work, front_time(run), beside]
     for run in grouped(records["large"], "work", "eps").get(LARGEST, ()):
         yield ["Front within 5 %, 100,000 × 1,000, all threads", front_time(run), ""]
+
+
+def _draws(records):
+    if runs := records["draws"]:
+        ours, front, theirs = (
+            "{} median, {} worst".format(*draws.median_and_worst(runs, side)) for side in ("ours", "front", "theirs")
+        )
+        yield [f"Least cost within 1 %, {len(runs)} studies with mixed rules", ours, f"HiGHS: {theirs}"]
+        yield ["Their whole fronts within 1 %", front, ""]
 
 
 def _against_highs(records):
