@@ -10,7 +10,8 @@ from bench.harness import baselines, duels, fronts, results
 from bench.harness.instances import ROOT
 from scnd_fast.solvers.machine import available_cores
 
-ORDER = "ladder draws real_rates rules questions large awkward public startup checkout other_methods spopt hard scaling paper"
+ORDER = "ladder draws real_rates rules questions large awkward public startup"
+ORDER += " checkout other_methods spopt hard scaling paper"
 """The suites with goals come first, so that a run which is cut short has them. Those not named come last."""
 
 RECORDS = pytest.StashKey[list]()

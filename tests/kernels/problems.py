@@ -16,7 +16,7 @@ from scnd_fast.solvers.engine import Hints
 from scnd_fast.solvers.outcome import Budget
 from scnd_fast.solvers.scheduler import Scheduler
 from scnd_fast.solvers.statement import state
-from scnd_kernels.assignment.aim import aim_below, aim_into_box
+from scnd_kernels.assignment.criterion import seek_below, seek_in_box
 from scnd_kernels.assignment.exact import nodes
 from scnd_kernels.assignment.exact.beam import new_beam
 from scnd_kernels.candidates import Sets
@@ -63,20 +63,20 @@ def examined(solver, members, effort=None) -> Sets:
     return sets
 
 
-def _solved(solver, states, aim, kernel):
-    """Run one node of the knapsack tree from random multipliers. Return what is left, and the core's aim."""
+def _solved(solver, states, criterion, kernel):
+    """Run one node of the knapsack tree from random multipliers. Return what is left, and the core's criterion."""
     net = solver.net
     live = np.flatnonzero((np.inf > net.lanes[0].T) & (states >= 0)).astype(np.int32)
     multipliers = np.random.default_rng(0).uniform(0, 0.1, len(net.demand))
     node, space = Node(-np.inf, 0, live, states, multipliers, np.ones(1), 0), NodeSpace(net, net.lanes[0].size)
-    aim(space.core.aim)
+    criterion(space.core.criterion)
     put_node(node, space.core, space.node)
     kernel(net, space.core, space.node)
-    return get_node(node, space.core, space.node), space.core.aim
+    return get_node(node, space.core, space.node), space.core.criterion
 
 
 def _below(limit, site_costs):
-    return lambda aim: aim_below(aim, limit, np.inf, 0.0, shrink(0), site_costs)
+    return lambda criterion: seek_below(criterion, limit, np.inf, 0.0, shrink(0), site_costs)
 
 
 def solve_set(solver, members, limit, passes, width):
@@ -102,7 +102,9 @@ def solve_box(solver, members, corner, passes):
         nodes.solve_box_node(*spaces, passes, beam, 8, solver.space.descent, solver.finds, solver.meter)
 
     weights = 1 / corner / len(corner)
-    return _solved(solver, 2 * members - 1, lambda aim: aim_into_box(aim, weights, corner, corner, shrink(0)), kernel)
+    return _solved(
+        solver, 2 * members - 1, lambda criterion: seek_in_box(criterion, weights, corner, corner, shrink(0)), kernel
+    )
 
 
 def allowed_sets(net):

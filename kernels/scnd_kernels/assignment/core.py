@@ -3,7 +3,7 @@
 import numpy as np
 
 from scnd_kernels.arrays import copy, fill
-from scnd_kernels.assignment.aim import Aim
+from scnd_kernels.assignment.criterion import Criterion
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.network import CLOSED, OPEN, Net
 from scnd_kernels.tolerance import FIT, ROUNDING
@@ -14,7 +14,7 @@ from scnd_kernels.units import tightened
 class Core(Struct):
     """c core customers and L core lanes, sorted by customer. Sites keep their numbers."""
 
-    aim: Aim
+    criterion: Criterion
     live: Indices  # all lanes in play as customer × n + site, rising; every customer has one at least
     live_count: int
     customers: int  # c
@@ -44,10 +44,10 @@ class Core(Struct):
     totals: Floats  # (R,), scratch
 
 
-def new_core(net: Net, aim: Aim, lanes: int) -> Core:
+def new_core(net: Net, criterion: Criterion, lanes: int) -> Core:
     layers, sites, customers = net.lanes.shape
     return Core(
-        aim=aim,
+        criterion=criterion,
         live=np.empty(lanes, np.int32),
         live_count=0,
         customers=0,
@@ -108,7 +108,10 @@ def gather(net: Net, core: Core, states: States) -> bool:
     _list_lanes(net, core)
     core.site_cost, core.slack = 0.0, np.inf
     for site in range(sites):
-        core.site_cost, core.waste[site] = core.site_cost + core.aim.site_costs[site] * (states[site] == OPEN), np.inf
+        core.site_cost, core.waste[site] = (
+            core.site_cost + core.criterion.site_costs[site] * (states[site] == OPEN),
+            np.inf,
+        )
     weigh(core)
     return True
 
@@ -177,7 +180,7 @@ def weigh(core: Core) -> None:
     """Set the lanes' costs and the base from the layers' weights."""
     core.base = core.site_cost
     fill(core.cost[: core.lanes], 0.0)
-    for layer, weight in enumerate(core.aim.weights):
+    for layer, weight in enumerate(core.criterion.weights):
         core.base += weight * core.spent[layer]
         for lane in range(core.lanes):
             core.cost[lane] += weight * core.values[layer, lane]
@@ -185,7 +188,7 @@ def weigh(core: Core) -> None:
 
 @helper
 def offer(core: Core, further_sites: float) -> bool:
-    """Keep `choice` as the best assignment, and lower the limit, if it is a design that the aim admits.
+    """Keep `choice` as the best assignment, and lower the limit, if it is a design that the criterion admits.
 
     `further_sites` is the cost of the sites that it uses beyond the open ones.
     """
@@ -198,17 +201,17 @@ def offer(core: Core, further_sites: float) -> bool:
         load[core.site[lane]] += core.demand[customer]
         for layer in range(len(used)):
             used[layer] += core.values[layer, lane]
-    fits = cost < min(core.aim.best, core.aim.admissible)
+    fits = cost < min(core.criterion.best, core.criterion.admissible)
     for site in range(len(load)):
         fits &= load[site] <= core.room[site]
-    for layer in range(core.aim.sides):
-        fits &= used[layer] < core.aim.reach[layer]
+    for layer in range(core.criterion.sides):
+        fits &= used[layer] < core.criterion.reach[layer]
     if fits:
         copy(core.pinned, core.assignment)
         for customer in range(core.customers):
             core.assignment[core.customer[customer]] = core.site[core.choice[customer]]
-        core.aim.best = cost
-        core.aim.limit = min(core.aim.limit, tightened(cost * core.aim.shrink, core.aim.unit))
+        core.criterion.best = cost
+        core.criterion.limit = min(core.criterion.limit, tightened(cost * core.criterion.shrink, core.criterion.unit))
     return fits
 
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from scnd_kernels.archive import Designs, record
 from scnd_kernels.arrays import fill
-from scnd_kernels.assignment.aim import aim_into_box
 from scnd_kernels.assignment.bounds.capacity_prices import start_prices
 from scnd_kernels.assignment.bounds.layer_weights import CUTS, Cuts, Game, new_game, rough_weights
+from scnd_kernels.assignment.criterion import seek_in_box
 from scnd_kernels.assignment.exact.enumeration import Enumeration, Walk, new_enumeration, start_walk, walk_on
 from scnd_kernels.assignment.exact.large_customers import search_box
 from scnd_kernels.assignment.heuristics.rounding import Effort
@@ -43,7 +43,7 @@ class Pause(IntEnum):
 
     BETWEEN_SETS = 0
     WITHIN_SET = 1
-    UNDECIDED_BOX = 2  # the core and its aim hold that box; the next call goes on without it
+    UNDECIDED_BOX = 2  # the core and its criterion hold that box; the next call goes on without it
     EMPTY_BOX = 3  # it took a search to prove that of `left`, which is worth remembering
     OUT_OF_ROOM = 4  # for boxes; the set must start again in a larger `Covering`
 
@@ -193,7 +193,7 @@ def _empty_boxes(
     net: Net, members: States, sites: Indices, target: Target, effort: Effort, space: Workspace, covering: Covering,
     until: int, finds: Designs, meter: Meter,
 ) -> Pause:  # fmt: skip
-    boxes, game, aim, left = covering.boxes, covering.game, space.core.aim, covering.left
+    boxes, game, criterion, left = covering.boxes, covering.game, space.core.criterion, covering.left
     while boxes.count > 0 and (effort.nodes > 0 or covering.undecided < PATIENCE + covering.found):
         if spend(meter, 300 + boxes.count) or meter.work >= until or finds.size == len(finds.serials):
             return Pause.WITHIN_SET
@@ -206,14 +206,14 @@ def _empty_boxes(
         bound = rough_weights(
             net, space.pricing, space.rounding.transport.price, game, sites, boxes.floors, left, meter
         )
-        aim_into_box(aim, game.weights, left, covering.reach, target.shrink)
+        seek_in_box(criterion, game.weights, left, covering.reach, target.shrink)
         space.relaxed = bound
         if bound < 1:
             enough = _set_reach(net, target, EXACT_REACH if effort.nodes else REACH, space.fixed, left, covering.reach)
             bound = search_box(
                 net, space, game, members, sites, left, covering.reach, target.shrink, enough, effort, meter
             )
-        if aim.best < np.inf:
+        if criterion.best < np.inf:
             if not _keep_find(net, members, target, space, covering, finds):
                 return Pause.OUT_OF_ROOM
         elif space.relaxed >= 1:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from scnd_kernels.archive import Designs, record
-from scnd_kernels.assignment.aim import aim_below
 from scnd_kernels.assignment.bounds.capacity_prices import priced_bound, start_prices
 from scnd_kernels.assignment.bounds.transport import solve_transport
+from scnd_kernels.assignment.criterion import seek_below
 from scnd_kernels.assignment.heuristics.rounding import Effort, round_lp
 from scnd_kernels.assignment.memo import FAILED_CUTOFF, LOWER_BOUND, Memo, slot_of
 from scnd_kernels.assignment.workspace import Workspace, finish, take_set
@@ -43,15 +43,15 @@ def screen(
             bound = max(bound, memo.known[slot, LOWER_BOUND])
             if bound < limit and (effort.nodes > 0 or effort.optima > 1 or limit > memo.known[slot, FAILED_CUTOFF]):
                 admissible = capped_from(net, target.caps, space.fixed)
-                aim_below(space.core.aim, limit, admissible, net.units[0], target.shrink, space.fixed[:0])
+                seek_below(space.core.criterion, limit, admissible, net.units[0], target.shrink, space.fixed[:0])
                 bound = max(bound, _relax(net, space, sets, candidate, sites, meter))
                 if bound < limit:
                     members = sets.members[candidate]
                     round_lp(net, space.core, space.rounding, members, sites, space.relaxed, effort, meter)
                     bound = max(bound, finish(net, space, members, sites, effort, meter))
-                    memo.known[slot, FAILED_CUTOFF], limit = limit, space.core.aim.limit
+                    memo.known[slot, FAILED_CUTOFF], limit = limit, space.core.criterion.limit
                 memo.known[slot, LOWER_BOUND] = bound
-                if space.core.aim.best < np.inf:
+                if space.core.criterion.best < np.inf:
                     record(net, finds, sets.members[candidate], space.core.assignment, space.core.price)
                     write_shadows(finds, target.factors, target.caps, space.shadows[: finds.size])
         sets.bounds[candidate] = bound
@@ -65,10 +65,10 @@ def screen(
 def _relax(net: Net, space: Workspace, sets: Sets, candidate: int, sites: Indices, meter: Meter) -> float:
     """Return a bound from capacity prices. If it is under the limit, it is that of the solved transport LP."""
     meter.sets += 1
-    aim, lp = space.core.aim, space.rounding.transport
+    criterion, lp = space.core.criterion, space.rounding.transport
     start_prices(net, sets.prices[candidate], sites, lp.price)
-    bound = priced_bound(net, net.coarse[0], sites, aim.limit, 0.0, space.pricing, lp.price, meter)
-    if bound >= aim.limit:
+    bound = priced_bound(net, net.coarse[0], sites, criterion.limit, 0.0, space.pricing, lp.price, meter)
+    if bound >= criterion.limit:
         return bound
-    space.relaxed = solve_transport(net, lp, sites, aim.weights, aim.limit, meter)
+    space.relaxed = solve_transport(net, lp, sites, criterion.weights, criterion.limit, meter)
     return max(bound, space.relaxed)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from scnd_kernels.assignment.aim import new_aim
 from scnd_kernels.assignment.bounds.capacity_prices import Pricing, new_pricing
 from scnd_kernels.assignment.core import Core, new_core
+from scnd_kernels.assignment.criterion import new_criterion
 from scnd_kernels.assignment.exact.depth_first import Descent, descend, new_descent
 from scnd_kernels.assignment.heuristics.rounding import (
     SMALL_CORE,
@@ -37,7 +37,7 @@ class Workspace(Struct):
 def new_workspace(net: Net) -> Workspace:
     lanes, (rows, sites) = len(net.demand) * net.most, net.fixed.shape
     return Workspace(
-        core=new_core(net, new_aim(net), lanes),
+        core=new_core(net, new_criterion(net), lanes),
         pricing=new_pricing(net),
         rounding=new_rounding(net),
         descent=new_descent(net, lanes),
@@ -58,12 +58,12 @@ def take_set(net: Net, space: Workspace, members: States) -> int:
 
 @helper
 def finish(net: Net, space: Workspace, members: States, sites: Indices, effort: Effort, meter: Meter) -> float:
-    """After `round_lp`, search exactly if the effort allows. Return a bound on all else in the aim's box."""
+    """After `round_lp`, search exactly if the effort allows. Return a bound on all else in the criterion's box."""
     core, relaxed = space.core, space.relaxed
-    if relaxed >= core.aim.limit or spend(meter, 0) or (effort.nodes == 0 and core.lanes > SMALL_CORE):
+    if relaxed >= core.criterion.limit or spend(meter, 0) or (effort.nodes == 0 and core.lanes > SMALL_CORE):
         return relaxed
     if not gather_all(net, core, space.rounding, members, sites, relaxed):
-        return core.aim.limit
+        return core.criterion.limit
     if effort.nodes == 0 and core.lanes > SMALL_CORE:
         return relaxed
-    return max(relaxed, min(descend(core, space.descent, max(effort.nodes, SMALL_BUDGET), meter), core.aim.limit))
+    return max(relaxed, min(descend(core, space.descent, max(effort.nodes, SMALL_BUDGET), meter), core.criterion.limit))

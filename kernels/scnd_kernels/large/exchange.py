@@ -26,8 +26,8 @@ PAST_CAP = 3.0
 _GAIN = 1e-9
 
 
-class Aim(Struct):
-    """What a set is scored by: a mix of the objectives, and how far each passes a point that is aimed at."""
+class Merit(Struct):
+    """What a set is scored by: a mix of the objectives, and how far each passes a given point."""
 
     basis: Floats2  # objectives × basis
     handling: Floats2  # objectives × sites, per unit of the transport
@@ -41,7 +41,7 @@ class Aim(Struct):
 
 class Exchange(Struct):
     transport: Transport
-    aim: Aim
+    merit: Merit
     moves: Moves
     random: Random
     site_totals: Floats  # per objective
@@ -105,14 +105,14 @@ def _moves_of(search: Exchange, step: int) -> tuple[int, int]:
 @helper
 def _tally(search: Exchange) -> float:
     """Bring the totals up to date, and return the score."""
-    aim, transport, nowhere = search.aim, search.transport, len(search.transport.load) - 1
-    for objective in range(len(aim.weights)):
+    merit, transport, nowhere = search.merit, search.transport, len(search.transport.load) - 1
+    for objective in range(len(merit.weights)):
         sites, lanes = 0.0, 0.0
         for site in range(nowhere):
-            sites += aim.fixed[objective, site] * transport.is_open[site]
-            lanes += aim.handling[objective, site] * transport.load[site]
+            sites += merit.fixed[objective, site] * transport.is_open[site]
+            lanes += merit.handling[objective, site] * transport.load[site]
         for layer in range(len(transport.totals)):
-            lanes += aim.basis[objective, layer] * transport.totals[layer]
+            lanes += merit.basis[objective, layer] * transport.totals[layer]
         search.site_totals[objective], search.lane_totals[objective] = sites, lanes
     count, spare = 0, -transport.load[nowhere]
     for site in range(nowhere):
@@ -129,21 +129,21 @@ def _tally(search: Exchange) -> float:
 @helper
 def _score(search: Exchange, first: int, second: int, lane_change: float) -> float:
     """The score after two moves, if they change each objective's lanes in the same proportion."""
-    aim, moves, lanes = search.aim, search.moves, 0.0
-    for objective in range(len(aim.weights)):
-        lanes += aim.weights[objective] * search.lane_totals[objective]
+    merit, moves, lanes = search.merit, search.moves, 0.0
+    for objective in range(len(merit.weights)):
+        lanes += merit.weights[objective] * search.lane_totals[objective]
     growth = 1 + lane_change / lanes if lanes > 0 and search.stranded == 0 else 1.0
     mixed, excess = lanes + lane_change + search.stranded, 0.0
-    for objective in range(len(aim.weights)):
+    for objective in range(len(merit.weights)):
         sites = search.site_totals[objective]
         for move in (first, second):
-            sites += aim.fixed[objective, moves.opening[move]] if moves.opening[move] != NONE else 0.0
-            sites -= aim.fixed[objective, moves.closing[move]] if moves.closing[move] != NONE else 0.0
-        mixed += aim.weights[objective] * sites
-        past = (sites + growth * search.lane_totals[objective]) / aim.point[objective] - 1
+            sites += merit.fixed[objective, moves.opening[move]] if moves.opening[move] != NONE else 0.0
+            sites -= merit.fixed[objective, moves.closing[move]] if moves.closing[move] != NONE else 0.0
+        mixed += merit.weights[objective] * sites
+        past = (sites + growth * search.lane_totals[objective]) / merit.point[objective] - 1
         if past > 0:
-            excess += min(past, 10.0) * (PAST_CAP if aim.is_cap[objective] else min(aim.steepness * past, 1.0))
-    return mixed / aim.scale + excess
+            excess += min(past, 10.0) * (PAST_CAP if merit.is_cap[objective] else min(merit.steepness * past, 1.0))
+    return mixed / merit.scale + excess
 
 
 @helper
@@ -189,7 +189,7 @@ def _take(search: Exchange, first: int, second: int, limit: float) -> float:
         if moves.closing[move] != NONE:
             close_site(transport, moves.closing[move])
     _tally(search)
-    allowance = (limit - _score(search, 0, 0, dual_surplus(transport))) * search.aim.scale
+    allowance = (limit - _score(search, 0, 0, dual_surplus(transport))) * search.merit.scale
     return _tally(search) if allowance > 0 and balance(transport, allowance) else np.inf
 
 

@@ -1,4 +1,4 @@
-"""Raise the bound of relaxation.py by deflected subgradient steps, aimed just past proving the box empty.
+"""Raise the bound of relaxation.py by deflected subgradient steps, whose target lies just past proving the box empty.
 
 The constants were tuned on the work of whole searches over uniform, clustered and tight networks. None of them
 bears on the validity of a bound.
@@ -25,10 +25,10 @@ from scnd_kernels.sites.selection import flip_penalty
 from scnd_kernels.sites.supply import draw
 from scnd_kernels.types import Floats, Singles, States
 
-PACE = 1.2  # the longest step, as a multiple of the one that would just reach the aim
+PACE = 1.2  # the longest step, as a multiple of the one that would just reach the target
 FASTER, SLOWER = 1.08, 0.66  # factors on the pace after a better bound, and after two that are not
-OVERSHOOT = 0.00124  # the aim lies this far past a proof
-FURTHEST_AIM = 0.3  # and at most this far above the bound, where a linear model means little
+OVERSHOOT = 0.00124  # the target lies this far past a proof
+FURTHEST_TARGET = 0.3  # and at most this far above the bound, where a linear model means little
 SETBACK = 0.08  # the share of a step's loss that the next one tries to win back
 FRESH = 0.3  # the newest subgradient's share in the direction
 FRESH_USAGE = 0.09  # the newest choice's share in `usage`
@@ -78,7 +78,7 @@ def ascend(net: Net, space: Relaxation, states: States, passes: int, meter: Mete
             if done > WINDOW and bound - checkpoint < -bound * LEAST_GAIN:
                 break
             checkpoint = bound
-        if not _step(net, space, pace * (OVERSHOOT + min(-bound, FURTHEST_AIM) + SETBACK * (bound - value))):
+        if not _step(net, space, pace * (OVERSHOOT + min(-bound, FURTHEST_TARGET) + SETBACK * (bound - value))):
             break
     return bound
 

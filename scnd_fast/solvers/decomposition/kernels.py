@@ -6,7 +6,7 @@ from typing import Any
 from scnd_fast.model.objectives import objectives_of
 from scnd_fast.solvers.statement import Statement
 from scnd_kernels import archive, boxes, candidates, feasibility, network, shadows, thinning, units
-from scnd_kernels.assignment import aim, covering, screening
+from scnd_kernels.assignment import covering, criterion, screening
 from scnd_kernels.compiler import prepare
 from scnd_kernels.sites import neighbours, scan, tree
 
@@ -31,7 +31,7 @@ def _prepare(several_layers: bool, has_loads: bool, branching: bool) -> None:
 
         own = grow, *((cover, walk_on) if several_layers else (screen, dive))
     else:
-        own = (covering.cover, aim.aim_into_box) if several_layers else (screening.screen, aim.aim_below)
+        own = (covering.cover, criterion.seek_in_box) if several_layers else (screening.screen, criterion.seek_below)
     prepare(
         *own,
         *((tree.branch,) if branching else ()),

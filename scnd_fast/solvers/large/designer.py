@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
-from scnd_fast.solvers.large.level import Layout, Level, Plan
+from scnd_fast.solvers.large.level import Incumbent, Layout, Level
 from scnd_fast.solvers.large.scratch import zeros
 from scnd_kernels.large.edges import NONE, Edges
-from scnd_kernels.large.exchange import MOST_PAIRS, POOL, Aim, Exchange, search_sets
+from scnd_kernels.large.exchange import MOST_PAIRS, POOL, Exchange, Merit, search_sets
 from scnd_kernels.large.lists import mix_lanes
 from scnd_kernels.large.moves import RIVALS, Moves
 from scnd_kernels.large.packing import new_packing
@@ -45,16 +45,16 @@ class Designer:
 
     @property
     def values(self) -> Floats:
-        """Per lane, under the weights last aimed with."""
+        """Per lane, under the weights last weighed with."""
         return self._rounding.trades.values
 
-    def aim(self, weights: Floats, point: Floats, scale: float, steepness: float) -> None:
+    def weigh(self, weights: Floats, point: Floats, scale: float, steepness: float) -> None:
         """Seek a low mix, whose typical value is `scale`, without passing `point` by much."""
-        aim, transport, lists = self._exchange.aim, self._transport, self.level.lists
-        aim.point[:], aim.scale, aim.steepness = point, scale, steepness
-        if np.array_equal(aim.weights, weights):
+        merit, transport, lists = self._exchange.merit, self._transport, self.level.lists
+        merit.point[:], merit.scale, merit.steepness = point, scale, steepness
+        if np.array_equal(merit.weights, weights):
             return
-        aim.weights[:], mix, nowhere = weights, self.level.problem.mix(weights), lists.site_starts[-2]
+        merit.weights[:], mix, nowhere = weights, self.level.problem.mix(weights), lists.site_starts[-2]
         mix_lanes(lists, mix, self.values)
         np.multiply(self.values, self._per_unit, out=transport.rate)
         dearest = STRANDING * (self.values.max() + mix.fixed.max()) or 1.0
@@ -78,16 +78,16 @@ class Designer:
         search_sets(self._exchange, kicks, patience)
         return self._layout()
 
-    def whole(self, cycles: int) -> Plan | None:
-        """Return a plan for the last set found, if its flows can be rounded."""
+    def whole(self, cycles: int) -> Incumbent | None:
+        """Return an incumbent for the last set found, if its flows can be rounded."""
         np.multiply(self._transport.price, self._per_demand, out=self._rounding.trades.price)
         if not round_flows(self._rounding, cycles):
             return None
-        plan, search = self.level.plan(self._layout(), self._rounding.best.copy()), self._exchange
-        if plan is not None and (lanes := search.aim.weights @ search.lane_totals) > 0:
-            growth = search.aim.weights @ (plan.point - search.site_totals) / lanes - 1
+        incumbent, search = self.level.incumbent(self._layout(), self._rounding.best.copy()), self._exchange
+        if incumbent is not None and (lanes := search.merit.weights @ search.lane_totals) > 0:
+            growth = search.merit.weights @ (incumbent.point - search.site_totals) / lanes - 1
             self._growth += (min(float(growth), 1.0) - self._growth) * (FALL if growth < self._growth else RISE)
-        return plan
+        return incumbent
 
     def hoped_for(self) -> Floats:
         """The point that `whole` reaches for the last set found, with luck."""
@@ -173,7 +173,7 @@ def _new_rounding(level: Level, transport: Transport, random: Random) -> Roundin
 def _new_exchange(level: Level, transport: Transport, random: Random, units_per_demand: float) -> Exchange:
     problem, clients, places = level.problem, len(level.demand), len(level.lists.room)
     count = places * (RIVALS + 1)
-    aim = Aim(
+    merit = Merit(
         basis=problem.basis,
         handling=problem.handling / units_per_demand,
         fixed=problem.fixed,
@@ -200,7 +200,7 @@ def _new_exchange(level: Level, transport: Transport, random: Random, units_per_
     )
     return Exchange(
         transport=transport,
-        aim=aim,
+        merit=merit,
         moves=moves,
         random=random,
         **zeros(len(problem.rows), float, "site_totals", "lane_totals"),

@@ -10,7 +10,7 @@ from scnd_fast.model.design import Design
 from scnd_fast.model.scoring import score_assignments
 from scnd_fast.solvers.engine import Engine, Hints
 from scnd_fast.solvers.fronts import distinct, points_of
-from scnd_fast.solvers.large.level import Layout, Level, Plan
+from scnd_fast.solvers.large.level import Incumbent, Layout, Level
 from scnd_fast.solvers.large.problem import Problem
 from scnd_fast.solvers.large.proof import Box
 from scnd_fast.solvers.large.record import Record
@@ -72,24 +72,26 @@ class LargeSearch(Engine):
         return len(self._record.proof.front())
 
     def best(self) -> float:
-        return min((float(plan.point[0]) for plan in self._record.proof.front()), default=math.inf)
+        return min((float(incumbent.point[0]) for incumbent in self._record.proof.front()), default=math.inf)
 
     def designs(self) -> list[Design]:
-        network, plans = self._problem.network, self._record.proof.front()
-        points = np.array([plan.point[: self._problem.goals] for plan in plans]).reshape(-1, self._problem.goals)
+        network, incumbents = self._problem.network, self._record.proof.front()
+        points = np.array([incumbent.point[: self._problem.goals] for incumbent in incumbents]).reshape(
+            -1, self._problem.goals
+        )
         chosen = distinct(points)
         chosen = chosen[np.argsort(points[chosen, 0])]  # neighbours share most of their lanes
-        is_open = np.array([plans[at].is_open for at in chosen]).reshape(-1, network.num_sites)
+        is_open = np.array([incumbents[at].is_open for at in chosen]).reshape(-1, network.num_sites)
         assignments = np.empty((len(chosen), 1, network.num_customers), np.int64)
         for assignment, at in zip(assignments, chosen, strict=True):
-            assignment[0] = plans[at].sites[plans[at].client_of]
+            assignment[0] = incumbents[at].sites[incumbents[at].client_of]
         return score_assignments(network, is_open, assignments, [name for row in self._problem.rows for name in row])
 
     def offer(self, designs: Sequence[Design]) -> None:
         everyone, no_lanes = np.arange(self._problem.network.num_customers), np.empty(0, np.int32)
         for design, point in zip(designs, points_of(designs, self._problem.rows), strict=True):
             sites = design.assignment.astype(np.int32)
-            self._record.add_plan(Plan(point, Layout(design.is_open), everyone, sites, no_lanes), "offers")
+            self._record.add_incumbent(Incumbent(point, Layout(design.is_open), everyone, sites, no_lanes), "offers")
 
     def _next_job(self, eps: float, thread: int) -> Job | None:
         record, proof, stage = self._record, self._record.proof, self._stage
@@ -98,7 +100,7 @@ class LargeSearch(Engine):
         if stage is None or stage.eps != eps or (box := proof.worst_box(eps)) is None:
             return self._building_job(eps)
         is_stuck = box.tries >= STUCK_AFTER
-        if record.too_short is stage.level or (is_stuck and not proof.plans):
+        if record.too_short is stage.level or (is_stuck and not proof.incumbents):
             record.too_short = None
             if self._sizes(eps, 2 * self._length, len(stage.level.demand))[1] > stage.level.length:
                 self._length *= 2

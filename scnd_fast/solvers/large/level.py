@@ -24,7 +24,7 @@ class Layout(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Incumbent:
     """A design that keeps every rule, though perhaps not the caps.
 
     Attributes:
@@ -63,7 +63,7 @@ class Level:
         self.floors = np.full((len(self.demand), problem.basis.shape[1]), np.finfo(float).max)
         self.lists = self._lists(*self._picked(central))
 
-    def plan(self, layout: Layout, lanes: NDArray[np.int32]) -> Plan | None:
+    def incumbent(self, layout: Layout, lanes: NDArray[np.int32]) -> Incumbent | None:
         """Score an assignment, after closing the sites that it can do without. `None` if it breaks a rule."""
         problem, sites, is_open = self.problem, self.lists.site[lanes], layout.is_open
         needed = problem.forced | (np.bincount(sites, minlength=len(is_open)) > 0)
@@ -74,7 +74,7 @@ class Level:
         if not (fits and problem.least <= np.count_nonzero(needed) <= problem.most):
             return None
         point = problem.basis @ self.lists.basis[:, lanes].sum(axis=1) + problem.handling @ loads
-        return Plan(point + problem.fixed @ needed, Layout(needed, layout.prices), self.client_of, sites, lanes)
+        return Incumbent(point + problem.fixed @ needed, Layout(needed, layout.prices), self.client_of, sites, lanes)
 
     def multipliers_from(self, multipliers: Floats, client_of: NDArray[np.int64]) -> Floats:
         """Return another level's multipliers for this one's clients."""

@@ -1,6 +1,6 @@
-"""What the plans and the bounds so far prove together.
+"""What the incumbents and the bounds so far prove together.
 
-Whatever no plan dominates lies strictly below the corner u of some box. A bound says that every design y has
+Whatever no incumbent dominates lies strictly below the corner u of some box. A bound says that every design y has
 w·y ≥ L. If r × y were below u, with y within the caps, then w·y would be under w·u / r for the goals plus w·caps for
 the capped objectives. So the r that makes this sum L is a factor to which the box is covered.
 """
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
-from scnd_fast.solvers.large.level import Plan
+from scnd_fast.solvers.large.level import Incumbent
 from scnd_fast.solvers.large.relaxation import Bound
 from scnd_kernels.tolerance import EQUAL
 
@@ -32,13 +32,13 @@ class Box:
 
 class Proof:
     """Attributes:
-    plans, points: those that no other dominates in the goals and caps, with their values in these.
+    incumbents, points: those that no other dominates in the goals and caps, with their values in these.
     """
 
     def __init__(self, goals: int, caps: Floats) -> None:
         self.goals, self.caps, size = goals, caps, goals + len(caps)
-        self.plans: list[Plan] = []
-        self._front: list[Plan] = []
+        self.incumbents: list[Incumbent] = []
+        self._front: list[Incumbent] = []
         self._held = np.empty((0, goals))  # the goals of that front
         self.bounds: list[Bound] = []
         self.points, self.weights, self._values = np.empty((0, size)), np.empty((0, size)), np.empty(0)
@@ -49,8 +49,8 @@ class Proof:
     def eps(self) -> float:
         return max(float(self._factors.max(initial=0)) - 1, 0.0)
 
-    def front(self) -> list[Plan]:
-        """Return the plans within the caps that no other such plan dominates in the goals."""
+    def front(self) -> list[Incumbent]:
+        """Return the incumbents within the caps that no other such incumbent dominates in the goals."""
         return self._front
 
     def factor(self, corner: Floats) -> float:
@@ -61,7 +61,7 @@ class Proof:
         return self._each_covers(corner[None], self.weights, self._values)[0]
 
     def best_case(self, corner: Floats) -> float:
-        """The box's factor if each bound were as high as the best plan under its weights."""
+        """The box's factor if each bound were as high as the best incumbent under its weights."""
         return float(self._covered_to(corner[None], self.weights, (self.points @ self.weights.T).min(axis=0))[0])
 
     def nearest_to_caps(self) -> Bound | None:
@@ -102,18 +102,18 @@ class Proof:
         found = self._covered_to(self._corners, bound.weights[None], np.array([bound.value]))
         self._factors = np.minimum(self._factors, found)
 
-    def add_plan(self, plan: Plan) -> bool:
-        """Return whether it is new: whether no known plan is as good."""
-        point = plan.point
+    def add_incumbent(self, incumbent: Incumbent) -> bool:
+        """Return whether it is new: whether no known incumbent is as good."""
+        point = incumbent.point
         if (self.points <= point).all(axis=1).any():
             return False
         kept = ~(point <= self.points).all(axis=1)
-        self.plans = [*(self.plans[at] for at in np.flatnonzero(kept)), plan]
+        self.incumbents = [*(self.incumbents[at] for at in np.flatnonzero(kept)), incumbent]
         self.points = np.vstack([self.points[kept], point])
         if (point[self.goals :] <= self.caps).all() and not (self._held <= point[: self.goals]).all(axis=1).any():
             kept = ~(point[: self.goals] <= self._held).all(axis=1)
             self._front, self._held = (
-                [*(self._front[at] for at in np.flatnonzero(kept)), plan],
+                [*(self._front[at] for at in np.flatnonzero(kept)), incumbent],
                 np.vstack([self._held[kept], point[: self.goals]]),
             )
             self._split(point[: self.goals])

@@ -8,11 +8,11 @@ import numpy as np
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.large.branching import Gains, Tree
-from scnd_fast.solvers.large.level import Level, Plan
+from scnd_fast.solvers.large.level import Incumbent, Level
 from scnd_fast.solvers.large.problem import Problem
 from scnd_fast.solvers.large.proof import Proof
 from scnd_fast.solvers.large.relaxation import Bound
-from scnd_fast.solvers.large.weights import Attack
+from scnd_fast.solvers.large.weights import Scalarisation
 from scnd_fast.solvers.scheduler import Scheduler, Stopped
 from scnd_fast.solvers.sizing import Sizing
 from scnd_kernels.tolerance import EQUAL
@@ -42,10 +42,10 @@ class Record:
     def proven_eps(self) -> float:
         return 0.0 if self._is_infeasible else self.proof.eps
 
-    def add_plan(self, plan: Plan | None, way: str) -> None:
+    def add_incumbent(self, incumbent: Incumbent | None, way: str) -> None:
         with self.lock:
             self.statistics[f"large_{way}"] += 1
-            self.statistics[f"large_{way}_gained"] += plan is not None and self.proof.add_plan(plan)
+            self.statistics[f"large_{way}_gained"] += incumbent is not None and self.proof.add_incumbent(incumbent)
 
     def add_bound(self, bound: Bound, way: str = "bounds") -> None:
         if not math.isfinite(bound.value):
@@ -60,15 +60,15 @@ class Record:
             self.too_short = level
 
     def wants(self, point: Floats) -> bool:
-        """Whether a plan that is expected there is worth making. For one goal, such guesses are too rough."""
+        """Whether an incumbent that is expected there is worth making. For one goal, such guesses are too rough."""
         with self.lock:
             return self.proof.goals == 1 or self.proof.lacks(point, self.eps)
 
-    def best_plan(self, attack: Attack, rank: int = 0) -> Plan | None:
-        """Return the best plan for the attack, or the one that so many are better than."""
+    def best_incumbent(self, scalarisation: Scalarisation, rank: int = 0) -> Incumbent | None:
+        """Return the best incumbent for the scalarisation, or the one that so many are better than."""
         with self.lock:
-            order = np.argsort(attack.score(self.proof.points))
-            return self.proof.plans[order[min(rank, len(order) - 1)]] if len(order) else None
+            order = np.argsort(scalarisation.score(self.proof.points))
+            return self.proof.incumbents[order[min(rank, len(order) - 1)]] if len(order) else None
 
     def nearest_bounds(self, weights: Floats) -> list[Bound]:
         with self.lock:
@@ -76,7 +76,7 @@ class Record:
             return [self.proof.bounds[at] for at in np.argsort(apart)[:3]]
 
     def gap_near(self, weights: Floats) -> float:
-        """By how much the best plans pass the bounds, under weights like these."""
+        """By how much the best incumbents pass the bounds, under weights like these."""
         points, near = self.proof.points, [bound for bound in self.nearest_bounds(weights) if bound.value > 0]
         if not (len(points) and near):
             return 0.0

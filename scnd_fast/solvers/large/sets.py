@@ -1,4 +1,4 @@
-"""One thread's search for plans: a set of sites on the coarse level, then whole clients on the fine one."""
+"""One thread's search for incumbents: a set of sites on the coarse level, then whole clients on the fine one."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.large.designer import Designer
-from scnd_fast.solvers.large.level import Layout, Level, Plan
+from scnd_fast.solvers.large.level import Incumbent, Layout, Level
 from scnd_fast.solvers.large.problem import Problem
 from scnd_fast.solvers.large.relaxation import Bound
-from scnd_fast.solvers.large.weights import Attack
+from scnd_fast.solvers.large.weights import Scalarisation
 
 PATIENCE = 12
 """Failed steps in a row that end a round of local search."""
@@ -22,14 +22,14 @@ FITTINGS = 6
 CONSIDERED = 2.2
 """Local search looks at so many sites for each that opens."""
 STEEPNESS = 10.0, 200.0
-"""The range from which `Aim.steepness` is drawn."""
+"""The range from which `Merit.steepness` is drawn."""
 TIE_BREAK = 1e-4
 """Every objective gets at least this weight, so that there is a reason to prefer near sites."""
 
 
 class SetSearch:
     """Args:
-    wanted: whether a plan with about this point would be of use.
+    wanted: whether an incumbent with about this point would be of use.
     """
 
     def __init__(
@@ -40,18 +40,20 @@ class SetSearch:
         self._guide = self._designer if guide is level else Designer(guide, seed)
         self._seen, self._scarcity = Counter[bytes](), 1.0  # a factor on the margins
 
-    def values(self, attack: Attack) -> tuple[Floats, Floats]:
-        """Return the mix that plans are judged by, per lane and per site."""
-        weights = self._aim(self._designer, attack, 0.0)
+    def values(self, scalarisation: Scalarisation) -> tuple[Floats, Floats]:
+        """Return the mix that incumbents are judged by, per lane and per site."""
+        weights = self._weigh(self._designer, scalarisation, 0.0)
         return self._designer.values, self._designer.level.problem.mix(weights).fixed
 
-    def search(self, attack: Attack, start: Layout, bound: Bound, kicks: int, cycles: int) -> Plan | None:
+    def search(
+        self, scalarisation: Scalarisation, start: Layout, bound: Bound, kicks: int, cycles: int
+    ) -> Incumbent | None:
         """Take some random steps from the start, and descend. A set that has often come up is seldom rounded again."""
         guide, designer, random = self._guide, self._designer, self._random
         margin = self._scarcity * _log_uniform(random, MARGINS)
         steepness = STEEPNESS[0] if start.prices is None else _log_uniform(random, STEEPNESS)
         coarseness = len(guide.level.demand) / len(designer.level.demand)
-        self._aim(guide, attack, steepness)
+        self._weigh(guide, scalarisation, steepness)
         guide.consider(self._promising(bound) | start.is_open)
         for fitting in range(FITTINGS):
             layout = guide.search(start, margin * coarseness, kicks, PATIENCE)
@@ -62,7 +64,7 @@ class SetSearch:
             if not fitting and start.prices is not None and random.random() * self._seen[key] > 1:
                 return None
             if guide is not designer:
-                self._aim(designer, attack, steepness)
+                self._weigh(designer, scalarisation, steepness)
                 layout = designer.search(layout, margin, 0, PATIENCE if layout.prices is None else 0)
             if layout.prices is not None and not self._wanted(designer.hoped_for()):
                 return None
@@ -72,9 +74,12 @@ class SetSearch:
             start, kicks, margin, self._scarcity = layout, 0, min(2 * margin + 0.01, 1.0), min(1.5 * self._scarcity, 16)
         return None
 
-    def _aim(self, designer: Designer, attack: Attack, steepness: float) -> Floats:
-        weights, scale = attack.weights + TIE_BREAK / self._typical, attack.best if 0 < attack.best < np.inf else 1.0
-        designer.aim(weights, np.maximum(attack.point, 1e-100), scale, steepness)
+    def _weigh(self, designer: Designer, scalarisation: Scalarisation, steepness: float) -> Floats:
+        weights, scale = (
+            scalarisation.weights + TIE_BREAK / self._typical,
+            scalarisation.best if 0 < scalarisation.best < np.inf else 1.0,
+        )
+        designer.weigh(weights, np.maximum(scalarisation.point, 1e-100), scale, steepness)
         return weights
 
     def _promising(self, bound: Bound) -> NDArray[np.bool_]:

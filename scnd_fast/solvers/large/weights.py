@@ -12,7 +12,7 @@ _SAMPLES = 48
 _RADII = (0.5, 0.2, 0.08, 0.03, 0.012)
 
 
-class Attack(NamedTuple):
+class Scalarisation(NamedTuple):
     """Attributes:
     weights: for the goals and caps.
     best: the least mix among the known points.
@@ -31,14 +31,16 @@ class Attack(NamedTuple):
         return points @ self.weights / (self.best or 1.0) + _PAST * past.max(axis=-1)
 
 
-def attack_on(corner: Floats, goals: int, points: Floats, typical: Floats, random: np.random.Generator) -> Attack:
+def scalarise(
+    corner: Floats, goals: int, points: Floats, typical: Floats, random: np.random.Generator
+) -> Scalarisation:
     """Any weights give a true bound, so a coarse random search will do."""
     sides, is_goal = corner < OPEN, np.arange(len(corner)) < goals
     if not len(points) or not sides.any():
-        return Attack(1 / typical, np.inf, np.inf, np.where(sides, corner, np.inf))
+        return Scalarisation(1 / typical, np.inf, np.inf, np.where(sides, corner, np.inf))
     scale = np.where(corner > 0, corner, typical)[sides]
     relative, caps, divisor = points[:, sides] / scale, (corner[sides] > 0) & ~is_goal[sides], is_goal[sides]
-    divisor = divisor if divisor.any() else ~divisor  # with no plan within the caps yet, only they count
+    divisor = divisor if divisor.any() else ~divisor  # with no incumbent within the caps yet, only they count
     shares, merit = np.full(len(scale), 1 / len(scale)), -np.inf
     for radius in _RADII if len(scale) > 1 else (0.0,):
         trials = np.maximum(shares + random.normal(0, radius, (_SAMPLES, len(scale))), 0)
@@ -51,4 +53,4 @@ def attack_on(corner: Floats, goals: int, points: Floats, typical: Floats, rando
     weights /= weights @ typical
     point = np.where(sides, np.where(is_goal, corner * merit, corner), np.inf)
     factor = 1 / merit if merit > 0 and sides[is_goal].any() else np.inf
-    return Attack(weights, float((points @ weights).min()), factor, point)
+    return Scalarisation(weights, float((points @ weights).min()), factor, point)

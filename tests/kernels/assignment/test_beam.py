@@ -52,13 +52,13 @@ def test_a_beam_claims_nothing_false_and_a_wide_one_proves_the_best(seed, grid):
     for width, passes, limit in [(1, 1, 2), (3, 30, 2), (3, 30, 1.01), (400, 5, 1.05), (30_000, 30, 2)]:
         solver, best = solver_and_best(seed, grid)
         limit = min(best * limit, CEILING)
-        node, aim = solve_set(solver, np.ones(SITES, np.int8), limit, passes, width)
-        assert node.bound <= best and aim.best >= best * (1 - 1e-12)
+        node, criterion = solve_set(solver, np.ones(SITES, np.int8), limit, passes, width)
+        assert node.bound <= best and criterion.best >= best * (1 - 1e-12)
     if grid != "whole":  # few rooms are equal, so the proof may take the tree's better multipliers and its branching
         found = proven_points(solver.problem).min(initial=np.inf)
         assert found == pytest.approx(best * solver.net.rate[0], rel=1e-8)
     else:
-        assert aim.best == pytest.approx(best, rel=1e-8)
+        assert criterion.best == pytest.approx(best, rel=1e-8)
         assert node.bound == pytest.approx(min(best, limit), rel=1e-8)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from scnd_fast.solvers.decomposition.assignment import one_layer, several_layers
-from scnd_kernels.assignment.aim import Aim, aim_below, aim_into_box, new_aim
+from scnd_kernels.assignment.criterion import Criterion, new_criterion, seek_below, seek_in_box
 from scnd_kernels.assignment.exact import enumeration
 from scnd_kernels.assignment.exact.nodes import ROOT_PASSES
 from scnd_kernels.network import CEILING
@@ -61,12 +61,12 @@ def test_a_box_is_cleared_only_if_the_set_has_no_design_in_it(seed, passes):
     totals = layer_totals(solver.net, members)
     corner = np.quantile(totals, rng.uniform(0, 0.4), axis=0) if len(totals) else np.ones(totals.shape[1])
     corner = corner * (1 + 1e-7) + 1e-9
-    node, aim = solve_box(solver, members, corner, passes)
-    assert (aim.best < np.inf) == (totals < corner).all(axis=1).any() == solver.finds.size
+    node, criterion = solve_box(solver, members, corner, passes)
+    assert (criterion.best < np.inf) == (totals < corner).all(axis=1).any() == solver.finds.size
     if solver.finds.size:
         assert (solver.net.lanes[:, solver.finds.assignments[0], np.arange(7)].sum(axis=1) < corner).all()
     else:
-        assert node.bound >= aim.limit
+        assert node.bound >= criterion.limit
 
 
 @pytest.mark.parametrize("passes", [1, ROOT_PASSES])
@@ -75,10 +75,10 @@ def test_a_node_keeps_the_best_assignment_and_never_bounds_above_it(seed, passes
     solver = solver_for(seed, customers=8, sites=4)
     members = some_set(solver.net, seed)
     best = layer_totals(solver.net, members).min(initial=np.inf)
-    node, aim = solve_set(solver, members, CEILING, passes, 2)
-    assert node.bound <= best and aim.best >= best * (1 - 1e-12)
-    if node.bound >= aim.limit:
-        assert aim.best == pytest.approx(best, rel=1e-8)
+    node, criterion = solve_set(solver, members, CEILING, passes, 2)
+    assert node.bound <= best and criterion.best >= best * (1 - 1e-12)
+    if node.bound >= criterion.limit:
+        assert criterion.best == pytest.approx(best, rel=1e-8)
 
 
 @pytest.mark.parametrize("passes", [1, ROOT_PASSES])
@@ -89,10 +89,10 @@ def test_a_node_with_free_sites_keeps_a_best_design_and_never_bounds_above_it(se
     sets = allowed_sets(net)
     values = np.array([layer_totals(net, members).min(initial=np.inf) + costs @ members for members in sets])
     best = values.min()
-    node, aim = solve_sites(solver, costs, min(best * rng.choice([1.001, 1.1, 2]), 3), passes)
-    assert node.bound <= best and aim.best >= best * (1 - 1e-12)
-    left = ((2 * sets - 1) * node.states >= 0).all(axis=1) & (node.bound < aim.limit)
-    assert min(aim.best, values[left].min(initial=np.inf)) == pytest.approx(best, rel=1e-8)
+    node, criterion = solve_sites(solver, costs, min(best * rng.choice([1.001, 1.1, 2]), 3), passes)
+    assert node.bound <= best and criterion.best >= best * (1 - 1e-12)
+    left = ((2 * sets - 1) * node.states >= 0).all(axis=1) & (node.bound < criterion.limit)
+    assert min(criterion.best, values[left].min(initial=np.inf)) == pytest.approx(best, rel=1e-8)
 
 
 @pytest.mark.parametrize("rates", [False, True])
@@ -106,18 +106,20 @@ def test_a_set_of_no_sites_or_too_many_has_no_design(members, rates):
 
 
 @pytest.mark.parametrize("several", [False, True])
-def test_an_aim_keeps_nothing_of_the_one_before(several):
+def test_a_criterion_keeps_nothing_of_the_one_before(several):
     net = problem_for(0, rates=several).net
     sides = np.full(len(net.lanes), 0.5)
-    aims = []
+    criteria = []
     for junk in (3, 7):
-        aim = new_aim(net)
-        for name in Aim.__annotations__:
-            if isinstance(getattr(aim, name), np.ndarray):
-                getattr(aim, name)[:] = junk
+        criterion = new_criterion(net)
+        for name in Criterion.__annotations__:
+            if isinstance(getattr(criterion, name), np.ndarray):
+                getattr(criterion, name)[:] = junk
             else:
-                setattr(aim, name, junk)
-        aim_into_box(aim, sides, sides, sides, 0.9) if several else aim_below(aim, 0.6, 0.5, 0.0, 0.9, np.empty(0))
-        aim.left[aim.sides :] = aim.reach[aim.sides :] = 0  # no search reads these
-        aims.append(repr(aim))
-    assert aims[0] == aims[1] and aim.limit == (1 if several else 0.5)
+                setattr(criterion, name, junk)
+        seek_in_box(criterion, sides, sides, sides, 0.9) if several else seek_below(
+            criterion, 0.6, 0.5, 0.0, 0.9, np.empty(0)
+        )
+        criterion.left[criterion.sides :] = criterion.reach[criterion.sides :] = 0  # no search reads these
+        criteria.append(repr(criterion))
+    assert criteria[0] == criteria[1] and criterion.limit == (1 if several else 0.5)

@@ -14,7 +14,7 @@ START = Layout(np.isin(np.arange(14), [0, 2, 3, 4, 5, 6]))
 
 def designer_for(network):
     designer = Designer(level_of(network), seed=1)
-    designer.aim(WEIGHTS, np.full(2, np.inf), 1000.0, 0.0)
+    designer.weigh(WEIGHTS, np.full(2, np.inf), 1000.0, 0.0)
     return designer
 
 
@@ -33,7 +33,7 @@ def test_flows_stay_optimal_as_sites_open_and_close(form):
     assert split_value(designer) <= 1.02 * optimum(network)
 
 
-def test_a_set_that_is_too_small_has_no_prices_and_no_plan():
+def test_a_set_that_is_too_small_has_no_prices_and_no_incumbent():
     designer = designer_for(network_in("plane"))
     assert designer.search(Layout(np.arange(14) == 0), 0.0).prices is None
     assert designer.whole(1) is None
@@ -46,10 +46,10 @@ def test_rounding_fits_nearly_full_sites_at_nearly_the_least_cost(seed):
     network = network.replace(capacity=capacity, status=np.where(START.is_open, "open", "closed").tolist())
     designer = designer_for(network)
     designer.search(START, 0.0)
-    plan = designer.whole(8)
-    design = sf.evaluate(network, plan.sites)
-    assert design.feasible and design.objectives[:2] == pytest.approx(plan.point[:2])
-    assert WEIGHTS @ plan.point[:2] <= 1.01 * optimum(network)
+    incumbent = designer.whole(8)
+    design = sf.evaluate(network, incumbent.sites)
+    assert design.feasible and design.objectives[:2] == pytest.approx(incumbent.point[:2])
+    assert WEIGHTS @ incumbent.point[:2] <= 1.01 * optimum(network)
 
 
 @pytest.mark.parametrize("seed", range(8))

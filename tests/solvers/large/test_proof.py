@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from scnd_fast.solvers.large.groups import grouped
-from scnd_fast.solvers.large.level import Plan
+from scnd_fast.solvers.large.level import Incumbent
 from scnd_fast.solvers.large.proof import Proof
 from scnd_fast.solvers.large.relaxation import Bound
 
@@ -14,9 +14,9 @@ def test_eps_is_true_and_never_rises(seed, goals, caps):
     points, eps = rng.uniform(1, 2, (300, size)).round(2), np.inf
     within = points[(points[:, goals:] <= caps).all(axis=1), :goals]
     for point, weights in zip(points[:60], [*np.eye(size), *rng.random((60, size))], strict=False):
-        proof.add_plan(Plan(point, *[None] * 4))
+        proof.add_incumbent(Incumbent(point, *[None] * 4))
         proof.add_bound(Bound(weights, (points @ weights).min(), *[None] * 5))
-        found = np.array([plan.point[:goals] for plan in proof.front()]).reshape(-1, goals)
+        found = np.array([incumbent.point[:goals] for incumbent in proof.front()]).reshape(-1, goals)
         assert (found[:, None] / within).max(axis=2).min(axis=0, initial=np.inf).max() <= 1 + proof.eps + 1e-12
         assert proof.eps <= eps
         eps = proof.eps

@@ -83,10 +83,10 @@ def test_regions_lead_from_a_poor_set_to_the_optimum():
     network = network_in("plane", customers=40)
     designer = designer_for(network)
     designer.search(START, 0.0)
-    made, regions = designer.whole(1), Regions(designer.level, np.random.default_rng(0))
-    first, fixed = WEIGHTS @ made.point[:2], designer.level.problem.mix(WEIGHTS).fixed
+    found, regions = designer.whole(1), Regions(designer.level, np.random.default_rng(0))
+    first, fixed = WEIGHTS @ found.point[:2], designer.level.problem.mix(WEIGHTS).fixed
     for _ in range(25):
-        if change := regions.improve(made, designer.values, fixed, np.zeros(14)):
-            made = regions.applied(made, change)
-            assert sf.evaluate(network, made.sites[made.client_of], np.flatnonzero(made.is_open)).feasible
-    assert first > 1.01 * optimum(network) and WEIGHTS @ made.point[:2] == pytest.approx(optimum(network), rel=1e-4)
+        if change := regions.improve(found, designer.values, fixed, np.zeros(14)):
+            found = regions.applied(found, change)
+            assert sf.evaluate(network, found.sites[found.client_of], np.flatnonzero(found.is_open)).feasible
+    assert first > 1.01 * optimum(network) and WEIGHTS @ found.point[:2] == pytest.approx(optimum(network), rel=1e-4)

@@ -76,7 +76,7 @@ def evaluate(net: Net, core: Core, space: Lagrangian, states: States, lazy: bool
     spend(meter, work)
     for site in range(len(states)):
         earned += abs(core.profit[site]) * (states[site] != CLOSED)
-    for layer, weight in enumerate(core.aim.weights):
+    for layer, weight in enumerate(core.criterion.weights):
         paid += weight * core.spent[layer]
     for customer in range(core.customers):
         paid += core.multipliers[customer]
@@ -103,7 +103,7 @@ def _pack_site(net: Net, core: Core, space: Lagrangian, site: int, meter: Meter)
     if empty > core.waste[site] or (dense and missed > 0):
         repacked = pack_nearly_full(net, core, sack, space.tables, site, out, meter)
         space.packed_count[site] = packed if repacked < 0 else repacked
-    space.value[site] = core.aim.site_costs[site] - core.profit[site]
+    space.value[site] = core.criterion.site_costs[site] - core.profit[site]
 
 
 @inline
@@ -113,7 +113,7 @@ def _estimate_site(core: Core, space: Lagrangian, site: int) -> None:
     for lane in core.by_site[core.site_first[site] : core.site_first[site + 1]]:
         profit += max(priced_earning(core, lane), 0.0)
     core.profit[site], space.packed_count[site] = profit, -1
-    space.value[site] = core.aim.site_costs[site] - profit
+    space.value[site] = core.criterion.site_costs[site] - profit
 
 
 @helper

@@ -59,7 +59,7 @@ def drop_lanes(core: Core, space: Lagrangian, states: States) -> int:
             if priced_earning(core, lane) > 0:
                 penalty = leaving - space.flips[lane] * (states[site] == OPEN)
             space.penalties[lane] = penalty
-            if states[site] != CLOSED and space.opening[site] + penalty < core.aim.limit:
+            if states[site] != CLOSED and space.opening[site] + penalty < core.criterion.limit:
                 core.live[kept] = number * sites + site
                 kept += 1
             else:

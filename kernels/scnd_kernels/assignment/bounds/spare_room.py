@@ -55,8 +55,8 @@ def pack_nearly_full(
         order[index], losses[index] = index, abs(priced_earning(core, lane))
     sort_by(losses, order, len(lanes))
     clear(tables, len(lanes) + 1)
-    tables.centre, tables.leeway = residue, core.aim.limit
-    start_table(tables, 0, core.price[site], core.waste[site], core.aim.limit)
+    tables.centre, tables.leeway = residue, core.criterion.limit
+    start_table(tables, 0, core.price[site], core.waste[site], core.criterion.limit)
     used, work, best = 0, 30 * len(lanes), look_up(tables, 0, residue)
     while used < len(lanes) and losses[order[used]] < best:
         tables.leeway = best

@@ -1,4 +1,4 @@
-"""Raise the knapsack bound of lagrangian.py by deflected subgradient steps, with an aim that adapts to the progress."""
+"""Raise the knapsack bound of lagrangian.py by deflected subgradient steps, whose target adapts to the progress."""
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from scnd_kernels.meter import Meter, spend
 from scnd_kernels.network import OPEN, Net
 from scnd_kernels.types import Floats, States
 
-PACE = 0.7  # the first aim, as a share of the gap to the limit
+PACE = 0.7  # the first target, as a share of the gap to the limit
 FASTER, SLOWER = 1.3, 0.66  # factors on it when it was half reached, and when the bound stalls
 FRESH = 0.35  # the newest subgradient's share in the direction
-ASTRAY = 6.0  # return to the best multipliers from so many aims below them
+ASTRAY = 6.0  # return to the best multipliers from so many criteria below them
 SETBACK = 0.3  # the share of a step's loss that the next one tries to win back
 EVEN_MASS = 0.1  # added to each customer's demand, relative to the mean, in the scale of its step
 WEIGHT_PACE, MOST_RISE, MOST_FALL = 0.3, 0.02, 0.9  # of a layer's share in the cost, per step; the last is a factor
@@ -68,7 +68,7 @@ def ascend(net: Net, core: Core, space: Lagrangian, ascent: Ascent, states: Stat
         if _count_service(core, space, ascent, passes):
             _offer_packed(net, core, space, ascent)
             break
-        rise = _adapt_aim(core, ascent, passes)
+        rise = _adapt_criterion(core, ascent, passes)
         if rise == 0:
             break
         if ascent.stalled == 0 and ascent.bound - ascent.value > ASTRAY * rise:
@@ -82,20 +82,20 @@ def ascend(net: Net, core: Core, space: Lagrangian, ascent: Ascent, states: Stat
 def ascend_in_box(
     net: Net, core: Core, space: Lagrangian, ascent: Ascent, states: States, passes: int, meter: Meter
 ) -> None:
-    """With several layers: the steps also move the layers' weights, and leave the best ones in the aim."""
+    """With several layers: the steps also move the layers' weights, and leave the best ones in the criterion."""
     _start(net, core, space, ascent)
     for done in range(passes):
         if not _measure(net, core, space, ascent, states, done, meter):
             break
         if _count_service(core, space, ascent, passes) and _offer_packed(net, core, space, ascent):
             break
-        rise = _adapt_aim(core, ascent, passes)
+        rise = _adapt_criterion(core, ascent, passes)
         if rise == 0:
             break
         rise += SETBACK * (ascent.bound - ascent.value)
         _move_weights(core, ascent, max(FRESH, 1 / (done + 1)), rise)
         _step(core, ascent, done, rise)
-    copy(ascent.best_weights, core.aim.weights)
+    copy(ascent.best_weights, core.criterion.weights)
     weigh(core)
     _finish(core, space, ascent)
 
@@ -121,15 +121,15 @@ def _measure(net: Net, core: Core, space: Lagrangian, ascent: Ascent, states: St
     if ascent.value > ascent.bound or done == 0:
         ascent.bound, ascent.stalled = ascent.value, 0
         copy(core.multipliers[: core.customers], ascent.best)
-        copy(core.aim.weights, ascent.best_weights)
-    return ascent.bound < core.aim.limit and not spend(meter, 8 * core.customers)
+        copy(core.criterion.weights, ascent.best_weights)
+    return ascent.bound < core.criterion.limit and not spend(meter, 8 * core.customers)
 
 
 @inline
-def _adapt_aim(core: Core, ascent: Ascent, passes: int) -> float:
-    """Return how far above the bound the next step should aim; 0 once that is too little to be worth a pass."""
-    gap = min(core.aim.limit - ascent.bound, 0.1 * abs(ascent.bound) + 0.01 * core.aim.limit)
-    if ascent.bound - ascent.checkpoint >= ascent.pace * gap / 2:  # the aim was within reach
+def _adapt_criterion(core: Core, ascent: Ascent, passes: int) -> float:
+    """Return how far above the bound the next step should reach; 0 once that is too little to be worth a pass."""
+    gap = min(core.criterion.limit - ascent.bound, 0.1 * abs(ascent.bound) + 0.01 * core.criterion.limit)
+    if ascent.bound - ascent.checkpoint >= ascent.pace * gap / 2:  # the target was within reach
         ascent.pace, ascent.stalled, ascent.checkpoint = min(ascent.pace * FASTER, 1.0), 0, ascent.bound
     elif ascent.stalled >= 4 + passes // 22:
         ascent.pace, ascent.stalled, ascent.checkpoint = ascent.pace * SLOWER, 0, ascent.bound
@@ -207,7 +207,7 @@ def _offer_packed(net: Net, core: Core, space: Lagrangian, ascent: Ascent) -> bo
     """Offer the knapsacks' own assignment, if their sites are an allowed set."""
     cost, opened = -core.site_cost, 0
     for site in range(len(space.chosen)):
-        cost += core.aim.site_costs[site] * (space.chosen[site] == OPEN)
+        cost += core.criterion.site_costs[site] * (space.chosen[site] == OPEN)
         opened += int(space.chosen[site] == OPEN)
     taken = net.min_open <= opened <= net.most and conditions_hold(net, space.chosen) and offer(core, cost)
     if taken:
@@ -218,7 +218,7 @@ def _offer_packed(net: Net, core: Core, space: Lagrangian, ascent: Ascent) -> bo
 @helper
 def _move_weights(core: Core, ascent: Ascent, fresh: float, rise: float) -> None:
     """Shift weight toward the layers that pass their side of the box. `weights @ left` stays 1."""
-    weights, left, direction = core.aim.weights, core.aim.left, ascent.weight_direction
+    weights, left, direction = core.criterion.weights, core.criterion.left, ascent.weight_direction
     mean = slope = scale = 0.0
     for layer in range(len(weights)):
         used = core.spent[layer]

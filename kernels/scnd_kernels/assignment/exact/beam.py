@@ -78,7 +78,7 @@ def search_beam(net: Net, core: Core, space: Lagrangian, beam: Beam, bound: floa
     """
     if core.customers == 0:
         offer(core, 0.0)
-        return core.aim.limit
+        return core.criterion.limit
     count = 0
     for site in range(len(beam.sites)):
         beam.sites[count], beam.column[site] = site, ROOMS + count
@@ -86,12 +86,12 @@ def search_beam(net: Net, core: Core, space: Lagrangian, beam: Beam, bound: floa
     beam.site_count, pilots, best, proven = count, min(count, PILOTS), 0, -np.inf
     narrow = min(width // 2, MOST_STATES // core.customers) // pilots
     for turn in range(0 if narrow >= PILOT_WIDTH else pilots, pilots + 1):
-        guess_lanes(core, beam.order, space.penalties, core.aim.limit - bound)
+        guess_lanes(core, beam.order, space.penalties, core.criterion.limit - bound)
         order_customers(core, beam.order, turn * count // pilots if turn < pilots else best)
         reached = _sweep(net, core, space.tables, beam, narrow if turn < pilots else width, meter)
         if reached > proven:
             best, proven = turn * count // pilots, reached
-        if max(proven, bound) >= core.aim.limit or spend(meter, 60 * core.lanes):
+        if max(proven, bound) >= core.criterion.limit or spend(meter, 60 * core.lanes):
             break
     return max(proven, bound)
 
@@ -120,21 +120,21 @@ def _sweep(net: Net, core: Core, tables: LossTables, beam: Beam, width: int, met
         _rank_children(beam, width)
         size = _admit_children(core, beam, customer, old, new, width)
         if size == 0:
-            return min(beam.proven, core.aim.limit)
+            return min(beam.proven, core.criterion.limit)
     last = beam.states[customers & 1]  # all rooms are 0 by now, so this is the only state
     link = int(last[TRAIL])
     while link >= 0:
         core.choice[core.owner[beam.trail[link, 0]]], link = beam.trail[link, 0], beam.trail[link, 1]
     if not offer(core, 0.0):
         return min(beam.proven, last[BOUND])
-    return min(beam.proven, core.aim.limit)
+    return min(beam.proven, core.criterion.limit)
 
 
 @inline
 def _list_children(core: Core, tables: LossTables, beam: Beam, customer: int, states: Floats, size: int) -> None:
     """Bound every way to place the customer. A block of states goes lane by lane, which overlaps its look-ups."""
     stages, first, stop, demand = beam.stages, core.first[customer], core.first[customer + 1], core.demand[customer]
-    stride, count, limit, bounds = ROOMS + beam.site_count, 0, core.aim.limit, beam.block[-1]
+    stride, count, limit, bounds = ROOMS + beam.site_count, 0, core.criterion.limit, beam.block[-1]
     for start in range(0, size, BLOCK):
         block, parents = states[start * stride :], min(BLOCK, size - start)
         for parent in range(parents):

@@ -63,7 +63,7 @@ def tabulate(
     lossless = core.base
     for customer in range(core.customers):
         lossless += core.multipliers[customer]
-    gap, size = core.aim.limit - lossless, core.aim.limit + lossless
+    gap, size = core.criterion.limit - lossless, core.criterion.limit + lossless
     for site in sites:
         residues[site], earned = plain_packing(net, core, site)
         # The other sites earn at most their profits, so this one passes the limit if it loses more than its leeway.
@@ -73,7 +73,7 @@ def tabulate(
     for site in sites:
         leeways[site] = (leeways[site] + gap + size * ROUNDING) / rounding(core.customers)
         tables.leeway, stage = leeways[site], lanes + site
-        start_table(tables, stage, core.price[site], core.waste[site], 2 * (core.aim.limit - lossless))
+        start_table(tables, stage, core.price[site], core.waste[site], 2 * (core.criterion.limit - lossless))
         stages.first[site], stages.plain[stage] = stage, -FIT * net.total_demand
         stages.least[stage], stages.most[stage] = np.inf, 0.0
     for depth in range(core.customers - 1, -1, -1):

@@ -74,20 +74,20 @@ def descend(core: Core, space: Descent, budget: int, meter: Meter) -> float:
     """
     if core.customers == 0:
         offer(core, 0.0)
-        return core.aim.limit
+        return core.criterion.limit
     if not _start_slack(core, space):
-        return core.aim.limit
+        return core.criterion.limit
     _order_customers(core, space)
     root = _tabulate(core, space, budget, meter)
     proven, share, start = root, FIRST_SHARE, meter.descent_nodes
-    gap = core.aim.limit - root
-    while proven < core.aim.limit:  # low limits first: they are cheap, and a find tightens the rest
+    gap = core.criterion.limit - root
+    while proven < core.criterion.limit:  # low limits first: they are cheap, and a find tightens the rest
         limit = root + share * gap if share < 1 else np.inf
         # The tree grows so fast with the limit that a pass which overruns its part foretells failure.
-        last = start + 4 * core.customers + int(budget * min(share * gap / (core.aim.limit - root), 1.0) ** 2)
+        last = start + 4 * core.customers + int(budget * min(share * gap / (core.criterion.limit - root), 1.0) ** 2)
         if not _search(core, space, root, limit, last, meter):
             break
-        proven, share = min(limit, core.aim.limit), 2 * share
+        proven, share = min(limit, core.criterion.limit), 2 * share
     return proven
 
 
@@ -111,7 +111,7 @@ def _order_customers(core: Core, space: Descent) -> None:
                 best, best_rank, second, second_rank = priced, rank[core.site[lane]], best, best_rank
             elif priced < second:
                 second, second_rank = priced, rank[core.site[lane]]
-        clarity = (second - best) / (second - best + core.aim.limit * 1e-3 + 1e-300)
+        clarity = (second - best) / (second - best + core.criterion.limit * 1e-3 + 1e-300)
         space.order[customer] = customer
         space.keys[customer] = min(best_rank, second_rank) * sites + max(best_rank, second_rank) - clarity
     sort_by(space.keys, space.order, core.customers)
@@ -133,7 +133,7 @@ def _tabulate(core: Core, space: Descent, budget: int, meter: Meter) -> float:
     for site in range(sites):
         # A packing earns the priced room, plus its lanes' priced earnings at most. If the later customers alone
         # fall short of their part of that by this much, the whole assignment passes the limit.
-        leeway[site] = core.aim.limit - floor - core.profit[site] + size * ROUNDING
+        leeway[site] = core.criterion.limit - floor - core.profit[site] + size * ROUNDING
         leeway[site] += core.price[site] * core.room[site]
     for lane in range(core.lanes):
         leeway[core.site[lane]] += max(priced_earning(core, lane), 0.0)
@@ -214,7 +214,7 @@ def _search(core: Core, space: Descent, root: float, limit: float, last: int, me
             _bound_children(core, space, customer, bounds[depth])
         else:
             rooms[core.site[core.choice[customer]]] = space.rooms[depth]
-        best, least = -1, min(limit, core.aim.limit)
+        best, least = -1, min(limit, core.criterion.limit)
         for lane in range(first, stop):
             if space.child[lane] < least:
                 best, least = lane, space.child[lane]
@@ -262,8 +262,8 @@ def _bound_children(core: Core, space: Descent, customer: int, bound: float) -> 
 def _start_slack(core: Core, space: Descent) -> bool:
     """Return whether every customer's best lanes stay within the sides of the box, if there is one."""
     inside = True
-    for layer in range(core.aim.sides):
-        values, slack = core.values[layer], core.aim.left[layer] * (1 + ROUNDING) - core.spent[layer]
+    for layer in range(core.criterion.sides):
+        values, slack = core.values[layer], core.criterion.left[layer] * (1 + ROUNDING) - core.spent[layer]
         for customer in range(core.customers):
             least = np.inf
             for lane in range(core.first[customer], core.first[customer + 1]):
@@ -279,7 +279,7 @@ def _start_slack(core: Core, space: Descent) -> bool:
 @inline
 def _use_slack(core: Core, space: Descent, depth: int, lane: int) -> bool:
     inside = True
-    for layer in range(core.aim.sides):
+    for layer in range(core.criterion.sides):
         space.slack[depth + 1, layer] = space.slack[depth, layer] - space.rise[lane, layer]
         inside &= space.slack[depth + 1, layer] > 0
     return inside

@@ -6,9 +6,9 @@ once they are placed, rounding comes close to the bound.
 
 import numpy as np
 
-from scnd_kernels.assignment.aim import aim_into_box
 from scnd_kernels.assignment.bounds.layer_weights import Game, best_weights
 from scnd_kernels.assignment.bounds.transport import DECISIONS, Transport
+from scnd_kernels.assignment.criterion import seek_in_box
 from scnd_kernels.assignment.heuristics.rounding import Effort, gather_all, round_lp
 from scnd_kernels.assignment.workspace import Workspace, finish
 from scnd_kernels.compiler import helper, inline
@@ -31,29 +31,29 @@ def search_box(
 
     `space.relaxed` is left at the LP bound of the whole box. An exact try that fails leaves the box in the core.
     """
-    lp, aim = space.rounding.transport, space.core.aim
+    lp, criterion = space.rounding.transport, space.core.criterion
     branches, root, bound = QUICK_BRANCHES + effort.nodes // PER_BRANCH, -np.inf, -np.inf
     while True:
         bound = space.relaxed = best_weights(net, space.pricing, lp, game, sites, left, enough, meter)
         root = root if lp.decided else bound
-        aim_into_box(aim, game.weights, left, reach, shrink)
+        seek_in_box(criterion, game.weights, left, reach, shrink)
         if bound < 1:
             customer, site, part = _largest_split(net, lp, len(sites))
             may_branch = customer >= 0 and branches > 0 and lp.decided < DECISIONS and not spend(meter, 0)
             if not may_branch or SPLIT_LOSS * part < (1 - bound + 2 * enough) * net.total_demand:
                 _round(net, space, game, members, sites, left, reach, enough, effort, meter)
-            if aim.best == np.inf and may_branch:
+            if criterion.best == np.inf and may_branch:
                 lp.decided_customer[lp.decided], lp.decided_site[lp.decided] = customer, site
                 lp.decided_taken[lp.decided], lp.decided, branches = True, lp.decided + 1, branches - 1
                 continue
-            if aim.best == np.inf or aim.best - bound > 2 * enough:
+            if criterion.best == np.inf or criterion.best - bound > 2 * enough:
                 bound = finish(net, space, members, sites, effort, meter)
-        if bound < 1 or aim.best < np.inf or not _backtrack(lp):
+        if bound < 1 or criterion.best < np.inf or not _backtrack(lp):
             break
     deep, lp.decided, space.relaxed = lp.decided > 0, 0, root
-    if deep and bound < 1 and aim.best == np.inf and effort.nodes > 0:
+    if deep and bound < 1 and criterion.best == np.inf and effort.nodes > 0:
         space.relaxed = best_weights(net, space.pricing, lp, game, sites, left, enough, meter)
-        aim_into_box(aim, game.weights, left, reach, shrink)
+        seek_in_box(criterion, game.weights, left, reach, shrink)
         if space.relaxed >= 1 or not gather_all(net, space.core, space.rounding, members, sites, space.relaxed):
             return 1.0
     return bound
@@ -64,14 +64,14 @@ def _round(
     net: Net, space: Workspace, game: Game, members: States, sites: Indices, left: Floats, reach: Floats,
     enough: float, effort: Effort, meter: Meter,
 ) -> None:  # fmt: skip
-    aim, depth = space.core.aim, DEPTH_SHARE * (1 - max(space.relaxed, 0.0))
+    criterion, depth = space.core.criterion, DEPTH_SHARE * (1 - max(space.relaxed, 0.0))
     if depth > enough / 2:
         for layer in range(len(left)):
             game.totals[layer] = reach[layer] - depth * left[layer]
-        aim_into_box(aim, game.weights, game.totals, game.totals, aim.shrink)
+        seek_in_box(criterion, game.weights, game.totals, game.totals, criterion.shrink)
         round_lp(net, space.core, space.rounding, members, sites, space.relaxed, effort, meter)
-    if aim.best == np.inf:
-        aim_into_box(aim, game.weights, left, reach, aim.shrink)
+    if criterion.best == np.inf:
+        seek_in_box(criterion, game.weights, left, reach, criterion.shrink)
         round_lp(net, space.core, space.rounding, members, sites, space.relaxed, effort, meter)
 
 

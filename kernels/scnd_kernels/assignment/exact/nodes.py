@@ -9,12 +9,12 @@ import numpy as np
 
 from scnd_kernels.archive import Designs, record
 from scnd_kernels.arrays import copy
-from scnd_kernels.assignment.aim import beyond_box
 from scnd_kernels.assignment.bounds.lagrangian import Lagrangian, choose_sites, evaluate, new_lagrangian
 from scnd_kernels.assignment.bounds.lane_fixing import drop_lanes, price_flips
 from scnd_kernels.assignment.bounds.spare_room import limit_waste
 from scnd_kernels.assignment.bounds.subgradient import Ascent, ascend, ascend_in_box, lower_prices, new_ascent
 from scnd_kernels.assignment.core import Core, gather_undominated
+from scnd_kernels.assignment.criterion import beyond_box
 from scnd_kernels.assignment.exact.beam import Beam, search_beam
 from scnd_kernels.assignment.exact.depth_first import Descent, descend
 from scnd_kernels.compiler import Struct, helper, inline, kernel
@@ -96,7 +96,7 @@ def solve_set_node(
         ascend(net, core, space, node.ascent, node.states, passes if attempt else 1, meter)
         if not _survives(net, core, node, meter) or not (_drop_many_lanes(net, core, node, meter) or attempt == 0):
             break
-    if node.bound < core.aim.limit:
+    if node.bound < core.criterion.limit:
         node.bound = max(node.bound, search_beam(net, core, space, beam, node.paid + node.chosen, width, meter))
         node.branch = _branching_lane(core, node)
     _leave(net, core, node, Verdict.BRANCH_ON_LANE, finds)
@@ -121,15 +121,15 @@ def solve_box_node(
             node.bound = np.inf
             break
         ascend_in_box(net, core, space, node.ascent, node.states, passes if attempt else 1, meter)
-        if not _survives(net, core, node, meter) or core.aim.best < np.inf:
+        if not _survives(net, core, node, meter) or core.criterion.best < np.inf:
             break
         if not (_drop_many_lanes(net, core, node, meter) or attempt == 0):
             break
-    if node.bound < core.aim.limit and core.aim.best == np.inf:
-        core.aim.limit = 1 + beyond_box(core.aim)
+    if node.bound < core.criterion.limit and core.criterion.best == np.inf:
+        core.criterion.limit = 1 + beyond_box(core.criterion)
         node.bound = max(node.bound, search_beam(net, core, space, beam, node.paid + node.chosen, width, meter))
-        core.aim.limit = min(core.aim.limit, 1.0)
-    if node.bound < core.aim.limit and core.aim.best == np.inf:
+        core.criterion.limit = min(core.criterion.limit, 1.0)
+    if node.bound < core.criterion.limit and core.criterion.best == np.inf:
         node.bound = max(node.bound, descend(core, descent, DESCENT_NODES, meter))
         node.branch = _branching_lane(core, node)
     _leave(net, core, node, Verdict.BRANCH_ON_LANE, finds)
@@ -164,22 +164,22 @@ def _survives(net: Net, core: Core, node: Node, meter: Meter) -> bool:
     node.bound = max(node.bound, node.paid + node.chosen)
     for site in range(len(node.states)):
         node.lagrangian.opening[site] = node.paid + node.chosen
-    return node.bound < core.aim.limit
+    return node.bound < core.criterion.limit
 
 
 @helper
 def _drop_many_lanes(net: Net, core: Core, node: Node, meter: Meter) -> bool:
     """Drop the lanes that reach the limit, and return whether another attempt is due."""
-    price_flips(net, core, node.lagrangian, core.aim.limit - node.paid - node.chosen, meter)
+    price_flips(net, core, node.lagrangian, core.criterion.limit - node.paid - node.chosen, meter)
     return drop_lanes(core, node.lagrangian, node.states) > MANY_LANES * core.lanes and not spend(meter, 0)
 
 
 @inline
 def _leave(net: Net, core: Core, node: Node, branching: Verdict, finds: Designs) -> None:
-    if core.aim.best < np.inf:
+    if core.criterion.best < np.inf:
         record(net, finds, node.ascent.found, core.assignment, core.price)
-    if node.bound >= core.aim.limit:
-        node.bound, node.verdict = core.aim.limit, Verdict.FINISHED
+    if node.bound >= core.criterion.limit:
+        node.bound, node.verdict = core.criterion.limit, Verdict.FINISHED
     else:
         node.verdict = branching if node.branch >= 0 else Verdict.BOUND_AGAIN
 
@@ -191,7 +191,7 @@ def _settle_idle_sites(net: Net, core: Core, states: States) -> None:
     for state in states:
         opened, possible = opened + int(state == OPEN), possible + int(state != CLOSED)
     for site in range(0 if len(net.needs) else len(states)):
-        cost, idle = core.aim.site_costs[site], core.site_first[site + 1] == core.site_first[site]
+        cost, idle = core.criterion.site_costs[site], core.site_first[site + 1] == core.site_first[site]
         if states[site] == FREE and idle and cost >= 0 and opened >= net.min_open:
             states[site] = CLOSED
         elif states[site] == FREE and cost == 0 and possible <= net.most:
@@ -208,7 +208,7 @@ def _decide_sites(net: Net, core: Core, node: Node) -> bool:
         was_chosen = space.chosen[site] == OPEN
         states[site] = CLOSED if was_chosen else OPEN
         flipped = node.paid + choose_sites(net, space, states)
-        states[site] = FREE if flipped < core.aim.limit else OPEN if was_chosen else CLOSED
+        states[site] = FREE if flipped < core.criterion.limit else OPEN if was_chosen else CLOSED
         if not was_chosen:
             space.opening[site] = max(flipped, space.opening[site])
         if choose_sites(net, space, states) == np.inf:

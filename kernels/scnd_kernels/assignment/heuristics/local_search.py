@@ -69,7 +69,7 @@ def repair(core: Core, space: Repair, rounds: int, enough: int, growth: float, m
                 break
         clock += 1
         overloaded = False
-        for index in range(sites + core.aim.sides):
+        for index in range(sites + core.criterion.sides):
             if space.over[index] > 0:
                 space.fine[index] *= 1 + growth * (0.2 + 0.8 * _uniform(space))
                 overloaded = True
@@ -82,7 +82,7 @@ def repair(core: Core, space: Repair, rounds: int, enough: int, growth: float, m
             enough -= 1
             if enough == 0:
                 return
-            for index in range(sites + core.aim.sides):
+            for index in range(sites + core.criterion.sides):
                 space.fine[index] *= 0.3 + 0.6 * _uniform(space)
             fill(space.changed, clock)
 
@@ -96,14 +96,14 @@ def _uniform(space: Repair) -> float:
 @inline
 def _start(core: Core, space: Repair) -> float:
     """Set loads and first fines, and return the least gain that counts as one."""
-    sites, aim = len(space.changed), core.aim
+    sites, criterion = len(space.changed), core.criterion
     spread, demand, level = 0.0, 1e-300, 0.0
     for site in range(sites):
         space.over[site], space.lane_to[site] = -core.room[site], -1
-    for layer in range(aim.sides):
-        side = aim.left[layer] + 0.99 * (aim.reach[layer] - aim.left[layer])
+    for layer in range(criterion.sides):
+        side = criterion.left[layer] + 0.99 * (criterion.reach[layer] - criterion.left[layer])
         space.over[sites + layer] = core.spent[layer] - side
-        space.fine[sites + layer] = SIDE_FINE * aim.weights[layer] + LEAST_SIDE_FINE / side
+        space.fine[sites + layer] = SIDE_FINE * criterion.weights[layer] + LEAST_SIDE_FINE / side
     for customer in range(core.customers):
         chosen, nearest = core.choice[customer], np.inf
         _shift(core, space, -1, chosen)
@@ -121,7 +121,7 @@ def _start(core: Core, space: Repair) -> float:
 @helper
 def _set_slopes(core: Core, space: Repair) -> None:
     copy(core.cost[: core.lanes], space.sloped)
-    for layer in range(core.aim.sides):
+    for layer in range(core.criterion.sides):
         fine, values = space.fine[len(space.changed) + layer], core.values[layer]
         for lane in range(core.lanes if space.over[len(space.changed) + layer] > 0 else 0):
             space.sloped[lane] += fine * values[lane]
@@ -134,7 +134,7 @@ def _shift(core: Core, space: Repair, old: int, new: int) -> bool:
     space.over[core.site[new]] += demand
     if old >= 0:
         space.over[core.site[old]] -= demand
-    for layer in range(core.aim.sides):
+    for layer in range(core.criterion.sides):
         index, values = len(space.changed) + layer, core.values[layer]
         passed = space.over[index] > 0
         space.over[index] += values[new] - (values[old] if old >= 0 else 0.0)
@@ -151,7 +151,7 @@ def _fine(space: Repair, index: int, change: float) -> float:
 def _lane_change(core: Core, space: Repair, old: int, new: int, other_old: int, other_new: int) -> float:
     """The change in cost, and in the layers' fines, of two customers changing lanes."""
     change = core.cost[new] - core.cost[old] + core.cost[other_new] - core.cost[other_old]
-    for layer in range(core.aim.sides):
+    for layer in range(core.criterion.sides):
         values = core.values[layer]
         rise = values[new] - values[old] + values[other_new] - values[other_old]
         change += _fine(space, len(space.changed) + layer, rise)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from scnd_kernels.arrays import fill
-from scnd_kernels.assignment.aim import beyond_box
 from scnd_kernels.assignment.bounds.transport import Transport, new_transport
 from scnd_kernels.assignment.core import Core, gather, gather_undominated, offer
+from scnd_kernels.assignment.criterion import beyond_box
 from scnd_kernels.assignment.heuristics.local_search import Repair, new_repair, repair
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.meter import Meter, spend
@@ -52,26 +52,26 @@ def round_lp(
     fill(core.price, 0.0)
     for index, site in enumerate(sites):
         core.price[site] = space.transport.price[index]
-    moves, rounds, gap = effort.moves, effort.rounds, core.aim.limit - relaxed
+    moves, rounds, gap = effort.moves, effort.rounds, core.criterion.limit - relaxed
     wide = gap >= max(WIDE_GAP, WIDE_PREMIUMS * space.premium) * relaxed
     space.misses += wide
     wide &= space.misses < FREE_MISSES or space.misses & (space.misses - 1) == 0
     while True:
-        _cheapest_moves(net, space, len(sites), min(moves, space.cheapest.shape[2]), gap + beyond_box(core.aim))
+        _cheapest_moves(net, space, len(sites), min(moves, space.cheapest.shape[2]), gap + beyond_box(core.criterion))
         _list_lanes(net, core, space, sites, 3 + moves // 7)
         if gather(net, core, members):
             _follow_lp(core, space.transport, sites)
             offer(core, 0.0)
-            if relaxed < core.aim.limit:
+            if relaxed < core.criterion.limit:
                 repair(core, space.repair, rounds, effort.optima, effort.growth, meter)
-        if spend(meter, 4 * len(sites) * len(net.demand)) or core.aim.best < np.inf:
+        if spend(meter, 4 * len(sites) * len(net.demand)) or core.criterion.best < np.inf:
             break
         if moves >= effort.most_moves or len(sites) * len(net.demand) <= SMALL_CORE or not wide:
             break
         moves, rounds = MORE_TRIES * moves, min(MORE_TRIES * rounds, max(rounds, MOST_ROUNDS))
-    space.misses = 0 if core.aim.best < np.inf else space.misses
-    if core.aim.best < np.inf and relaxed > 0:
-        space.premium += 0.2 * (min(core.aim.best / relaxed - 1, 0.1) - space.premium)
+    space.misses = 0 if core.criterion.best < np.inf else space.misses
+    if core.criterion.best < np.inf and relaxed > 0:
+        space.premium += 0.2 * (min(core.criterion.best / relaxed - 1, 0.1) - space.premium)
 
 
 @helper
@@ -80,7 +80,7 @@ def gather_all(net: Net, core: Core, space: Rounding, members: States, sites: In
 
     An assignment costs at least the LP bound plus the reduced costs of its lanes.
     """
-    _cheapest_moves(net, space, len(sites), 0, core.aim.limit - relaxed)
+    _cheapest_moves(net, space, len(sites), 0, core.criterion.limit - relaxed)
     _list_lanes(net, core, space, sites, len(sites))
     if not gather_undominated(net, core, members):
         return False

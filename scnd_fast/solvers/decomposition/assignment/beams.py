@@ -15,8 +15,8 @@ from scnd_fast.solvers.decomposition.assignment.trees import (
     put_node,
 )
 from scnd_fast.solvers.decomposition.subproblem import Subproblem
-from scnd_kernels.assignment.aim import Aim, new_aim
 from scnd_kernels.assignment.core import new_core
+from scnd_kernels.assignment.criterion import Criterion, new_criterion
 from scnd_kernels.assignment.exact.beam import new_beam
 from scnd_kernels.assignment.exact.nodes import new_node, solve_set_node, solve_site_node
 from scnd_kernels.network import Net
@@ -31,7 +31,7 @@ class NodeSpace:
     """One thread's memory for nodes of up to so many lanes."""
 
     def __init__(self, net: Net, lanes: int) -> None:
-        self.core, self.node = new_core(net, new_aim(net), lanes), new_node(net, lanes)
+        self.core, self.node = new_core(net, new_criterion(net), lanes), new_node(net, lanes)
         self.lanes, self.width, self.beam = lanes, FIRST_WIDTH, new_beam(net, lanes, FIRST_WIDTH)
 
 
@@ -52,18 +52,18 @@ def passes_for(node: Node) -> int:
 
 
 class BeamTree(Tree):
-    """While the limit is far, each try aims at a nearer target, which rules out most lanes (Posta and others 2012)."""
+    """While the limit is far, each try takes a nearer target, which rules out most lanes (Posta and others 2012)."""
 
     @abstractmethod
     def limit_for(self, solver: Subproblem, node: Node) -> float:
         """Return the cost from which nothing in the node matters."""
 
     @abstractmethod
-    def aim(self, aim: Aim, node: Node, target: float) -> None:
-        """Set the aim for the node, with this limit."""
+    def set_criterion(self, criterion: Criterion, node: Node, target: float) -> None:
+        """Set the criterion for the node, with this limit."""
 
     @abstractmethod
-    def found(self, node: Node, aim: Aim) -> None:
+    def found(self, node: Node, criterion: Criterion) -> None:
         """Called under the lock when a node has given a design."""
 
     def survived(self, solver: Subproblem, node: Node, space: NodeSpace) -> None:
@@ -80,12 +80,14 @@ class BeamTree(Tree):
         space = space_for(solver, node)
         solved = self._solve(solver, node, target, space)
         may_widen = 0 < node.width * WIDER <= min(_MOST_WIDTH, _BEAM_CELLS // solver.net.most)
-        if space.core.aim.limit == target < limit:  # the lanes that the target ruled out still count for the limit
+        if (
+            space.core.criterion.limit == target < limit
+        ):  # the lanes that the target ruled out still count for the limit
             node = solved._replace(live=node.live, states=node.states, reach=reach)
             if node.bound >= target:
                 return [node._replace(reach=reach * _FURTHER)]
             return [node._replace(width=node.width * WIDER) if may_widen else node._replace(reach=np.inf)]
-        if solved.bound >= space.core.aim.limit:
+        if solved.bound >= space.core.criterion.limit:
             return []
         self.survived(solver, solved, space)
         if may_widen:
@@ -95,14 +97,14 @@ class BeamTree(Tree):
     def _solve(self, solver: Subproblem, node: Node, target: float, space: NodeSpace) -> Node:
         """Return what is left of the node under the target."""
         net, core = solver.net, space.core
-        self.aim(core.aim, node, target)
+        self.set_criterion(core.criterion, node, target)
         put_node(node, core, space.node)
         if node.width:
             solve_set_node(net, core, space.node, passes_for(node), space.beam, node.width, solver.finds, solver.meter)
         else:
             solve_site_node(net, core, space.node, node.passes, solver.finds, solver.meter)
         solver.checkpoint()
-        if core.aim.best < np.inf:
+        if core.criterion.best < np.inf:
             with solver.scheduler.lock:
-                self.found(node, core.aim)
+                self.found(node, core.criterion)
         return get_node(node, core, space.node)

@@ -8,7 +8,7 @@ from scnd_fast.solvers.decomposition.assignment.beams import BeamTree
 from scnd_fast.solvers.decomposition.assignment.polish import Polish
 from scnd_fast.solvers.decomposition.assignment.trees import Node, root_from_core
 from scnd_fast.solvers.decomposition.subproblem import Attempt, Subproblem, as_sets
-from scnd_kernels.assignment.aim import Aim, aim_below
+from scnd_kernels.assignment.criterion import Criterion, seek_below
 from scnd_kernels.assignment.heuristics.rounding import MOST_MOVES, Effort
 from scnd_kernels.assignment.screening import screen
 from scnd_kernels.candidates import Sets
@@ -41,7 +41,7 @@ class OneLayer(Subproblem):
             if sets.undecided_count:
                 index, sets.undecided_count = sets.undecided[0], 0
                 root = root_from_core(self.space.core, sets.members[index], sets.bounds[index])
-                attempts[index].state = _SetTree(root, eps, self.space.core.aim)
+                attempts[index].state = _SetTree(root, eps, self.space.core.criterion)
         with self.scheduler.lock:
             for attempt, bound in zip(attempts, sets.bounds.tolist(), strict=True):
                 attempt.set.lower_bound = max(attempt.set.lower_bound, bound)
@@ -69,18 +69,18 @@ class OneLayer(Subproblem):
 class _SetTree(BeamTree):
     """The assignment of one set. `limit` only falls, so all that was pruned costs at least its last value."""
 
-    def __init__(self, root: Node, eps: float, aim: Aim) -> None:
+    def __init__(self, root: Node, eps: float, criterion: Criterion) -> None:
         super().__init__(root)
-        self.limit, self.polish = aim.limit, Polish()
-        self._eps, self._terms = eps, (aim.admissible, aim.unit, aim.shrink, np.empty(0))
+        self.limit, self.polish = criterion.limit, Polish()
+        self._eps, self._terms = eps, (criterion.admissible, criterion.unit, criterion.shrink, np.empty(0))
 
     def limit_for(self, solver: Subproblem, node: Node) -> float:
         with solver.scheduler.lock:
             self.limit = min(self.limit, solver.cutoff(node.states, self._eps))
             return self.limit
 
-    def aim(self, aim: Aim, node: Node, target: float) -> None:
-        aim_below(aim, target, *self._terms)
+    def set_criterion(self, criterion: Criterion, node: Node, target: float) -> None:
+        seek_below(criterion, target, *self._terms)
 
-    def found(self, node: Node, aim: Aim) -> None:
-        self.limit = min(self.limit, tightened(aim.best * aim.shrink, aim.unit))
+    def found(self, node: Node, criterion: Criterion) -> None:
+        self.limit = min(self.limit, tightened(criterion.best * criterion.shrink, criterion.unit))

@@ -18,8 +18,8 @@ from scnd_fast.solvers.decomposition.assignment.trees import (
 )
 from scnd_fast.solvers.decomposition.problem import shrink
 from scnd_fast.solvers.decomposition.subproblem import ALL, Attempt, Subproblem, as_sets
-from scnd_kernels.assignment.aim import Aim, aim_into_box
 from scnd_kernels.assignment.covering import Pause, cover, new_covering
+from scnd_kernels.assignment.criterion import Criterion, seek_in_box
 from scnd_kernels.assignment.exact import nodes
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.candidates import Sets
@@ -66,7 +66,7 @@ class SeveralLayers(Subproblem):
             if self.covering.pause == Pause.EMPTY_BOX:
                 one.empty_totals.append(left.copy())
             elif self.covering.pause == Pause.UNDECIDED_BOX:
-                share = self.space.relaxed * (self.space.core.aim.left / left).min()
+                share = self.space.relaxed * (self.space.core.criterion.left / left).min()
                 if not (attempt.round and self._prove_empty(attempt)):
                     clear.append(share)
                     attempt.in_doubt += self.boxes_over(one.members, left, eps)[:1] if attempt.round else []
@@ -80,7 +80,7 @@ class SeveralLayers(Subproblem):
         """Work on the box that the core holds. Its tree goes on from the last round, with wider beams."""
         core, corner = self.space.core, self.covering.left.copy()
         if (tree := attempt.state.pop(corner.tobytes(), None)) is None:
-            tree = _BoxTree(root_from_core(core, attempt.set.members, self.space.relaxed), core.aim)
+            tree = _BoxTree(root_from_core(core, attempt.set.members, self.space.relaxed), core.criterion)
         tree.width = min(FIRST_WIDTH * WIDER ** (attempt.round - 1), _MOST_WIDTH)
         while tree.open and tree.work < _TREE_SHARE * attempt.budget and not tree.found:
             tree.dive(self, tree.take(self.thread))
@@ -96,9 +96,14 @@ class _BoxTree(Tree):
 
     limit, width = 1.0, FIRST_WIDTH
 
-    def __init__(self, root: Node, aim: Aim) -> None:
+    def __init__(self, root: Node, criterion: Criterion) -> None:
         super().__init__(root)
-        self.left, self._reach, self._shrink, self.found = aim.left.copy(), aim.reach.copy(), aim.shrink, False
+        self.left, self._reach, self._shrink, self.found = (
+            criterion.left.copy(),
+            criterion.reach.copy(),
+            criterion.shrink,
+            False,
+        )
 
     def expand(self, solver: Subproblem, node: Node) -> list[Node]:
         if self.found:
@@ -106,9 +111,9 @@ class _BoxTree(Tree):
         node = node._replace(width=self.width)
         space, descent = space_for(solver, node), solver.space.descent
         core, effort = space.core, (passes_for(node), space.beam, node.width)
-        aim_into_box(core.aim, node.weights, self.left, self._reach, self._shrink)
+        seek_in_box(core.criterion, node.weights, self.left, self._reach, self._shrink)
         put_node(node, core, space.node)
         nodes.solve_box_node(solver.net, core, space.node, *effort, descent, solver.finds, solver.meter)
         solver.checkpoint()
-        self.found = core.aim.best < np.inf
+        self.found = core.criterion.best < np.inf
         return children(get_node(node, core, space.node), space.node.verdict, space.node.branch)

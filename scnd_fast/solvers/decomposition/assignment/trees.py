@@ -38,7 +38,7 @@ def root_from_core(core: Core, members: States, bound: float) -> Node:
     multipliers = np.zeros(len(core.pinned))
     multipliers[core.customer[: core.customers]] = core.multipliers[: core.customers]
     states, live = np.where(members == OPEN, OPEN, CLOSED).astype(np.int8), core.live[: core.live_count].copy()
-    return Node(bound, -next(_TICKETS), live, states, multipliers, core.aim.weights.copy(), ROOT_PASSES)
+    return Node(bound, -next(_TICKETS), live, states, multipliers, core.criterion.weights.copy(), ROOT_PASSES)
 
 
 def put_node(node: Node, core: Core, space: nodes.Node) -> None:
@@ -49,7 +49,7 @@ def put_node(node: Node, core: Core, space: nodes.Node) -> None:
 def get_node(parent: Node, core: Core, space: nodes.Node) -> Node:
     """What a node kernel has left of the node."""
     live, states = core.live[: core.live_count].copy(), space.states.copy()
-    multipliers, weights = space.multipliers.copy(), core.aim.weights.copy()
+    multipliers, weights = space.multipliers.copy(), core.criterion.weights.copy()
     bound = max(space.bound, parent.bound)
     return Node(bound, -next(_TICKETS), live, states, multipliers, weights, NODE_PASSES, parent.width)
 

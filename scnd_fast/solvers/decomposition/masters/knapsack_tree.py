@@ -17,7 +17,7 @@ from scnd_fast.solvers.decomposition.problem import shrink
 from scnd_fast.solvers.decomposition.subproblem import Subproblem, as_sets
 from scnd_fast.solvers.engine import Hints
 from scnd_fast.solvers.scheduler import Job, Source, Stages
-from scnd_kernels.assignment.aim import Aim, aim_below
+from scnd_kernels.assignment.criterion import Criterion, seek_below
 from scnd_kernels.assignment.exact.nodes import ROOT_PASSES
 from scnd_kernels.network import FREE
 from scnd_kernels.tolerance import TIE
@@ -97,13 +97,13 @@ class _LocationTree(BeamTree):
         self.limit = min(best * (1 + 2 * TIE if may_tie else shrink(self.eps)) / self.rate, self._admissible)
         return tightened(self.limit, self._unit)
 
-    def aim(self, aim: Aim, node: Node, target: float) -> None:
+    def set_criterion(self, criterion: Criterion, node: Node, target: float) -> None:
         factor = 1 + 2 * TIE if self.keep_ties and not node.width else shrink(self.eps)
-        aim_below(aim, target, self._admissible, self._unit, factor, self._site_costs)
+        seek_below(criterion, target, self._admissible, self._unit, factor, self._site_costs)
 
-    def found(self, node: Node, aim: Aim) -> None:
+    def found(self, node: Node, criterion: Criterion) -> None:
         if node.width:
-            self._note(node.states, aim.best * self.rate)
+            self._note(node.states, criterion.best * self.rate)
 
     def survived(self, solver: Subproblem, node: Node, space: NodeSpace) -> None:
         if not node.states.all():

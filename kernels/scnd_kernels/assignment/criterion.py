@@ -8,7 +8,7 @@ from scnd_kernels.network import Net
 from scnd_kernels.types import Floats
 
 
-class Aim(Struct):
+class Criterion(Struct):
     """An assignment's *cost* is its layers' totals times `weights`, plus the `site_costs` of its sites."""
 
     weights: Floats  # (R,)
@@ -23,10 +23,10 @@ class Aim(Struct):
     best: float  # the cost of the last find; inf while there is none
 
 
-def new_aim(net: Net) -> Aim:
+def new_criterion(net: Net) -> Criterion:
     """One that seeks and keeps nothing."""
     rows = np.zeros((3, len(net.lanes)))
-    return Aim(
+    return Criterion(
         weights=rows[0],
         site_costs=np.zeros(len(net.capacity)),
         left=rows[1],
@@ -41,28 +41,44 @@ def new_aim(net: Net) -> Aim:
 
 
 @brief_kernel
-def aim_below(aim: Aim, limit: float, admissible: float, unit: float, shrink: float, site_costs: Floats) -> None:
+def seek_below(
+    criterion: Criterion, limit: float, admissible: float, unit: float, shrink: float, site_costs: Floats
+) -> None:
     """With one layer. `site_costs` is empty where the set is given, and only the lanes count."""
-    aim.weights[0], aim.sides, aim.best = 1.0, 0, np.inf
-    aim.limit, aim.admissible, aim.unit, aim.shrink = min(limit, admissible), admissible, unit, shrink
-    fill(aim.site_costs, 0.0)
-    copy(site_costs, aim.site_costs)
+    criterion.weights[0], criterion.sides, criterion.best = 1.0, 0, np.inf
+    criterion.limit, criterion.admissible, criterion.unit, criterion.shrink = (
+        min(limit, admissible),
+        admissible,
+        unit,
+        shrink,
+    )
+    fill(criterion.site_costs, 0.0)
+    copy(site_costs, criterion.site_costs)
 
 
 @brief_kernel
-def aim_into_box(aim: Aim, weights: Floats, left: Floats, reach: Floats, shrink: float) -> None:
+def seek_in_box(criterion: Criterion, weights: Floats, left: Floats, reach: Floats, shrink: float) -> None:
     """With several layers and a given set. `weights @ left` is 1."""
-    copy(weights, aim.weights)
-    copy(left, aim.left)
-    copy(reach, aim.reach)
-    fill(aim.site_costs, 0.0)
-    aim.sides, aim.best, aim.limit, aim.admissible, aim.unit, aim.shrink = len(left), np.inf, 1.0, np.inf, 0.0, shrink
+    copy(weights, criterion.weights)
+    copy(left, criterion.left)
+    copy(reach, criterion.reach)
+    fill(criterion.site_costs, 0.0)
+    criterion.sides, criterion.best, criterion.limit, criterion.admissible, criterion.unit, criterion.shrink = (
+        len(left),
+        np.inf,
+        1.0,
+        np.inf,
+        0.0,
+        shrink,
+    )
 
 
 @inline
-def beyond_box(aim: Aim) -> float:
+def beyond_box(criterion: Criterion) -> float:
     """How far past the limit a find that is within reach of the box may cost."""
     beyond = 0.0
-    for layer in range(aim.sides):
-        beyond += aim.weights[layer] * (min(aim.reach[layer], 2 * aim.left[layer]) - aim.left[layer])
+    for layer in range(criterion.sides):
+        beyond += criterion.weights[layer] * (
+            min(criterion.reach[layer], 2 * criterion.left[layer]) - criterion.left[layer]
+        )
     return beyond
