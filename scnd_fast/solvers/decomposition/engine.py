@@ -52,7 +52,7 @@ class Decomposition(Engine):
         )
         self.master = MASTERS[kind](self.pending, hints)
         self.ladder = "refine" if problem.dense else self.master.ladder
-        self.route = f"decomposition: sets of sites by {self.master.route}, each by {self.pending.solver(0).route}"
+        self.route = f"decomposition: sets of sites by {self.master.route}, each by {solver.route_for(problem)}"
         scheduler.statistics[f"strategy_{self.master.name}"] += 1
         may_list = problem.one_point and self.master.lists_ties and net.rate[: problem.objectives].any()
         self._scheduler, self._keeps_ties = scheduler, hints.keep_ties and may_list and costless <= _MOST_COSTLESS

@@ -11,6 +11,7 @@ import numpy as np
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.decomposition.archive import Archive
+from scnd_fast.solvers.decomposition.problem import Problem
 from scnd_fast.solvers.scheduler import Scheduler
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.assignment.memo import new_memo
@@ -90,6 +91,10 @@ class Subproblem(ABC):
         self.sets = new_sets(min(self.problem.set_count, _SETS) + 2 * sites + 4, sites)
         self.neighbourhood = new_neighbourhood(self.net)
         self._memo_full_at = self.meter.sets + _FIRST_SLOTS // 2
+
+    @classmethod
+    def route_for(cls, problem: Problem) -> str:
+        return cls.route
 
     @abstractmethod
     def advance(self, sets: Sets, eps: float, effort: Effort) -> None:

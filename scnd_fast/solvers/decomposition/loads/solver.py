@@ -5,6 +5,7 @@ from typing import Any
 
 from scnd_fast.model.checks import Floats
 from scnd_fast.solvers.decomposition.loads.problem import LoadProblem
+from scnd_fast.solvers.decomposition.problem import Problem
 from scnd_fast.solvers.decomposition.subproblem import Subproblem
 from scnd_kernels.assignment.heuristics.rounding import Effort
 from scnd_kernels.loads.screening import new_cases, record_cases
@@ -26,9 +27,13 @@ class BranchAndCut(Subproblem):
         self.cases = new_cases(self.net, self.problem.loads)
         self.dive_nodes = _DIVE_NODES + _DIVE_NODES_PER_SITE * self.net.most
         if self.problem.is_relaxed:
-            self.name, self.route = "relaxed", "an LP as a bound, and HiGHS"
-        elif not self.problem.statement.structure.whole:
-            self.route = self.route.replace("branch and cut", "an LP")
+            self.name = "relaxed"
+
+    @classmethod
+    def route_for(cls, problem: Problem) -> str:
+        if problem.is_relaxed:
+            return "an LP as a bound, and HiGHS"
+        return cls.route if problem.statement.structure.whole else cls.route.replace("branch and cut", "an LP")
 
     def grow_tree(self, budget: float, between: Callable[[], object] = tuple) -> bool:
         """Work on the tree whose root is solved, in slices, and return whether it has reached its limit."""
