@@ -2,8 +2,9 @@
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
 
 import numpy as np
@@ -34,7 +35,7 @@ _ENGINES = {
 }
 """Each is imported only when it is needed, since its kernels take a while."""
 
-_SECONDS_PER_DESIGN, _SECONDS_PER_LEG, _GRACE = 4e-5, 4e-7, 0.2
+_SECONDS_PER_DESIGN, _SECONDS_PER_LEG, _GRACE = 4e-5, 1e-6, 0.2
 """Scoring and checking take about so long. A search stops early enough to be back this long after its limit."""
 
 
@@ -53,7 +54,7 @@ def minimise(
     if plan.is_tiny(network, goals) and (designs := tiny.designs(network, goals)) is not None:
         outcome = Outcome(designs, "proven", 0.0, 0.0, {"strategy_tiny": 1}, tiny.ROUTE, True)
     else:
-        outcome = _Search(state(network, goals), eps, Scheduler(budget), ties).outcome(start, progress)
+        outcome = _Search(state(network, goals), eps, budget, ties).outcome(start, progress)
     designs = to_nearest_sites(network, outcome.designs, goals)
     gate.check_designs(network, designs)
     outcome = Outcome(designs, outcome.status, outcome.eps, max(clock() - started, 0.0), *outcome[4:])
@@ -84,17 +85,25 @@ def build(statement: Statement, chosen: plan.Plan, scheduler: Scheduler, eps: fl
     def one(name: str) -> Engine:
         if name != "large":
             require_matrix(statement.network.num_customers, statement.network.num_sites, "these objectives and rules")
-        module, kind = _ENGINES[name]
-        engine: Engine = getattr(import_module(f"{__package__}.{module}"), kind)(statement, scheduler, eps, hints)
-        return engine
+        return _engine_class(name)(statement, scheduler, eps, hints)
 
     return one(chosen.engines[0]) if chosen.turns is None else Portfolio(statement, scheduler, chosen.turns, one)
 
 
+@cache
+def _engine_class(name: str) -> Callable[[Statement, Scheduler, float, Hints], Engine]:
+    module, kind = _ENGINES[name]
+    return getattr(import_module(f"{__package__}.{module}"), kind)  # type: ignore[no-any-return]
+
+
 class _Search:
-    def __init__(self, statement: Statement, eps: float, scheduler: Scheduler, rule: TieRule) -> None:
-        self._statement, self._eps, self._scheduler, self._rule = statement, eps, scheduler, rule
-        self._plan = plan.plan_for(statement, eps, scheduler.seconds_left)
+    def __init__(self, statement: Statement, eps: float, budget: Budget, rule: TieRule) -> None:
+        self._statement, self._eps, self._rule = statement, eps, rule
+        self._plan = plan.plan_for(statement, eps, math.inf if budget.seconds is None else budget.seconds)
+        _engine_class(self._plan.engines[0])  # importing must not use up a short time limit
+        if self._plan.engines[0] != "milp" and plan.subproblem_for(statement.structure) != "assignment":
+            import_module(f"{__package__}.decomposition.loads")
+        self._scheduler = Scheduler(budget)
         self._engine: Engine | None = None
         self._ties: Ties | None = None  # once the goals are proven
 
@@ -156,7 +165,7 @@ class _Search:
 
     def _seconds_to_finish(self) -> float:
         structure = self._statement.structure
-        legs = len(structure.optional) * structure.demands.assignments * (1 if structure.flows_vary else 0.05)
+        legs = len(structure.optional) * structure.demands.assignments * (1 if structure.flows_vary else 0.02)
         return max(len(self._engine or ()) * (_SECONDS_PER_DESIGN + _SECONDS_PER_LEG * legs) - _GRACE, 0.0)
 
 

@@ -35,6 +35,13 @@ def test_a_stop_after_the_eps_is_met_is_a_proof():
     assert {one.status for one in outcomes} == {"proven", "time_limit"}
 
 
+def test_a_search_stops_early_by_the_time_that_its_designs_take_to_score(monkeypatch):
+    """At this price, a hundred designs use up the limit. Without the reserve, it would find many thousands."""
+    monkeypatch.setattr(search, "_SECONDS_PER_DESIGN", PATIENCE / 100)
+    front = sf.pareto_front(case("flows-overrun"), threads=1, time_limit=PATIENCE)
+    assert front.status == "time_limit" and 50 < len(front) < 3000 and all(design.feasible for design in front)
+
+
 @pytest.mark.parametrize("engine", ["native", "highs"])
 def test_the_rule_for_ties(engine):
     network = case("tie-dominated-integers").replace(min_load=1e-9)

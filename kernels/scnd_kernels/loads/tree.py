@@ -23,6 +23,7 @@ from scnd_kernels.units import tightened
 CUTS_PER_ROW = 6  # stored along one path, per tight row
 NODE_CUTS = 16  # at every node: they shrink trees a hundredfold, where cuts at the root alone do little
 FIRST_REACH, LAST_REACH = 0.15, 0.8  # shares of the gap; from the second, a pass goes all the way
+DIVE_WORK = 100_000_000  # a dive ends after so much, since with dozens of sites another set is the better try
 NO_BRANCH = -1
 
 
@@ -120,7 +121,7 @@ def dive(tree: Tree, nodes: int, meter: Meter) -> None:
         _try_rounding(tree, tree.root, meter)
     if nodes > 0 and _is_open(tree):
         _start_pass(tree, tree.limit, meter)
-        _explore(tree, nodes, 1 << 62, meter)
+        _explore(tree, nodes, meter.work + DIVE_WORK, meter)
         tree.reach = -np.inf
 
 

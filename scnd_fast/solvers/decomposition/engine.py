@@ -9,6 +9,7 @@ import numpy as np
 
 from scnd_fast.model.design import Design
 from scnd_fast.solvers import plan
+from scnd_fast.solvers.decomposition import assignment
 from scnd_fast.solvers.decomposition.kernels import prepare_for
 from scnd_fast.solvers.decomposition.layers import find_layers
 from scnd_fast.solvers.decomposition.masters import MASTERS
@@ -18,7 +19,7 @@ from scnd_fast.solvers.engine import Engine, Hints
 from scnd_fast.solvers.scheduler import Job, Scheduler, Source, Stages
 from scnd_fast.solvers.statement import Statement
 from scnd_kernels.network import FREE
-from scnd_kernels.tolerance import LEAST_SHARE
+from scnd_kernels.tolerance import LEAST_SHARE, TIE
 from scnd_kernels.types import States, States2
 
 _EARLY_FROM = 5_000_000
@@ -33,8 +34,9 @@ class Decomposition(Engine):
     def __init__(self, statement: Statement, scheduler: Scheduler, eps: float, hints: Hints) -> None:
         subproblem = plan.subproblem_for(statement.structure)
         prepare_for(statement, has_loads=subproblem != "assignment")
-        package = "assignment" if subproblem == "assignment" else "loads"  # importing the other's kernels takes time
-        self.archive, solver = import_module(f"{__package__}.{package}").pose(statement)
+        # Importing the kernels of the loads takes a while.
+        package = assignment if subproblem == "assignment" else import_module(f"{__package__}.loads")
+        self.archive, solver = package.pose(statement)
         self.problem = problem = self.archive.problem
         self.archive.within, self.pending = hints.within, PendingSets(self.archive, scheduler, solver)
         net = problem.net
@@ -163,7 +165,8 @@ class Decomposition(Engine):
         if len(tied_sets) > len(self):
             return False
         lanes_count = net.rate[:count] * net.floors[0] >= LEAST_SHARE * (tied_sets @ net.fixed[:count].T)
-        if not (net.units[0] or (lanes_count & (net.rate[:count] > 0)).any(axis=1).all()):
+        unit_counts = (net.rate[:count] * net.units[0] > TIE * self.archive.points.max(axis=0)).any()
+        if not (unit_counts or (lanes_count & (net.rate[:count] > 0)).any(axis=1).all()):
             return False
         rows = [*problem.statement.goals, *({name: 1.0} for name in problem.network.standard_objectives)]
         return len(find_layers(problem.statement.structure, problem.case, rows).lanes) == 1
