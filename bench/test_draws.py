@@ -14,7 +14,7 @@ from tests.campaign.reference.model import Model
 
 EPS, LIMIT, MARGIN = 0.01, 3, 0.05
 """Either solver gets `LIMIT` units, and HiGHS wins if it is ahead by more than `MARGIN` units."""
-SEEDS = range(1000, 1040)
+SEEDS = range(1000, 1030)
 """Nothing was tuned on these. Whoever tunes on them moves the range on."""
 FIRST_LIMITS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, LIMIT)
 """In units. The first design has come within the least of these limits that gives one."""

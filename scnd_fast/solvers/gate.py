@@ -68,12 +68,10 @@ def _in_doubt(structure: Structure, designs: Sequence[Design]) -> Sequence[Desig
         customers, sites, _, shares = map(np.concatenate, zip(*(part.legs for part in parts), strict=True))
         ends = np.cumsum([len(part.legs.sites) for part in parts])
     elif structure.demands.mean is structure.network.demand:
-        sites, customers, shares, ends = (
-            np.concatenate([one.assignment for one in designs]),
-            _NO_CUSTOMERS,
-            _NO_SHARES,
-            _NO_CUSTOMERS,
-        )
+        sites = np.concatenate([one.assignment for one in designs])
+        customers = _NO_CUSTOMERS
+        shares = _NO_SHARES
+        ends = _NO_CUSTOMERS
     elif all(isinstance(design, AssignedDesign) for design in designs):
         sites = np.concatenate([design.assignments[:count].ravel() for design in designs])  # type: ignore[attr-defined]
         customers, shares, ends = _NO_CUSTOMERS, _NO_SHARES, _NO_CUSTOMERS

@@ -16,7 +16,7 @@ _DECOMPOSITION = _SOLVERS + "decomposition/"
 FAULTS = {
     # An assignment over a cap is accepted and lowers the limit. The archive rejects it only later.
     "over-cap-prunes": Fault(
-        _KERNELS + "assignment/criterion.py", "min(limit, admissible), admissible,", "min(limit, admissible), np.inf,"
+        _KERNELS + "assignment/criterion.py", "criterion.admissible = admissible", "criterion.admissible = np.inf"
     ),
     "high-site-bound": Fault(_KERNELS + "sites/relaxation.py", " - 1 - ROUNDING", " - 0.99"),
     "high-floor": Fault(_DECOMPOSITION + "problem.py", "least * (1 - ROUNDING)", "least * 1.001"),

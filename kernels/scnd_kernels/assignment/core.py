@@ -108,10 +108,8 @@ def gather(net: Net, core: Core, states: States) -> bool:
     _list_lanes(net, core)
     core.site_cost, core.slack = 0.0, np.inf
     for site in range(sites):
-        core.site_cost, core.waste[site] = (
-            core.site_cost + core.criterion.site_costs[site] * (states[site] == OPEN),
-            np.inf,
-        )
+        core.site_cost = core.site_cost + core.criterion.site_costs[site] * (states[site] == OPEN)
+        core.waste[site] = np.inf
     weigh(core)
     return True
 

@@ -46,12 +46,10 @@ def seek_below(
 ) -> None:
     """With one layer. `site_costs` is empty where the set is given, and only the lanes count."""
     criterion.weights[0], criterion.sides, criterion.best = 1.0, 0, np.inf
-    criterion.limit, criterion.admissible, criterion.unit, criterion.shrink = (
-        min(limit, admissible),
-        admissible,
-        unit,
-        shrink,
-    )
+    criterion.limit = min(limit, admissible)
+    criterion.admissible = admissible
+    criterion.unit = unit
+    criterion.shrink = shrink
     fill(criterion.site_costs, 0.0)
     copy(site_costs, criterion.site_costs)
 
@@ -63,14 +61,12 @@ def seek_in_box(criterion: Criterion, weights: Floats, left: Floats, reach: Floa
     copy(left, criterion.left)
     copy(reach, criterion.reach)
     fill(criterion.site_costs, 0.0)
-    criterion.sides, criterion.best, criterion.limit, criterion.admissible, criterion.unit, criterion.shrink = (
-        len(left),
-        np.inf,
-        1.0,
-        np.inf,
-        0.0,
-        shrink,
-    )
+    criterion.sides = len(left)
+    criterion.best = np.inf
+    criterion.limit = 1.0
+    criterion.admissible = np.inf
+    criterion.unit = 0.0
+    criterion.shrink = shrink
 
 
 @inline

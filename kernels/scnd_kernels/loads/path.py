@@ -34,11 +34,9 @@ class Path(Struct):
 
 def new_path(lp: Lp) -> Path:
     lanes, depths, tight = lp.priced.size, len(lp.key), len(lp.price)
-    marks, indices, numbers = (
-        np.empty((5, depths), np.int32),
-        np.empty((5, depths, tight), np.int32),
-        np.empty((2, depths, tight)),
-    )
+    marks = np.empty((5, depths), np.int32)
+    indices = np.empty((5, depths, tight), np.int32)
+    numbers = np.empty((2, depths, tight))
     return Path(
         banned_place=np.empty(lanes, np.int32),
         banned_customer=np.empty(lanes, np.int32),

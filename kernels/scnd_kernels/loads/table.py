@@ -9,7 +9,7 @@ import numpy as np
 from scnd_kernels.arrays import copy
 from scnd_kernels.compiler import Struct, helper, inline
 from scnd_kernels.network import Net
-from scnd_kernels.tolerance import ROUNDING
+from scnd_kernels.tolerance import LAST_DIGITS, ROUNDING
 from scnd_kernels.types import Flags, Flags2, Floats, Floats2, Floats3, Indices
 
 PINNED = -1.0
@@ -132,8 +132,9 @@ def lay_out(net: Net, loads: Loads, case: int, sites: Indices, box: Box, table: 
 
 @inline
 def set_sides(box: Box, table: Table) -> None:
+    slack = LAST_DIGITS if table.splits else ROUNDING  # split customers would use it up
     for side, scale in enumerate(table.scale):
-        table.left[side], table.reach[side] = box.left[side] * scale * (1 + ROUNDING), box.reach[side] * scale
+        table.left[side], table.reach[side] = box.left[side] * scale * (1 + slack), box.reach[side] * scale
 
 
 @inline

@@ -96,10 +96,8 @@ class PendingSets:
         levels = np.array([one.proven_eps for one in self.sets])
         if not (self.sets and self.problem.one_layer):
             return float(levels.max(initial=0.0))
-        bounds, points = (
-            np.array([one.lower_bound for one in self.sets]),
-            np.empty((len(levels), len(self.problem.caps))),
-        )
+        bounds = np.array([one.lower_bound for one in self.sets])
+        points = np.empty((len(levels), len(self.problem.caps)))
         set_points(self.problem.net, np.array([one.members for one in self.sets]), bounds.clip(max=CEILING), points)
         possible = (bounds < CEILING) & (points < self.problem.caps).all(axis=1)
         gaps = [min(level, self.archive.gap(points[possible & (levels == level)])) for level in set(levels.tolist())]

@@ -15,7 +15,7 @@ from scnd_fast.solvers.decomposition.conditions import conditions_of
 from scnd_fast.solvers.decomposition.layers import Layers, find_basis, find_layers, has_dummy, site_terms
 from scnd_fast.solvers.statement import Statement
 from scnd_kernels.archive import Designs, new_designs, record
-from scnd_kernels.network import CEILING, FREE, OPEN, Net, new_net
+from scnd_kernels.network import CEILING, CLOSED, FREE, OPEN, Net, new_net
 from scnd_kernels.shadows import Target, set_points
 from scnd_kernels.tolerance import PRUNE, ROUNDING, TIE
 from scnd_kernels.types import States
@@ -70,6 +70,22 @@ class Problem:
 
     def new_designs(self, room: int) -> Designs:
         return new_designs(room, self.net, self.cases, self.flows)
+
+    def decide(self, states: States) -> None:
+        """Take these states of the network's sites, in place. They decide one site more than the first ones did."""
+        net, (fewest, most, set_count) = self.net, self._widest
+        net.states[: len(states)] = self.statement.structure.states[:] = states
+        net.fewest = max(fewest, int(np.count_nonzero(net.states == OPEN)))
+        net.most = min(most, int(np.count_nonzero(net.states != CLOSED)))
+        vars(self).pop("floors", None)
+        vars(self)["set_count"] = set_count  # solvers keep what they know of sets, and need room for all of them
+
+    @cached_property
+    def _widest(self) -> tuple[int, int, int]:
+        """The sizes and the number of sets that `decide` may allow. A site that it opens may stand idle."""
+        net, structure = self.net, self.statement.structure
+        most = min(net.most + 1, structure.max_open + has_dummy(structure))
+        return net.fewest, most, _count_sets(net, most)
 
     def members(self, is_open: NDArray[Any]) -> States:
         """Return a design's sites as a set of this problem's, which may end in the dummy site."""

@@ -112,10 +112,8 @@ class Proof:
         self.points = np.vstack([self.points[kept], point])
         if (point[self.goals :] <= self.caps).all() and not (self._held <= point[: self.goals]).all(axis=1).any():
             kept = ~(point[: self.goals] <= self._held).all(axis=1)
-            self._front, self._held = (
-                [*(self._front[at] for at in np.flatnonzero(kept)), incumbent],
-                np.vstack([self._held[kept], point[: self.goals]]),
-            )
+            self._front = [*(self._front[at] for at in np.flatnonzero(kept)), incumbent]
+            self._held = np.vstack([self._held[kept], point[: self.goals]])
             self._split(point[: self.goals])
         return True
 

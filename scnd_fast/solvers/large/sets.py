@@ -75,10 +75,8 @@ class SetSearch:
         return None
 
     def _weigh(self, designer: Designer, scalarisation: Scalarisation, steepness: float) -> Floats:
-        weights, scale = (
-            scalarisation.weights + TIE_BREAK / self._typical,
-            scalarisation.best if 0 < scalarisation.best < np.inf else 1.0,
-        )
+        weights = scalarisation.weights + TIE_BREAK / self._typical
+        scale = scalarisation.best if 0 < scalarisation.best < np.inf else 1.0
         designer.weigh(weights, np.maximum(scalarisation.point, 1e-100), scale, steepness)
         return weights
 

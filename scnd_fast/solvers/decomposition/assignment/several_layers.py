@@ -98,12 +98,10 @@ class _BoxTree(Tree):
 
     def __init__(self, root: Node, criterion: Criterion) -> None:
         super().__init__(root)
-        self.left, self._reach, self._shrink, self.found = (
-            criterion.left.copy(),
-            criterion.reach.copy(),
-            criterion.shrink,
-            False,
-        )
+        self.left = criterion.left.copy()
+        self._reach = criterion.reach.copy()
+        self._shrink = criterion.shrink
+        self.found = False
 
     def expand(self, solver: Subproblem, node: Node) -> list[Node]:
         if self.found:

@@ -72,10 +72,8 @@ class CoupledCases(SeveralLayersLoads):
 
     def _fit(self, column: Column, sites: Indices, reach: Floats) -> bool:
         """Whether the totals are below the reach, if need be once a case has been assigned anew to what is left."""
-        spare, tree = (
-            reach * (1 - TIE / 4 * (not self.problem.is_discrete)) - column.totals.sum(axis=0),
-            self.cases.tree,
-        )
+        spare = reach * (1 - TIE / 4 * (not self.problem.is_discrete)) - column.totals.sum(axis=0)
+        tree = self.cases.tree
         if (spare > 0).all():
             return True
         for case in np.argsort(-column.totals @ (1 / reach))[:_REFITTED].tolist():
