@@ -39,6 +39,17 @@ def one_engine_for_all_sites(draws):
 
 
 @contextmanager
+def branching_on_sites():
+    """Few sets would be scanned, and the bound that prices minimum loads and plants would never be used."""
+    with (
+        patch.object(plan, "FEW_SETS", 0),
+        patch.object(plan, "FEW_WALKED_SETS", 0),
+        patch.object(plan, "SCAN_WORK", 0),
+    ):
+        yield
+
+
+@contextmanager
 def counting_handovers():
     """Yield a set that gains a note for each kind of task that HiGHS is given."""
     notes, minimise = set(), Solver.minimise

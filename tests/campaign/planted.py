@@ -36,12 +36,12 @@ FAULTS = {
         "scnd_fast/solvers/milp/proof.py", "else outcome.bound / scale", "else outcome.bound / scale * 1.01"
     ),
     "high-least-load-bound": Fault(
-        _KERNELS + "sites/relaxation.py", "(net.least_shares[site] - 3", "(1.3 * net.least_shares[site] - 3", "mixed"
+        _KERNELS + "sites/relaxation.py", "(net.least_shares[site] - 3", "(net.least_shares[site] + 0.5 - 3", "mixed"
     ),
     "dear-plants": Fault(
-        _DECOMPOSITION + "loads/problem.py", "transpose(0, 2, 1) * unit", "transpose(0, 2, 1) * 1.5 * unit", "mixed"
+        _DECOMPOSITION + "loads/problem.py", "transpose(0, 2, 1) * unit", "transpose(0, 2, 1) * 5 * unit", "mixed"
     ),
-    "fixed-split-lane": Fault(_KERNELS + "loads/table.py", "gap if full.whole[customer] else np.inf", "gap", "mixed"),
+    "narrow-flow-box": Fault(_KERNELS + "loads/table.py", "LAST_DIGITS if table", "-0.003 if table", "mixed"),
     "ban-of-a-full-site": Fault(_DECOMPOSITION + "layers.py", "<= row.bound * (1 + FIT))", "<= row.bound * 0.9)"),
     "closed-short-site": Fault(_DECOMPOSITION + "loads/rows.py", "row.bound * (1 - 2 * EQUAL)", "row.bound * 2"),
     "high-load-bound": Fault(_KERNELS + "loads/basis.py", "value - size * ROUNDING if", "value * 1.003 if", "mixed"),

@@ -23,6 +23,8 @@ LARGE_SEARCH_EVERY = 40
 """One seed in so many goes to the search for large networks, unless the caller has chosen what to test."""
 OWN_RULES, EXTRA_OPTION = 0.08, 0.12
 """The share of networks whose rules are written as a user's own, and of calls with `ties=` or with `start=`."""
+BRANCHING = 0.5
+"""The share of the mixed slice whose sets of sites are listed by branching, however few they are."""
 WITNESSES = 12
 """How many designs of one answer are tried against the other answers' claims."""
 MIXED_BOXES, MIXED_SECONDS, MIXED_TIES = 3, 1.0, 0.25
@@ -77,7 +79,8 @@ class Trial:
         search = partial(milp.counterexample, most_boxes=MIXED_BOXES, seconds=MIXED_SECONDS)
         with self._recording(question):
             early = forcing.early_handover(draws) if draws.is_impatient else nullcontext()
-            with early, forcing.counting_handovers() as handovers:
+            master = forcing.branching_on_sites() if self._extras.random() < BRANCHING else nullcontext()
+            with early, master, forcing.counting_handovers() as handovers:
                 found = self._ask(question, self._instance(model.net), model)
             if any(note.startswith("strategy: ") and note != "strategy: highs" for note in found.notes):
                 self.counts.update(handovers)

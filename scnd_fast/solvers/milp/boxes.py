@@ -18,7 +18,7 @@ from scnd_fast.model.objectives import Largest
 from scnd_fast.solvers.milp.driver import Result, Solver
 from scnd_fast.solvers.milp.frontier import INFINITE, Frontier, shadow
 from scnd_fast.solvers.statement import Cap, Statement
-from scnd_kernels.tolerance import EQUAL
+from scnd_kernels.tolerance import PRUNE
 
 _NARROW_MISS = 1e-5
 """A design this little above a cap can pass the engine's tolerances."""
@@ -102,8 +102,8 @@ class BoxSearch:
     def add(self, design: Design) -> None:
         """Of designs that tie, the later one stays: it was settled at least as finely."""
         point, held = self._point(design), self._front_points
-        beaten = np.all(point <= held * (1 + EQUAL), axis=1)
-        if not (np.all(held <= point * (1 + EQUAL), axis=1) & ~beaten).any():
+        beaten = np.all(point <= held * (1 + PRUNE), axis=1)
+        if not (np.all(held <= point * (1 + PRUNE), axis=1) & ~beaten).any():
             self.front = [*compress(self.front, (~beaten).tolist()), design]
             self._front_points = np.vstack([held[~beaten], point])
         self._designs.append(design)

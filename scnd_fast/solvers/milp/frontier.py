@@ -10,7 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from scnd_fast.model.checks import Floats
-from scnd_kernels.tolerance import EQUAL
+from scnd_kernels.tolerance import EQUAL, PRUNE
 
 INFINITE = 1e200
 """Stands for an infinite value, so that "below it" can be told from "no bound"."""
@@ -82,7 +82,8 @@ def shadow(values: Floats, eps: float) -> Floats:
 
 
 def _reach(eps: float) -> float:
-    return (1 + eps) * (1 + EQUAL)
+    """The rest of `EQUAL` is left for merging designs that tie, so that the two errors do not add up past it."""
+    return (1 + eps) * (1 + EQUAL - 2 * PRUNE)
 
 
 def _factors(points: Floats, corners: Floats) -> Floats:

@@ -80,3 +80,8 @@ def test_ctrl_c_keeps_what_is_proven():
 
     outcome = search.minimise(MANY_POINTS.replace(split=True), GOALS, 1e-7, Budget(60, 2), interrupt)
     assert outcome.status == "interrupted" and outcome.designs and 1e-7 < outcome.eps < np.inf
+
+
+def test_merging_and_covering_do_not_add_up_past_the_tolerance():
+    """Three emissions lie within 1.3e-9, each within 1e-9 of the next."""
+    assert Trial(6717, Settings()).faults == []
