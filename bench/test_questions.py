@@ -49,9 +49,7 @@ def test_explain_against_one_solve(benchmark, record, goal, patience, name, thre
     found, spent = measure(benchmark, lambda: sf.explain(best, threads=threads, progress=stopping_after(limit)))
     explanation, apart = found[-1], 0.0
     finished = [one for one in explanation if one["status"] == "proven"]
-    costs = dict(
-        zip(explanation.designs, answers.check_designs(network, explanation.designs.values())[:, 0], strict=True)
-    )
+    costs = {site: answers.check_designs(network, [design])[0, 0] for site, design in explanation.designs.items()}
     for one in finished:
         forced = network.replace(status={one["site"]: "closed" if one["open"] else "open"})
         alone, seconds = timed(partial(sf.solve, forced, threads=threads, time_limit=limit))
