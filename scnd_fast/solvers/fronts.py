@@ -1,6 +1,7 @@
 """Drop the points that others beat, and merge those that differ by less than the tolerance."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +10,7 @@ from scnd_fast.model.checks import Floats
 from scnd_fast.model.design import Design
 from scnd_fast.model.goal import Mix, mixed
 from scnd_kernels.thinning import DOUBTFUL, DROPPED, SAFE, thin
-from scnd_kernels.tolerance import MERGE
+from scnd_kernels.tolerance import MERGE, PRUNE
 
 _FEW = 200  # points, up to which comparing all pairs is quicker than sorting
 
@@ -50,7 +51,10 @@ def points_of(designs: Sequence[Design], goals: Sequence[Mix]) -> Floats:
 
 
 def best_of(designs: Sequence[Design], goals: Sequence[Mix]) -> list[Design]:
-    """Return the front of designs that come from several searches."""
-    points = points_of(designs, goals)
-    kept = non_dominated(points, 0)
-    return [designs[kept[index]] for index in distinct(points[kept])]
+    """Return the front of designs whose searches have merged the nearly equal ones. A second merge would add up."""
+    points, kept = points_of(designs, goals), np.zeros(len(designs), np.bool_)
+    for index in non_dominated(points, 0):
+        if not (points[kept] <= points[index] * (1 + PRUNE)).all(axis=1).any():
+            kept &= ~(points[index] <= points * (1 + PRUNE)).all(axis=1)
+            kept[index] = True
+    return list(compress(designs, kept))

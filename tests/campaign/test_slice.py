@@ -84,6 +84,6 @@ def check_everything_is_drawn(counts):
     assert [key for key in expected if not counts[key]] == []
 
 
-@pytest.mark.parametrize("seed", [7993, 10857, 65486])
+@pytest.mark.parametrize("seed", [7993, 10857, 14716, 65486])
 def test_seeds_past_the_slice_that_have_shown_a_fault(seed):
     assert Trial(seed, Settings()).faults == []
