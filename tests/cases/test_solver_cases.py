@@ -121,6 +121,8 @@ def test_a_cap_at_the_least_cost_is_met_where_fixed_terms_dwarf_the_flows(engine
     network = case("cap-dwarfed-flows")
     best = sf.solve(network, "emissions", eps=0.05, engine=engine)
     assert best.design.feasible and best.design.cost >= network.limits["cost"] * (1 - 1e-12)
+    if engine != "native":  # whose LP may use the cap's whole tolerance, where flows move the cost so little
+        assert best.design.cost == pytest.approx(network.limits["cost"], rel=1e-12)
 
 
 @pytest.mark.parametrize(
